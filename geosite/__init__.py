@@ -11,54 +11,54 @@ from geosite.errors import GeositeError, GeositeWarning, InputError, OutputError
 
 if TYPE_CHECKING:
     from geosite.examples import demo as demo
-    from geosite.io.profiles import read_profiles as read_profiles
-    from geosite.io.records import read_records as read_records
-    from geosite.layers.directivity import directivity as directivity
-    from geosite.layers.flatfile import fit_slope_model as fit_slope_model
-    from geosite.layers.respond import respond as respond
-    from geosite.present.directivity import plot_directivity as plot_directivity
-    from geosite.shaking.components import fundamental_frequency_hz as fundamental_frequency_hz
-    from geosite.shaking.components import rotate as rotate
-    from geosite.shaking.components import rotd50 as rotd50
-    from geosite.shaking.kappa import kappa0_from_distance as kappa0_from_distance
-    from geosite.shaking.kappa import kappa0_from_peaks as kappa0_from_peaks
-    from geosite.shaking.kappa import record_kappa_s as record_kappa_s
-    from geosite.shaking.record import Record as Record
+    from geosite.hazards.liquefaction.directivity import directivity as directivity
+    from geosite.layers.slope.flatfile import fit_slope_model as fit_slope_model
+    from geosite.outputs.directivity_plot import plot_directivity as plot_directivity
+    from geosite.outputs.result import Result as Result
+    from geosite.outputs.result import open_results as open_results
+    from geosite.shaking.records.components import fundamental_frequency_hz as fundamental_frequency_hz
+    from geosite.shaking.records.components import rotate as rotate
+    from geosite.shaking.records.components import rotd50 as rotd50
+    from geosite.shaking.records.kappa import kappa0_from_distance as kappa0_from_distance
+    from geosite.shaking.records.kappa import kappa0_from_peaks as kappa0_from_peaks
+    from geosite.shaking.records.kappa import record_kappa_s as record_kappa_s
+    from geosite.shaking.records.reading import read_records as read_records
+    from geosite.shaking.records.record import Record as Record
     from geosite.shaking.reference_rock import adjust as adjust
     from geosite.shaking.reference_rock import simulate_record as simulate_record
     from geosite.soil.equivalent_linear import Response as Response
     from geosite.soil.excitation import Spectrum as Spectrum
     from geosite.soil.profile import Profile as Profile
     from geosite.soil.profile import mean_amplification as mean_amplification
-    from geosite.study.result import Result as Result
-    from geosite.study.result import open_results as open_results
+    from geosite.soil.profile_tables import read_profiles as read_profiles
+    from geosite.soil.respond import respond as respond
     from geosite.study.running import check as check
     from geosite.study.running import run as run
 
 # Imported on first use: the scientific stack takes seconds to load.
 _HOMES = {
     "Profile": "soil.profile",
-    "Record": "shaking.record",
+    "Record": "shaking.records.record",
     "Response": "soil.equivalent_linear",
-    "Result": "study.result",
+    "Result": "outputs.result",
     "Spectrum": "soil.excitation",
     "adjust": "shaking.reference_rock",
     "check": "study.running",
     "demo": "examples",
-    "directivity": "layers.directivity",
-    "fit_slope_model": "layers.flatfile",
-    "fundamental_frequency_hz": "shaking.components",
-    "kappa0_from_distance": "shaking.kappa",
-    "kappa0_from_peaks": "shaking.kappa",
+    "directivity": "hazards.liquefaction.directivity",
+    "fit_slope_model": "layers.slope.flatfile",
+    "fundamental_frequency_hz": "shaking.records.components",
+    "kappa0_from_distance": "shaking.records.kappa",
+    "kappa0_from_peaks": "shaking.records.kappa",
     "mean_amplification": "soil.profile",
-    "open_results": "study.result",
-    "plot_directivity": "present.directivity",
-    "read_profiles": "io.profiles",
-    "read_records": "io.records",
-    "record_kappa_s": "shaking.kappa",
-    "respond": "layers.respond",
-    "rotate": "shaking.components",
-    "rotd50": "shaking.components",
+    "open_results": "outputs.result",
+    "plot_directivity": "outputs.directivity_plot",
+    "read_profiles": "soil.profile_tables",
+    "read_records": "shaking.records.reading",
+    "record_kappa_s": "shaking.records.kappa",
+    "respond": "soil.respond",
+    "rotate": "shaking.records.components",
+    "rotd50": "shaking.records.components",
     "run": "study.running",
     "simulate_record": "shaking.reference_rock",
 }

@@ -13,7 +13,7 @@ import xarray as xr
 from scipy.spatial.distance import cdist
 
 import geosite
-from geosite.buildings.stock import Stock
+from geosite.hazards.damage.stock import Stock
 
 SHARED = Path(__file__).parents[2] / "shared"
 UTM = "EPSG:32610"

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 import geosite
-from geosite.cli import desk, sites, studies
+from geosite.cli import results as results
+from geosite.cli import sites, studies
 from geosite.errors import GeositeError
 
 app = typer.Typer(
@@ -18,8 +19,8 @@ app = typer.Typer(
 )
 
 for command in (
-    *(desk.init, studies.check, studies.run, studies.demo),
-    *(desk.sample, desk.plot, desk.suggest, desk.export),
+    *(results.init, studies.check, studies.run, studies.demo),
+    *(results.sample, results.plot, results.suggest, results.export),
     *(sites.record, sites.adjust, sites.respond, sites.directivity),
 ):
     app.command()(command)

@@ -154,7 +154,7 @@ def directivity(
     plot: Annotated[Path | None, typer.Option(help="Draw the comparison in this PNG, PDF or SVG file.")] = None,
 ) -> None:
     """The load of strike-normal and strike-parallel motions on liquefiable sand."""
-    from geosite.layers.directivity import MAIN_COLUMNS
+    from geosite.hazards.liquefaction.directivity import MAIN_COLUMNS
 
     if plot is not None and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot is {plot.name}. End it with .png, .pdf or .svg.")

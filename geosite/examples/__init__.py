@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from geosite.errors import InputError, OutputError, listing
 
 if TYPE_CHECKING:
-    from geosite.study.result import Result
+    from geosite.outputs.result import Result
 
 
 def _write(name: str, folder: Path) -> None:

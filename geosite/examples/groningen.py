@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geosite.soil.zone_model import GRONINGEN_ROCK_MPS
+from geosite.soil.zones.model import GRONINGEN_ROCK_MPS
 
 _DATA = Path(__file__).parent / "data"
 _EDGES_M = np.array([0, 5, 10, 20, 30, 45, 65, 90, 120, 160, 200, 250, 300, 350, 450, 550, 675, 800])

@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from geosite._arrays import Floats, Ints
 from geosite.grid.crs import apply_affine, wrap_longitude
-from geosite.grid.footprint import Footprint
+from geosite.grid.extent import Extent
 from geosite.grid.grid import Window, windows
 from geosite.grid.sites import Sites
 
@@ -83,7 +83,7 @@ def bilinear(raster: Raster, sites: Sites) -> Floats:
     return values
 
 
-def blocks_under(raster: Raster, area: Footprint) -> Iterator[tuple[Window, Floats]]:
+def blocks_under(raster: Raster, area: Extent) -> Iterator[tuple[Window, Floats]]:
     """The raster's cells within the bounding box of an area, a block at a time."""
     spans = []
     for position, count in zip(_cell_position(raster, *area.in_crs(raster.crs)), raster.shape, strict=True):
@@ -91,7 +91,7 @@ def blocks_under(raster: Raster, area: Footprint) -> Iterator[tuple[Window, Floa
         spans.append(slice(int(np.clip(low - 1, 0, count)), int(np.clip(high + 2, 0, count))))
     if (
         raster.crs.is_geographic
-        and not Footprint.of_cells("", raster.crs, raster.transform, raster.shape).holds(area).all()
+        and not Extent.of_cells("", raster.crs, raster.transform, raster.shape).holds(area).all()
     ):
         spans[1] = slice(0, raster.shape[1])  # longitudes west of the raster have wrapped round to its east
     for window in windows(spans[0], spans[1], raster.read_side, raster.read_side):

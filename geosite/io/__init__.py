@@ -1,1 +1,1 @@
-"""Files in and out. All guessing about users' files lives here."""
+"""File formats: text, tables, rasters, vectors and the results folder."""

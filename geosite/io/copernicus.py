@@ -13,7 +13,7 @@ from urllib.request import urlopen
 
 from geosite.errors import InputError, OutputError, warn
 from geosite.grid.crs import LON_LAT, centre_of, wrap_longitude
-from geosite.grid.footprint import Footprint
+from geosite.grid.extent import Extent
 from geosite.io.mosaic import mosaic
 from geosite.io.rasters import InputRaster, open_raster
 
@@ -57,7 +57,7 @@ def _fetch(url: str, path: Path) -> bool:
     raise InputError(f"cannot fetch {url} ({fault}). Check the network and dem_url, or give a DEM file.")
 
 
-def copernicus_dem(area: Footprint, base_url: str) -> InputRaster:
+def copernicus_dem(area: Extent, base_url: str) -> InputRaster:
     lon, lat = area.in_crs(LON_LAT)
     lon = wrap_longitude(lon, centre_of(lon, lat)[0] - 180)
     across, up = (range(math.floor(v.min() - _MARGIN_DEG), math.ceil(v.max() + _MARGIN_DEG)) for v in (lon, lat))

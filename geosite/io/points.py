@@ -10,7 +10,7 @@ from pyproj import CRS
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, concerning, listing
 from geosite.grid.crs import LON_LAT, parse_crs, transform
-from geosite.grid.footprint import Footprint
+from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
 from geosite.io.table import Table
 
@@ -43,8 +43,8 @@ class Points:
         return Sites(*transform(self.crs, crs, self.x, self.y), crs)
 
     @property
-    def footprint(self) -> Footprint:
-        return Footprint(self.table.label, self.crs, self.x, self.y, has_area=False)
+    def extent(self) -> Extent:
+        return Extent(self.table.label, self.crs, self.x, self.y, has_area=False)
 
 
 def station_ids(table: Table) -> list[str] | None:

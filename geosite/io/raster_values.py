@@ -6,22 +6,21 @@ import numpy as np
 
 from geosite.errors import InputError, warn
 from geosite.grid.crs import in_metres
-from geosite.grid.footprint import Footprint
+from geosite.grid.extent import Extent
 from geosite.io.rasters import InputRaster
-from geosite.io.stations import LARGEST_SD_LN, VS30_LIMITS_MPS
 
 _FOOT_M = 0.3048
 _STEEPEST = {"m/m": 3.0, "degrees": 90.0, "percent": 3000.0}
 
 
-def _refuse_beyond(raster: InputRaster, extremes: tuple[float, float], limits: tuple[float, float], why: str) -> None:
+def refuse_beyond(raster: InputRaster, extremes: tuple[float, float], limits: tuple[float, float], why: str) -> None:
     for value in extremes:
         if not limits[0] <= value <= limits[1]:
             raw = value / raster.factor
             raise InputError(f"{raster.label} holds the value {raw:g}: {why} If it marks gaps, add nodata = {raw:.7g}.")
 
 
-def elevation_in_metres(raster: InputRaster, area: Footprint, unit: str | None) -> tuple[InputRaster, str]:
+def elevation_in_metres(raster: InputRaster, area: Extent, unit: str | None) -> tuple[InputRaster, str]:
     """The raster, and its range of heights in words."""
     declared = raster.unit.lower()
     unit = unit or ("ft" if declared in ("ft", "foot", "feet", "us survey foot", "us-ft") else None)
@@ -32,8 +31,8 @@ def elevation_in_metres(raster: InputRaster, area: Footprint, unit: str | None) 
     raster = replace(raster, factor=_FOOT_M if unit == "ft" else 1.0)
     low, high = raster.value_range(area)
     if round(low / raster.factor) in (-999, -9999):
-        _refuse_beyond(raster, (low, low), (0, 0), "a usual fill value.")
-    _refuse_beyond(raster, (low, high), (-11_000, 9_000), "no height on Earth.")
+        refuse_beyond(raster, (low, low), (0, 0), "a usual fill value.")
+    refuse_beyond(raster, (low, high), (-11_000, 9_000), "no height on Earth.")
     if low <= 0 <= high:
         at_zero, cells = np.sum([(np.sum(values == 0), values.size) for values in raster.scan(area)], axis=0)
         if at_zero > 0.05 * cells:
@@ -55,19 +54,9 @@ def elevation_in_metres(raster: InputRaster, area: Footprint, unit: str | None) 
     return raster, f"heights of {low:.0f} to {high:.0f} m (read as {'feet' if unit == 'ft' else 'metres'})"
 
 
-def require_slope(raster: InputRaster, area: Footprint, unit: str | None) -> None:
+def require_slope(raster: InputRaster, area: Extent, unit: str | None) -> None:
     low, high = raster.value_range(area)
-    _refuse_beyond(raster, (low, low), (0, float("inf")), "a slope cannot be negative.")
+    refuse_beyond(raster, (low, low), (0, float("inf")), "a slope cannot be negative.")
     steepest = _STEEPEST["percent" if unit == "m/m" else unit or "m/m"]
     why = f'too steep for {unit or "m/m"}. State slope_unit = "degrees", "percent" or "m/m".'
-    _refuse_beyond(raster, (high, high), (0, steepest), why)
-
-
-def require_vs30(raster: InputRaster, area: Footprint) -> None:
-    low, high = raster.value_range(area)
-    _refuse_beyond(raster, (low, low), (1e-30, float("inf")), "Vs30 cannot be zero or negative.")
-    _refuse_beyond(raster, (low, high), VS30_LIMITS_MPS, "not a Vs30 in m/s. If it is in km/s, multiply by 1000.")
-
-
-def require_sd_ln(raster: InputRaster, area: Footprint) -> None:
-    _refuse_beyond(raster, raster.value_range(area), (0, LARGEST_SD_LN), "not a standard deviation of ln Vs30.")
+    refuse_beyond(raster, (high, high), (0, steepest), why)

@@ -14,7 +14,7 @@ from rasterio.errors import RasterioError
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing
-from geosite.grid.footprint import Footprint
+from geosite.grid.extent import Extent
 from geosite.grid.grid import Window
 from geosite.grid.raster import blocks_under
 from geosite.io.stated_crs import resolve_crs
@@ -80,10 +80,10 @@ class InputRaster:
         return self.band.read(window, self.nodata) * self.factor
 
     @property
-    def footprint(self) -> Footprint:
-        return Footprint.of_cells(self.label, self.crs, self.transform, self.shape)
+    def extent(self) -> Extent:
+        return Extent.of_cells(self.label, self.crs, self.transform, self.shape)
 
-    def scan(self, area: Footprint) -> Iterator[Floats]:
+    def scan(self, area: Extent) -> Iterator[Floats]:
         """Every value under an area, so that a damaged file fails before any work is done."""
         found = False
         for _, values in blocks_under(self, area):
@@ -93,7 +93,7 @@ class InputRaster:
         if not found:
             raise InputError(f"{self.label} has only nodata where it overlaps the map. Check the file and the bounds.")
 
-    def value_range(self, area: Footprint) -> tuple[float, float]:
+    def value_range(self, area: Extent) -> tuple[float, float]:
         extremes = np.array([(values.min(), values.max()) for values in self.scan(area)])
         return float(extremes.min()), float(extremes.max())
 
@@ -160,7 +160,7 @@ def open_raster(
         raster = _open_file(source, crs, band, nodata)
     else:
         raster = _open_array(source, label_of(source, role), crs, band, nodata)
-    if raster.crs.is_geographic and np.abs(raster.footprint.y).max() > 91:
+    if raster.crs.is_geographic and np.abs(raster.extent.y).max() > 91:
         raise InputError(f"{raster.label}: its CRS is in degrees but its coordinates are not. Give it its true CRS.")
     return raster
 

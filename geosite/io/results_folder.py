@@ -119,3 +119,6 @@ def staged(folder: Path) -> Iterator[Path]:
             if made and not (folder / MANIFEST).exists() and files_in(folder) in ([], [_LOCK]):
                 with FileLock(folder / _LOCK, timeout=0):
                     shutil.rmtree(folder)
+
+
+FORMAT_VERSION = 1

@@ -11,7 +11,7 @@ import shapely
 
 from geosite.errors import InputError, listing, warn
 from geosite.grid.crs import centre_of, transform_shapes, wrap_longitude
-from geosite.grid.footprint import Footprint
+from geosite.grid.extent import Extent
 from geosite.io.stated_crs import resolve_crs
 from geosite.io.text import require_file
 
@@ -91,7 +91,7 @@ def _polygon_parts(shapes: gpd.GeoSeries, label: str) -> tuple[np.ndarray, np.nd
     return parts, feature
 
 
-def vector_footprint(features: gpd.GeoDataFrame, label: str) -> Footprint:
+def vector_extent(features: gpd.GeoDataFrame, label: str) -> Extent:
     corners = shapely.get_coordinates(shapely.convex_hull(features.geometry.to_numpy()))
     if not corners.size:
         raise InputError(f"{label} holds no features. Check the file, or the layer named.")
@@ -99,10 +99,10 @@ def vector_footprint(features: gpd.GeoDataFrame, label: str) -> Footprint:
         corners[:, 0] = wrap_longitude(corners[:, 0], centre_of(*corners.T)[0] - 180)
     hull = shapely.multipoints(corners).convex_hull
     outline = shapely.get_coordinates(shapely.segmentize(hull, hull.length / 200 + 1e-9))
-    return Footprint(label, features.crs, *np.vstack([outline, shapely.get_coordinates(hull.centroid)]).T)
+    return Extent(label, features.crs, *np.vstack([outline, shapely.get_coordinates(hull.centroid)]).T)
 
 
-def polygons_in(features: gpd.GeoDataFrame, label: str, area: Footprint) -> tuple[np.ndarray, np.ndarray]:
+def polygons_in(features: gpd.GeoDataFrame, label: str, area: Extent) -> tuple[np.ndarray, np.ndarray]:
     """Valid polygons in and around an area, in its CRS, and the position of the feature that each came from."""
     parts, feature = _polygon_parts(features.geometry, label)
     x, y = area.in_crs(features.crs)

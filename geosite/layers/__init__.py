@@ -1,1 +1,1 @@
-"""What is known about the ground, as layers; their calibration, fusion and validation."""
+"""What is known about the ground: the protocol of a layer, and a file or folder for each kind."""

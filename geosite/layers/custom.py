@@ -9,10 +9,10 @@ import numpy as np
 from geosite.errors import InputError
 from geosite.grid.sites import Sites
 from geosite.io.section import Positive
-from geosite.layers.estimate import Estimate, Estimator
 from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer
-from geosite.shaking.boore_atkinson import REFERENCE_VS30_MPS
+from geosite.library.estimate import Estimate, Estimator
 from geosite.shaking.measure import Measure
+from geosite.shaking.models.boore_atkinson import REFERENCE_VS30_MPS
 
 
 @dataclass(frozen=True, eq=False)

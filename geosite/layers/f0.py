@@ -8,11 +8,11 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, concerning
 from geosite.io.points import Points, locate
 from geosite.io.section import Input
-from geosite.io.station_records import each_stations_records, names_records
 from geosite.io.table import Table, read_table
-from geosite.layers.kriged import KrigedValues, near_the_map
 from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer
-from geosite.shaking.components import fundamental_frequency_hz
+from geosite.library.kriged import KrigedValues, near_the_map
+from geosite.shaking.records.components import fundamental_frequency_hz
+from geosite.shaking.records.stations import each_stations_records, names_records
 
 _F0 = r"f_?0(_hz)?"
 
@@ -36,7 +36,7 @@ class F0Keys(LayerKeys):
     def open(self) -> OpenedLayer:
         table = read_table(self.stations, f'the station table of layer "{self.title}"', crs=self.crs, layer=self.layer)
         points = locate(table, self.crs)
-        return OpenedLayer(points.footprint, lambda context: self._bind(points, context), stations=points)
+        return OpenedLayer(points.extent, lambda context: self._bind(points, context), stations=points)
 
     def _bind(self, points: Points, context: Context) -> Layer:
         if not context.calibrated:

@@ -9,17 +9,17 @@ from pydantic import Field
 
 from geosite._arrays import Floats
 from geosite.geostats.samples import Samples
-from geosite.grid.footprint import Footprint
+from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 from geosite.io.points import Points
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Input, Number, Section
-from geosite.layers.estimate import Dropped, Estimator
-from geosite.layers.reference import ReferenceRockKeys
-from geosite.layers.simulation import Simulation
-from geosite.shaking.boore_atkinson import REFERENCE_VS30_MPS
+from geosite.library.estimate import Dropped, Estimator
 from geosite.shaking.measure import Measure
+from geosite.shaking.models.boore_atkinson import REFERENCE_VS30_MPS
+from geosite.shaking.rock_shift import ReferenceRockKeys
 from geosite.shaking.scenario import Scenario
+from geosite.soil.zones.simulation import Simulation
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Context:
     """What a layer needs to know of its study. `area` spans the map and the stations in use."""
 
     grid: Grid
-    area: Footprint
+    area: Extent
     measures: tuple[Measure, ...]
     scenario: Scenario
     calibrated: bool
@@ -74,7 +74,7 @@ class Context:
 class OpenedLayer:
     """Inputs that have been read far enough to choose a grid."""
 
-    footprint: Footprint | None
+    extent: Extent | None
     bind: Callable[[Context], Layer]
     raster: InputRaster | None = None  # whose cells the map may adopt
     stations: Points | None = None

@@ -11,18 +11,18 @@ from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
 from geosite.io.points import Points, locate
-from geosite.io.profiles import PROFILE_ID, profile_from, split_profiles
 from geosite.io.section import Input, Number
 from geosite.io.table import plain_name, read_table
-from geosite.layers.kriged import KrigedValues, near_the_map
 from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer
-from geosite.layers.published import site_to_site_variance
 from geosite.layers.vs30 import KrigedVs30
+from geosite.library.kriged import KrigedValues, near_the_map
 from geosite.shaking.scenario import WEAK_MOTION
+from geosite.shaking.site_terms import site_to_site_variance
 from geosite.shaking.stochastic import FREQUENCIES_HZ, HARD_ROCK_KAPPA_S, StochasticModel
 from geosite.soil.density import density_from_velocity_kgm3
 from geosite.soil.extension import continued
 from geosite.soil.profile import Profile
+from geosite.soil.profile_tables import PROFILE_ID, profile_from, split_profiles
 
 _USUAL_DAMPING = 0.02
 _FIRM_ROCK_KAPPA_S = 0.04
@@ -73,7 +73,7 @@ class ProfilesKeys(LayerKeys):
             )
         points = locate(places, self.crs)
         return OpenedLayer(
-            points.footprint,
+            points.extent,
             lambda context: self._bind(points, column, profiles, table.label, context),
             stations=points,
         )

@@ -12,14 +12,13 @@ from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Matern, Variogram, as_variogram
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
-from geosite.io.raster_values import require_sd_ln, require_vs30
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Input, Positive
-from geosite.io.stations import Vs30Stations, read_vs30_stations
-from geosite.layers.estimate import Dropped, Estimate, Estimator
-from geosite.layers.kriged import KrigedField, near_the_map
 from geosite.layers.layer import Context, FileLayerKeys, Layer, OpenedLayer
-from geosite.layers.slope import PROXY_SD_LN
+from geosite.layers.slope.layer import PROXY_SD_LN
+from geosite.library.estimate import Dropped, Estimate, Estimator
+from geosite.library.kriged import KrigedField, near_the_map
+from geosite.soil.vs30_tables import Vs30Stations, read_vs30_stations, require_sd_ln, require_vs30
 
 # Two surveys of one Canterbury station differ by about 3 %, so no Vs30 is taken as known better than that.
 LEAST_LN_VARIANCE = 0.03**2
@@ -116,7 +115,7 @@ class Vs30Keys(FileLayerKeys):
     def open(self) -> OpenedLayer:
         if self.raster is not None:
             raster = self.open_raster(self.raster)
-            return OpenedLayer(raster.footprint, lambda context: self._bind_raster(raster, context), raster=raster)
+            return OpenedLayer(raster.extent, lambda context: self._bind_raster(raster, context), raster=raster)
         stations = read_vs30_stations(
             self.stations,
             f'the station table of layer "{self.title}"',
@@ -126,7 +125,7 @@ class Vs30Keys(FileLayerKeys):
             layer=self.layer,
         )
         points = stations.points
-        return OpenedLayer(points.footprint, lambda context: self._bind_stations(stations, context), stations=points)
+        return OpenedLayer(points.extent, lambda context: self._bind_stations(stations, context), stations=points)
 
     def _bind_stations(self, stations: Vs30Stations, context: Context) -> Layer:
         points, sites = near_the_map(stations.points, context.grid)

@@ -1,1 +1,1 @@
-"""Intensity measures, scenarios, and published models of ground motion and site amplification."""
+"""Intensity measures, records, earthquakes, ground-motion models and reference rock."""

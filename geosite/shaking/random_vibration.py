@@ -4,7 +4,7 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.shaking.measure import G_MPS2, Measure
-from geosite.shaking.oscillator import transfer_function
+from geosite.shaking.records.oscillator import transfer_function
 
 _LEVELS = np.arange(0.025, 7.0, 0.05)  # midpoints, in multiples of the rms
 

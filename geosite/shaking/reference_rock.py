@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
-from geosite.shaking import boore_atkinson
-from geosite.shaking.boore_atkinson import REFERENCE_VS30_MPS
 from geosite.shaking.measure import Measure
-from geosite.shaking.record import Record
+from geosite.shaking.models import boore_atkinson
+from geosite.shaking.models.boore_atkinson import REFERENCE_VS30_MPS
+from geosite.shaking.records.record import Record
 from geosite.shaking.stochastic import (
     DISTANCES_KM,
     HARD_ROCK_KAPPA_S,

@@ -10,8 +10,8 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.grid.crs import LON_LAT, centre_of, equidistant_from, transform, transform_shapes
 from geosite.grid.sites import Sites
-from geosite.shaking.boore_atkinson import ln_rock_motion
 from geosite.shaking.measure import Measure
+from geosite.shaking.models.boore_atkinson import ln_rock_motion
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.shaking import boore_atkinson, borcherdt
 from geosite.shaking.coefficients import Coefficients, packaged
 from geosite.shaking.measure import Measure
+from geosite.shaking.models import boore_atkinson, borcherdt
 
 _SITE_TO_SITE = Coefficients.of("the site-to-site scatter model", packaged("site_to_site.csv"))
 
@@ -33,3 +33,7 @@ SITE_TERMS = {
 def site_to_site_sd_ln(measures: tuple[Measure, ...]) -> Floats:
     """How far a site's ln amplification strays from that of others with the same measured Vs30."""
     return np.array([_SITE_TO_SITE.at(measure)["sd_ln"] for measure in measures])
+
+
+def site_to_site_variance(measures: tuple[Measure, ...]) -> Floats:
+    return site_to_site_sd_ln(measures)[:, None] ** 2

@@ -16,7 +16,7 @@ from geosite.errors import InputError
 from geosite.shaking.coefficients import packaged
 from geosite.shaking.measure import G_MPS2, Measure
 from geosite.shaking.random_vibration import expected_peak, measure_filters, moment_weights
-from geosite.shaking.record import Record
+from geosite.shaking.records.record import Record
 
 HARD_ROCK_KAPPA_S = 0.006
 MAGNITUDES = (2.0, 8.0)

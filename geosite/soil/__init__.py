@@ -1,1 +1,1 @@
-"""Velocity profiles, and waves through them."""
+"""Profiles, soil curves, waves, equivalent-linear response and zone simulation."""

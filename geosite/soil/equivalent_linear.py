@@ -11,7 +11,7 @@ from scipy import fft
 from geosite._arrays import Floats, Ints
 from geosite.errors import InputError
 from geosite.shaking.measure import Measure
-from geosite.shaking.record import Record
+from geosite.shaking.records.record import Record
 from geosite.soil.column import Column
 from geosite.soil.curves import at_strain
 from geosite.soil.excitation import Excitation, TimeSeries, velocity_spectrum_m

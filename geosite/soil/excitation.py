@@ -10,7 +10,7 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import G_MPS2, PGV, Measure
 from geosite.shaking.random_vibration import expected_peak, measure_filters, moment_weights
-from geosite.shaking.record import Record, histories
+from geosite.shaking.records.record import Record, histories
 from geosite.soil.waves import CHUNK
 
 # Evenly spaced within each of the wave kernel's chunks, which makes it several times faster.

@@ -5,12 +5,12 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
+from geosite.fusion.amplification_model import AmplificationModel, CalibratedModel
+from geosite.fusion.validation import FUSED, MEAN_ONLY
+from geosite.fusion.vs30_model import Vs30Model
 from geosite.grid.sites import Sites
-from geosite.layers.amplification_model import AmplificationModel, CalibratedModel
-from geosite.layers.kriged import KrigedValues
-from geosite.layers.validation import FUSED, MEAN_ONLY
-from geosite.layers.vs30_model import Vs30Model
-from geosite.shaking import boore_atkinson
+from geosite.library.kriged import KrigedValues
+from geosite.shaking.models import boore_atkinson
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.study.plan import Plan
 

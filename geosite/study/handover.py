@@ -6,12 +6,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from geosite.hazards.damage.maps import DAMAGE_COLOURS
+from geosite.hazards.damage.typology import STATES
 from geosite.io.vectors import write_geopackage
-from geosite.present.project import write_project
-from geosite.present.report import write_report
-from geosite.present.styles import point_style
+from geosite.outputs.qgis_project import write_project
+from geosite.outputs.report import write_report
+from geosite.outputs.result import Result
+from geosite.outputs.styles import category_style, point_style
 from geosite.study.plan import Plan
-from geosite.study.result import Result
 
 
 def _stations(plan: Plan) -> pd.DataFrame:
@@ -41,3 +43,8 @@ def write_handover(result: Result, plan: Plan, folder: Path) -> None:
         vectors["buildings"] = result.buildings.crs
     write_project(folder, title, vectors)
     write_report(folder, title, result.record, result.tables)
+
+
+def write_buildings(buildings: gpd.GeoDataFrame, title: str, folder: Path) -> None:
+    write_geopackage(buildings, folder / "buildings.gpkg", title)
+    (folder / "buildings.qml").write_text(category_style(title, "damage_state", list(STATES), DAMAGE_COLOURS), "utf-8")

@@ -5,34 +5,34 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import shapely
 
 from geosite._arrays import Mask
 from geosite.errors import InputError, collect_warnings, concerning
-from geosite.grid.crs import LON_LAT, crs_name, parse_crs, transform_shapes
-from geosite.grid.footprint import Footprint
+from geosite.fusion.calibration import require_calibratable
+from geosite.fusion.maps import plane_count
+from geosite.fusion.observations import Observations, locate_observations, observe
+from geosite.grid.crs import crs_name, transform_shapes
+from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 from geosite.grid.polygons import NO_POLYGON, PolygonIndex
 from geosite.grid.sites import Sites
+from geosite.hazards.damage.city import City, read_city
+from geosite.hazards.liquefaction.inputs import Ground, read_ground
+from geosite.hazards.surface_motion import require_shaking
 from geosite.io.points import Points
 from geosite.io.table import read_table
 from geosite.io.text import label_of
-from geosite.io.vectors import polygons_in, read_vectors, vector_footprint
-from geosite.layers.calibration import require_calibratable
-from geosite.layers.kriged import near_the_map
+from geosite.io.vectors import polygons_in, read_vectors, vector_extent
 from geosite.layers.layer import Context, Layer
-from geosite.layers.observations import Observations, locate_observations, observe
-from geosite.layers.reference import ReferenceRockKeys, RockShift, rock_shift
-from geosite.layers.simulation import Simulation
-from geosite.maps.amplification import plane_count
-from geosite.shaking.boore_atkinson import REFERENCE_VS30_MPS
-from geosite.shaking.scenario import WEAK_MOTION, Scenario, Source
+from geosite.library.grids import choose_grid, grid_extent
+from geosite.library.kriged import near_the_map
+from geosite.shaking.models.boore_atkinson import REFERENCE_VS30_MPS
+from geosite.shaking.rock_shift import ReferenceRockKeys, RockShift, rock_shift
+from geosite.shaking.scenario import WEAK_MOTION
+from geosite.shaking.scenario_keys import read_scenario
 from geosite.shaking.site_terms import SITE_TERMS, SiteTerm
-from geosite.study.city import City, read_city
-from geosite.study.extent import choose_grid, grid_footprint
-from geosite.study.ground import Ground, read_ground
-from geosite.study.schema import ScenarioKeys, Study
-from geosite.study.shaking import require_shaking
+from geosite.soil.zones.simulation import Simulation
+from geosite.study.schema import Study
 
 _MOST_CELLS = 2_000_000_000
 _BYTES_PER_VALUE = 10  # the scratch raster or the GeoTIFF with its overviews, and the NetCDF copy
@@ -75,7 +75,7 @@ class Plan:
         lines = [
             f"grid: {grid.shape[1]:,} x {grid.shape[0]:,} = {grid.size:,} cells of {grid.cell_m:g} m in "
             f"{crs_name(grid.crs)}, "
-            f"{grid_footprint(grid).place}; needs up to {self.disk_bytes / 1e6 + 1:,.0f} MB of disk",
+            f"{grid_extent(grid).place}; needs up to {self.disk_bytes / 1e6 + 1:,.0f} MB of disk",
             f"measures: {', '.join(map(str, self.context.measures))}",
         ]
         for layer in self.layers:
@@ -94,28 +94,10 @@ class _Within:
         return self.polygons.labels_at(sites) != NO_POLYGON
 
 
-def _scenario(keys: ScenarioKeys) -> Scenario:
-    source = None
-    if keys.epicentre is not None:
-        source = Source.of(shapely.Point(keys.epicentre.lon, keys.epicentre.lat), LON_LAT)
-    elif keys.rupture is not None:
-        label = label_of(keys.rupture, "[scenario] rupture")
-        rupture, crs = keys.rupture, keys.crs or LON_LAT
-        if not isinstance(rupture, shapely.Geometry):
-            features = read_vectors(rupture, label, crs=keys.crs)
-            rupture, crs = shapely.geometrycollections(features.geometry.to_numpy()), features.crs
-        if rupture.is_empty:
-            raise InputError(f"{label} holds no geometry. Give the rupture's outline as seen from above.")
-        source = Source.of(
-            shapely.union_all(shapely.make_valid(shapely.get_parts(shapely.force_2d(rupture)))), parse_crs(crs)
-        )
-    return Scenario(keys.magnitude, np.nan if keys.rake_deg is None else keys.rake_deg, source, keys.depth_km)
-
-
-def _area(grid: Grid, stations: list[Points]) -> Footprint:
+def _area(grid: Grid, stations: list[Points]) -> Extent:
     with collect_warnings():  # the layers report the stations that they leave out
         xy = np.vstack([np.reshape(grid.bounds, (2, 2)), *(near_the_map(points, grid)[1].xy for points in stations)])
-    return Footprint.of_box("the map", grid.crs, (*xy.min(axis=0), *xy.max(axis=0)))
+    return Extent.of_box("the map", grid.crs, (*xy.min(axis=0), *xy.max(axis=0)))
 
 
 def _shift(layer: Layer, context: Context) -> RockShift | None:
@@ -145,7 +127,7 @@ def _require_covered(layers: tuple[Layer, ...], site_term: SiteTerm, context: Co
 
 def make_plan(study: Study, path: Path | None) -> Plan:
     keys = study.amplification
-    scenario = _scenario(study.scenario) if study.scenario else None
+    scenario = read_scenario(study.scenario) if study.scenario else None
     opened = [layer.open() for layer in study.layer]
     stations = [layer.stations for layer in opened if layer.stations]
     observed = []
@@ -156,14 +138,14 @@ def make_plan(study: Study, path: Path | None) -> Plan:
     mask_label = label_of(study.grid.mask, "[grid] mask")
     mask = None if study.grid.mask is None else read_vectors(study.grid.mask, mask_label)
 
-    footprints = [layer.footprint for layer in opened if layer.footprint] + [points.footprint for points in observed]
+    extents = [layer.extent for layer in opened if layer.extent] + [points.extent for points in observed]
     soundings = study.liquefaction.open() if study.liquefaction else None
     sounded = [soundings.points] if soundings else []
-    footprints += [points.footprint for points in sounded]
+    extents += [points.extent for points in sounded]
     rasters = [layer.raster for layer in opened if layer.raster]
     buildings = study.damage.open() if study.damage else None
-    focus = vector_footprint(mask, mask_label) if mask is not None else buildings[1] if buildings else None
-    grid = choose_grid(study.grid, footprints + ([buildings[1]] if buildings else []), rasters, focus)
+    focus = vector_extent(mask, mask_label) if mask is not None else buildings[1] if buildings else None
+    grid = choose_grid(study.grid, extents + ([buildings[1]] if buildings else []), rasters, focus)
     if grid.size > _MOST_CELLS:
         raise InputError(
             f"a grid of {grid.size:,} cells is too large for any disk or run; the limit is {_MOST_CELLS:,}. "
@@ -205,7 +187,7 @@ def make_plan(study: Study, path: Path | None) -> Plan:
         polygons, feature = polygons_in(mask, mask_label, context.area)
         mapped = _Within(PolygonIndex(polygons, 0 * feature))
     elif not (buildings or study.grid.given("bounds", "like")) and (
-        sheets := [each for each in footprints if each.has_area]
+        sheets := [each for each in extents if each.has_area]
     ):
         # The grid is their bounding box; kriging alone would fill its corners, as if they were part of the study.
         hulls = np.array([transform_shapes(sheet.crs, grid.crs, sheet.hull) for sheet in sheets])

@@ -11,14 +11,14 @@ import rasterio
 import xarray as xr
 
 from geosite._arrays import Floats
-from geosite.buildings.typology import STATES
 from geosite.grid.grid import Grid, windows
+from geosite.grid.tiled import TiledMaps
+from geosite.hazards.damage.typology import STATES
 from geosite.io.geotiff import CogWriter
 from geosite.io.netcdf import NetcdfWriter
-from geosite.maps.tiled import TiledMaps
-from geosite.present.progress import Progress
-from geosite.present.sheets import sheets_of
-from geosite.present.styles import RAMPS, raster_style
+from geosite.outputs.bands import bands_of
+from geosite.outputs.styles import RAMPS, raster_style
+from geosite.study.progress import Progress
 from geosite.study.workers import Workers
 
 _GDAL_CACHE_BYTES = 128 * 2**20
@@ -70,7 +70,7 @@ def _open(product: _Product, maps: xr.Dataset, grid: Grid, folder: Path, layer_l
 
 def _finish(product: _Product, writer: CogWriter, advance: Callable[[], None]) -> None:
     writer.finish()
-    first = sheets_of(writer.path)[0]
+    first = bands_of(writer.path)[0]
     writer.path.with_suffix(".qml").write_text(
         raster_style(product.title, first.legend, classed=first.classed), "utf-8"
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.present.progress import Progress
+from geosite.study.progress import Progress
 from geosite.study.workers import Workers
 
 RESUME_FOLDER = ".geosite-resume"

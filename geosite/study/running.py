@@ -13,35 +13,35 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from geosite._version import __version__
-from geosite.buildings.typology import STATES
 from geosite.errors import OutputError, collect_warnings, warn
+from geosite.fusion.amplification_model import AmplificationModel, CalibratedModel, PublishedModel
+from geosite.fusion.maps import amplification_variables
+from geosite.fusion.vs30_model import Vs30Model
+from geosite.grid.tiled import TiledMaps
+from geosite.hazards.damage.assessment import Damage, assess
+from geosite.hazards.damage.files import write_city
+from geosite.hazards.damage.maps import damage_variables
+from geosite.hazards.damage.typology import STATES
+from geosite.hazards.liquefaction.assessment import assess_ground
+from geosite.hazards.liquefaction.maps import BANDS, IndexMap
 from geosite.io.csv_out import write_csv
-from geosite.io.results_folder import MANIFEST, files_in, free_bytes, staged
+from geosite.io.results_folder import FORMAT_VERSION, MANIFEST, files_in, free_bytes, staged
 from geosite.io.text import noting_files
-from geosite.io.zone_tables import read_zone_model
-from geosite.layers.amplification_model import AmplificationModel, CalibratedModel, PublishedModel
-from geosite.layers.simulation import Runner
-from geosite.layers.vs30_model import Vs30Model
-from geosite.layers.zones import with_zone_model
-from geosite.maps.amplification import amplification_variables
-from geosite.maps.damage import damage_variables
-from geosite.maps.liquefaction import BANDS, IndexMap
-from geosite.maps.tiled import TiledMaps
-from geosite.present.progress import Progress
-from geosite.present.summary import summarise
+from geosite.jobs import Runner
+from geosite.layers.zones.layer import with_zone_model
+from geosite.outputs.result import Result, open_results
+from geosite.outputs.summary import summarise
+from geosite.soil.zones.tables import read_zone_model
 from geosite.study import caveats
-from geosite.study.damage import Damage, assess
-from geosite.study.damage_files import write_buildings, write_city
-from geosite.study.handover import write_handover
-from geosite.study.liquefaction import assess_ground
+from geosite.study.handover import write_buildings, write_handover
 from geosite.study.loading import StudySource, load_study
+from geosite.study.manifest import describe, make_record
 from geosite.study.plan import Plan, make_plan
 from geosite.study.products import write_maps
-from geosite.study.record import FORMAT_VERSION, describe, make_record
-from geosite.study.result import Result, open_results
+from geosite.study.progress import Progress
 from geosite.study.resumable import RESUME_FOLDER, run_jobs
 from geosite.study.tables import make_tables
-from geosite.study.workers import Workers, hired
+from geosite.study.workers import Workers, started_workers
 
 Folder = str | os.PathLike[str]
 
@@ -177,11 +177,11 @@ def run(
     """
     shown, resume = Progress(shown=progress), None if out is None else Path(out) / RESUME_FOLDER
     # Tiles run side by side, and the matrices of a fit are small: more BLAS threads would only contend.
-    with hired(workers, scheduler) as hands, collect_warnings() as warnings, threadpool_limits(1):
+    with started_workers(workers, scheduler) as pool, collect_warnings() as warnings, threadpool_limits(1):
         with shown.stage("Reading inputs"), noting_files() as files:
             plan = _prepare(study, out)
         with nullcontext() if out is None else staged(Path(out)) as folder:
-            plan, tiled, tables, damage = _analyse(plan, resume, hands, shown)
+            plan, tiled, tables, damage = _analyse(plan, resume, pool, shown)
             result = Result(
                 maps=_described(tiled.dataset(), plan),
                 tables=tables,
@@ -189,7 +189,7 @@ def run(
                 buildings=damage.buildings() if damage else None,
             )
             if folder is not None:
-                _save(result, plan, tiled, damage, folder, hands, shown)
+                _save(result, plan, tiled, damage, folder, pool, shown)
     if resume is not None:
         shutil.rmtree(resume, ignore_errors=True)
     for message in warnings:

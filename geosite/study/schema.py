@@ -5,66 +5,25 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from geosite.io.section import Input, Number, Positive, Section
+from geosite.fusion.validation import FUSED, MEAN_ONLY
+from geosite.hazards.damage.city import DamageKeys
+from geosite.hazards.liquefaction.inputs import LiquefactionKeys
+from geosite.io.section import Input, Positive, Section
 from geosite.layers.custom import CustomKeys
 from geosite.layers.f0 import F0Keys
-from geosite.layers.geology import GeologyKeys
+from geosite.layers.geology.layer import GeologyKeys
 from geosite.layers.profiles import ProfilesKeys
-from geosite.layers.reference import ReferenceRockKeys
-from geosite.layers.simulation import SiteResponseKeys
-from geosite.layers.slope import SlopeKeys
-from geosite.layers.validation import FUSED, MEAN_ONLY
+from geosite.layers.slope.layer import SlopeKeys
 from geosite.layers.vs30 import Vs30Keys
-from geosite.layers.zones import ZonesKeys
+from geosite.layers.zones.layer import ZonesKeys
+from geosite.library.grids import GridKeys
 from geosite.shaking.measure import Measure
-from geosite.study.city import DamageKeys
-from geosite.study.ground import LiquefactionKeys
+from geosite.shaking.rock_shift import ReferenceRockKeys
+from geosite.shaking.scenario_keys import ScenarioKeys
+from geosite.soil.zones.simulation import SiteResponseKeys
 from geosite.study.products import file_stem
 
 AnyLayer = SlopeKeys | GeologyKeys | Vs30Keys | F0Keys | ProfilesKeys | ZonesKeys | CustomKeys
-
-
-class GridKeys(Section):
-    crs: object = None
-    resolution_m: Positive | None = None
-    bounds: tuple[Number, Number, Number, Number] | None = None
-    like: Input = None
-    mask: Input = None
-    tile_cells: Annotated[int, Field(ge=16, le=2048)] = 256
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.refuse_beside("like", "crs", "resolution_m", "bounds")
-        if self.bounds is not None:
-            west, south, east, north = self.bounds
-            crosses_180 = west > 90 and east < -90
-            if not (
-                -90 <= south < north <= 90
-                and min(west, east) >= -180
-                and max(west, east) <= 360
-                and (west < east or crosses_180)
-            ):
-                raise ValueError("bounds must be [west, south, east, north], in degrees")
-        return self
-
-
-class Epicentre(Section):
-    lon: Annotated[Number, Field(ge=-180, le=360)]
-    lat: Annotated[Number, Field(ge=-90, le=90)]
-
-
-class ScenarioKeys(Section):
-    magnitude: Annotated[Number, Field(ge=2, le=9.5)]
-    epicentre: Epicentre | None = None
-    rupture: Input = None
-    rake_deg: Annotated[Number, Field(ge=-180, le=360)] | None = None
-    depth_km: Annotated[Number, Field(ge=0.5, le=100)] = 3.0
-    crs: object = None
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.refuse_beside("epicentre", "rupture", "crs")
-        return self
 
 
 class AmplificationKeys(Section):

@@ -5,16 +5,16 @@ from functools import partial
 import pandas as pd
 
 from geosite.errors import warn
-from geosite.layers import validation
-from geosite.layers.amplification_model import AmplificationModel, CalibratedModel
-from geosite.layers.calibration import CORRELATION_COLUMNS
-from geosite.layers.kriged import KrigedField
-from geosite.layers.published import SlopeAmplification
-from geosite.layers.validation import FUSED, Model, Truth, leave_blocks_out, leave_one_out
-from geosite.layers.vs30_model import Vs30Model
-from geosite.present.progress import Progress
-from geosite.shaking.slope_models import TABLE_4
+from geosite.fusion import validation
+from geosite.fusion.amplification_model import AmplificationModel, CalibratedModel
+from geosite.fusion.calibration import CORRELATION_COLUMNS
+from geosite.fusion.validation import FUSED, Model, Truth, leave_blocks_out, leave_one_out
+from geosite.fusion.vs30_model import Vs30Model
+from geosite.layers.slope.layer import SlopeAmplification
+from geosite.layers.slope.models import TABLE_4
+from geosite.library.kriged import KrigedField
 from geosite.study.plan import Plan
+from geosite.study.progress import Progress
 
 
 def _joined(parts: list[pd.DataFrame], columns: list[str] | None = None) -> pd.DataFrame:

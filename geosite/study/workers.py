@@ -129,7 +129,7 @@ def _require_ready(client: Any) -> None:
 
 
 @contextmanager
-def hired(workers: int | None, scheduler: str | None) -> Iterator[Workers]:
+def started_workers(workers: int | None, scheduler: str | None) -> Iterator[Workers]:
     """With neither, a Client that is open is used, and otherwise every core."""
     if workers is not None and (scheduler is not None or not 1 <= workers <= 1024):
         raise InputError("give either workers, from 1 to 1,024, or a scheduler, whose cluster has its own.")

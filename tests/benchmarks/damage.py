@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import geosite
-from geosite.buildings.takeda import peak_response, peak_responses
+from geosite.hazards.damage.takeda import peak_response, peak_responses
 from tests.benchmarks._timing import peak_gb, timed
 from tests.opensees import oscillator_peak
 from tests.support import friuli_files, turin_study

@@ -3,13 +3,13 @@
 import numpy as np
 
 from geosite import simulate_record
-from geosite.buildings.assessment import DRAW_COLUMNS, Assessment, Demand
-from geosite.buildings.ground import GroundPair
-from geosite.buildings.typology import CONCRETE, DEFAULT_TYPOLOGY, MASONRY, MATERIALS, STATES, STEEL
-from geosite.io.shares import default_shares, read_typology
-from geosite.shaking.boore_atkinson import COEFFICIENTS, ln_motion
+from geosite.hazards.damage.city import motion_pair
+from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, Assessment, Demand
+from geosite.hazards.damage.motions import MotionPair
+from geosite.hazards.damage.shares import default_shares, read_typology
+from geosite.hazards.damage.typology import CONCRETE, DEFAULT_TYPOLOGY, MASONRY, MATERIALS, STATES, STEEL
 from geosite.shaking.measure import PGA, Measure
-from geosite.study.city import ground_pair
+from geosite.shaking.models.boore_atkinson import COEFFICIENTS, ln_motion
 from tests.support import alike_stock, friuli_files
 
 PGA_G = np.geomspace(0.02, 5, 40)
@@ -34,8 +34,8 @@ def main():
         np.array(COEFFICIENTS.periods_s), np.log(PGA_G)[:, None] + shape, np.zeros((PGA_G.size, shape.size))
     )
     motions = [simulate_record(7, 15, kappa_s=0.04, dt_s=0.01, seed=seed) for seed in range(10)]
-    synthetic = [GroundPair(*motions[i : i + 2]) for i in range(0, 10, 2)]
-    for name, pairs in (("synthetic M 7", synthetic), ("Friuli", [ground_pair(friuli_files())])):
+    synthetic = [MotionPair(*motions[i : i + 2]) for i in range(0, 10, 2)]
+    for name, pairs in (("synthetic M 7", synthetic), ("Friuli", [motion_pair(friuli_files())])):
         print(name)
         print_medians(Assessment(default_shares(), read_typology(DEFAULT_TYPOLOGY), pairs, 200, 0), demand)
 

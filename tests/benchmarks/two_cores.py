@@ -9,8 +9,8 @@ from threadpoolctl import threadpool_limits
 
 import geosite
 from tests.benchmarks._timing import timed
+from tests.hazards.damage.test_damage import city_study, row_of
 from tests.study.test_cluster import zones_study
-from tests.study.test_damage import city_study, row_of
 from tests.support import stations, study, three_layers
 
 

@@ -8,10 +8,10 @@ from pyproj import CRS
 from geosite.errors import InputError
 from geosite.grid.crs import GEOD, LON_LAT
 from geosite.grid.sites import Sites
-from geosite.shaking import boore_atkinson, borcherdt
+from geosite.layers.slope.models import TABLE_4, wald_allen_ln_vs30
 from geosite.shaking.measure import PGA, PGV, Measure
+from geosite.shaking.models import boore_atkinson, borcherdt
 from geosite.shaking.scenario import WEAK_MOTION, Source
-from geosite.shaking.slope_models import TABLE_4, wald_allen_ln_vs30
 from tests.support import UTM, shared
 
 

@@ -4,8 +4,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 from scipy.stats import norm
 
-from geosite.soil.intensity_model import Thresholds, best_f3, fit_intensity_model
-from geosite.soil.phi_mrd import Shape, combine
+from geosite.soil.zones.intensity_model import Thresholds, best_f3, fit_intensity_model
+from geosite.soil.zones.phi_mrd import Shape, combine
 
 random = np.random.default_rng(0)
 ROCK = np.exp(random.uniform(-7, 0, 3000))

@@ -11,8 +11,8 @@ import pytest
 import xarray as xr
 
 import geosite
-from tests.study.test_damage import CHANCES, city_study, row_of
-from tests.study.test_liquefaction import ground_study
+from tests.hazards.damage.test_damage import CHANCES, city_study, row_of
+from tests.hazards.liquefaction.test_liquefaction import ground_study
 from tests.support import hills, raster, strips, study, three_layers
 
 

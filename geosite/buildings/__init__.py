@@ -1,1 +1,0 @@
-"""Building stock, structural models, hysteresis and damage states."""

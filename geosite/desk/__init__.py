@@ -1,1 +1,0 @@
-"""What an analyst does before and after a run."""

@@ -1,0 +1,1 @@
+"""One answer from many layers: calibration, weighting, conditioning and validation."""

@@ -1,0 +1,153 @@
+"""A layer's predictor regressed on observed amplification (Eq. 3-8)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from geosite._arrays import Floats, Mask
+from geosite.errors import InputError, warn
+from geosite.fusion.observations import Observations
+from geosite.geostats.regression import Line, correlation
+from geosite.geostats.reml import FEWEST_STATIONS
+from geosite.grid.sites import Sites
+from geosite.layers.layer import Layer
+from geosite.library.estimate import SAME_SITE_M, Estimate, Estimator
+from geosite.shaking.measure import Measure
+
+_FEWEST_TO_FIT = 4
+_LEAST_MEASURED_SHARE = 0.2
+_INSIGNIFICANT_P = 0.3
+CORRELATION_COLUMNS = ["measure", "layer", "n", "r", "p_value", "b0", "b1", "s"]
+
+
+def _rows(values: Floats, count: int) -> Floats:
+    return np.broadcast_to(values, (count, values.shape[1]))
+
+
+def _in_regression(layer: Layer, observations: Observations) -> Mask:
+    """Eq. 6 regresses on measured predictors. Kriged values serve only if few stations have both."""
+    sites = observations.sites
+    fields = layer.predictor.kriged_fields
+    if fields and len(fields[0].samples):
+        measured = KDTree(fields[0].samples.xy).query(sites.xy)[0] <= SAME_SITE_M
+        usable = (measured & ~np.isnan(observations.ln_amplification)).sum(axis=1).min()
+        if usable >= max(FEWEST_STATIONS, _LEAST_MEASURED_SHARE * len(sites)):
+            return measured
+    return np.full(len(sites), True)
+
+
+def _line(x: Floats, y: Floats, weights: Floats, proportional: bool) -> Line | None:
+    known = ~np.isnan(x)
+    if known.sum() < _FEWEST_TO_FIT:
+        return None
+    line = Line.fit(x[known], y[known], weights[known])
+    if proportional and line.solution.p_values[0] > _INSIGNIFICANT_P and x[known].any():
+        return Line.fit(x[known], y[known], weights[known], intercept=False)
+    return line
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrated(Estimator):
+    """A line per measure; None where validation has left too few stations."""
+
+    layer: Layer
+    observations: Observations
+    paired_x: Floats  # the predictor at the stations, NaN where a station is not in the regression
+    weights: Floats
+    lines: list[Line | None]
+    to_the_letter: bool
+
+    @classmethod
+    def fit(cls, layer: Layer, observations: Observations, *, to_the_letter: bool) -> "Calibrated":
+        predictor = layer.predictor.at(observations.sites)
+        y = observations.ln_amplification
+        paired_x = np.where(_in_regression(layer, observations), predictor.mean + 0 * y, np.nan)
+        weights = _rows(1 / predictor.variance if layer.error == "weights" else np.ones_like(predictor.mean), len(y))
+        lines = [_line(*row, layer.proportional) for row in zip(paired_x, y, weights, strict=True)]
+        return cls(layer, observations, paired_x, weights, lines, to_the_letter)
+
+    @cached_property
+    def mapped_lines(self) -> list[Line | None]:
+        """A line on which stiffer ground amplifies more fits an accident of the stations; it would invert the map."""
+        sign = self.layer.expected_sign
+        if self.to_the_letter or not isinstance(sign, int):  # a sign that changes with period is only a tendency
+            return self.lines
+        lines = list(self.lines)
+        for row, (line, x) in enumerate(zip(lines, self.paired_x, strict=True)):
+            if line is not None and line.b1 * sign < 0:
+                lines[row] = _line(0 * x, self.observations.ln_amplification[row], self.weights[row], False)
+        return lines
+
+    def _estimate(self, sites: Sites) -> Estimate:
+        predictor = self.layer.predictor.at(sites)
+        count, error = len(self.lines), self.layer.error
+        x, x_variance = _rows(predictor.mean, count), _rows(predictor.variance, count)
+        mean, variance = np.full((2, count, len(sites)), np.nan)
+        for row, line in enumerate(self.mapped_lines):
+            if line is not None:
+                mean[row], variance[row] = line.predict(
+                    x[row],
+                    x_variance=x_variance[row] if error == "kriged" else 0.0,
+                    weights=1 / x_variance[row] if error == "weights" else None,
+                    independent_coefficients=self.to_the_letter and error == "kriged",
+                )
+        return Estimate(mean, variance)
+
+    def left_out(self) -> Estimate:
+        """At each observing station, from the line fitted without it and the predictor kriged without it."""
+        blind = self.at(self.observations.sites.blinded())
+        mean = blind.mean.copy()
+        for row, (line, x) in enumerate(zip(self.mapped_lines, self.paired_x, strict=True)):
+            if line is not None:
+                mean[row, ~np.isnan(x)] -= line.solution.deleted_residuals - line.solution.residuals
+        return Estimate(mean, blind.variance)
+
+    def share_extrapolated(self, sites: Sites) -> float:
+        """The share of the layer's area where its predictor is beyond that of every station."""
+        x, seen = self.layer.predictor.at(sites).mean, self.paired_x
+        beyond = (x < np.nanmin(seen, axis=1, keepdims=True) - 1e-9) | (
+            x > np.nanmax(seen, axis=1, keepdims=True) + 1e-9
+        )
+        return float(beyond.any(axis=0).sum() / max((~np.isnan(x[0])).sum(), 1))
+
+    def correlations(self, measures: tuple[Measure, ...]) -> pd.DataFrame:
+        rows = []
+        signs = np.broadcast_to(self.layer.expected_sign, len(measures))
+        for row, (measure, line, x) in enumerate(zip(measures, self.lines, self.paired_x, strict=True)):
+            known = ~np.isnan(x)
+            if line is not None:
+                r, p_value = correlation(x[known], self.observations.ln_amplification[row, known], signs[row])
+                rows.append((str(measure), self.layer.name, int(known.sum()), r, p_value, line.b0, line.b1, line.s))
+        return pd.DataFrame(rows, columns=CORRELATION_COLUMNS)
+
+
+def require_calibratable(layer: Layer, observations: Observations) -> None:
+    subject = f'{observations.label} and layer "{layer.name}"'
+    if fields := layer.predictor.kriged_fields:  # it covers every station, and asking it would fit it
+        apart = KDTree(fields[0].samples.xy).query(observations.sites.xy)[0] > SAME_SITE_M
+        if apart.any():
+            regressed = "uses kriged values there" if _in_regression(layer, observations).all() else "leaves them out"
+            warn(
+                f"{subject}: {apart.sum()} of {apart.size} observing stations are not the layer's; "
+                f"its regression {regressed}."
+            )
+        return
+    x = layer.predictor.at(observations.sites).mean
+    if uncovered := np.isnan(x).all(axis=0).sum():
+        warn(
+            f"{subject}: the layer has no data at {uncovered} of {x.shape[1]} stations, and is calibrated without them."
+        )
+    for paired in x + 0 * observations.ln_amplification:
+        known = paired[~np.isnan(paired)]
+        if known.size < FEWEST_STATIONS:
+            raise InputError(
+                f"{subject}: too few stations, {known.size}, lie where the layer has data; a regression needs "
+                f"{FEWEST_STATIONS}. Add stations, or remove the layer."
+            )
+        if np.ptp(known) <= 1e-9:
+            raise InputError(
+                f"{subject}: the layer is constant at the stations, so it cannot be calibrated. Remove it."
+            )

@@ -1,0 +1,1 @@
+"""What shaking does at buildings and soundings: a folder for each hazard."""

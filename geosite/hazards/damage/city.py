@@ -1,0 +1,209 @@
+"""[damage]: its keys, and the city's buildings, shares and records, read and checked."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal, Self
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pydantic import Field, field_validator, model_validator
+
+from geosite.errors import InputError, concerning, warn
+from geosite.grid.extent import Extent
+from geosite.grid.grid import Grid
+from geosite.grid.sites import Sites
+from geosite.hazards.damage.footprints import Remarks, mended_outlines, read_stock, remarks_for
+from geosite.hazards.damage.monte_carlo import draw_buildings
+from geosite.hazards.damage.motions import MotionPair
+from geosite.hazards.damage.shares import default_shares, read_shares, read_typology
+from geosite.hazards.damage.stock import Share, Shares, Stock
+from geosite.hazards.damage.typology import DEFAULT_TYPOLOGY, Typology
+from geosite.io.section import Input, Section, as_record_lists
+from geosite.io.table import plain_name, read_table
+from geosite.io.text import label_of
+from geosite.io.vectors import read_vectors, vector_extent
+from geosite.layers.layer import Context
+from geosite.library.polygons import labelled_polygons
+from geosite.shaking.records.components import rotate
+from geosite.shaking.records.stations import horizontals_of
+
+_MOST_DRAWS = 20_000_000
+_BLOCK_FOR_CHECK = 2000
+
+
+class DamageKeys(Section):
+    buildings: Input
+    id: str | None = None
+    storeys: str | None = None
+    height: str | None = None
+    material: str | None = None
+    year: str | None = None
+    use: str | None = None
+    knowledge: Literal[1, 2, 3] | str = 1
+    shares: Input = None
+    sections: Input = None
+    section: str | None = None
+    shares_section: str | None = None
+    districts: Input = None
+    district: str | None = None
+    typology: Input = None
+    records: list[list[Input]] | None = None
+    scale_by: Literal["period", "pga"] = "period"
+    realisations: Annotated[int, Field(strict=True, ge=2, le=2000)] = 20
+    seed: Annotated[int, Field(strict=True, ge=0)] = 0
+    synthetic: bool = False
+    crs: object = None
+    layer: str | None = None
+
+    _one_record_or_several = field_validator("records", mode="before")(as_record_lists)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.require_with(sections="shares", section="sections", shares_section="sections")
+        self.require_with(sections="section", districts="district")
+        return self
+
+    def open(self) -> tuple[gpd.GeoDataFrame, Extent]:
+        label = label_of(self.buildings, "the buildings")
+        features = read_vectors(self.buildings, label, crs=self.crs, layer=self.layer).reset_index(drop=True)
+        return features, vector_extent(features, label)
+
+
+def motion_pair(sources: list[Any]) -> MotionPair:
+    with concerning("[damage] records"):
+        first, second = horizontals_of(sources)
+    if first.azimuth_deg is None or second.azimuth_deg is None:
+        warn(
+            f"[damage] records: {first.component} and {second.component} state no azimuths, "
+            f"and are taken as north and east."
+        )
+        first, second = replace(first, azimuth_deg=0), replace(second, azimuth_deg=90)
+    return MotionPair(rotate(first, second, 0), rotate(first, second, 90))
+
+
+def _polygon_names(source: Any, role: str, column: str, centres: Sites, context: Context) -> np.ndarray:
+    """The name of the polygon that holds each centre, or ""."""
+    label = label_of(source, f"the {role}s")
+    features = read_vectors(source, label)
+    table = read_table(features, label)
+    index, names = labelled_polygons(
+        features, table.texts(table.require(role, key=role, named=column)), label, context.grid, context.area
+    )
+    return np.array([*names, ""], dtype=object)[index.labels_at(centres)]
+
+
+def _shares_and_sections(keys: DamageKeys, centres: Sites, context: Context) -> tuple[Shares, np.ndarray]:
+    section = np.full(len(centres), -1)
+    if keys.shares is None:
+        return {}, section
+    table = read_table(keys.shares, "the shares")
+    if keys.section is None:
+        return read_shares(table, np.full(len(table), -1), 0), section
+    column = table.require(
+        "the section", plain_name(keys.section).__eq__, "section|nsez", key="shares_section", named=keys.shares_section
+    )
+    names, of_row = np.unique(table.texts(column), return_inverse=True)
+    number = {name: i for i, name in enumerate(names.tolist()) if name}
+    section = np.array(
+        [number.get(name, -1) for name in _polygon_names(keys.sections, "section", keys.section, centres, context)]
+    )
+    if (section < 0).all():
+        raise InputError(
+            f"{table.label}: no {column} is the {keys.section} of a section with buildings. Check shares_section."
+        )
+    if outside := (section < 0).sum():
+        warn(f"{outside:,} buildings lie in no section of {table.label}, and take the shares of all sections together.")
+    return read_shares(table, of_row, names.size), section
+
+
+def _completed(shares: Shares, stock: Stock, label: str) -> Shares:
+    """Shares for whatever the buildings lack and the study's table does not give."""
+    if borrowed := [
+        name for name in ("material", "year") if name not in shares and np.isnan(getattr(stock, name)).any()
+    ]:
+        warn(
+            f"{label}: unknown {' and '.join(borrowed)} are sampled as in central Turin (79 % masonry, "
+            f"58 % before 1919). Give your city's shares."
+        )
+    if "storeys" in shares or not (np.isnan(stock.storeys) & np.isnan(stock.height_m)).any():
+        return default_shares() | shares
+    known = np.where(np.isnan(stock.storeys), np.maximum(np.round(stock.height_m / 3.3), 1), stock.storeys)
+    values, counts = np.unique(known[~np.isnan(known)], return_counts=True)
+    if not values.size:
+        raise InputError(
+            f'{label}: no building has storeys or a height. Name a column with storeys = "..." or height = "...".'
+        )
+    return default_shares() | shares | {"storeys": Share(values, values, 1.0 * counts[None])}
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """`features` and `remarks` have every footprint; the other arrays only those in `rows`, which can be analysed."""
+
+    keys: DamageKeys
+    features: gpd.GeoDataFrame
+    remarks: Remarks
+    rows: np.ndarray
+    outlines: np.ndarray
+    centres: Sites
+    stock: Stock
+    districts: np.ndarray | None
+    shares: Shares
+    typology: Typology
+    pairs: list[MotionPair]
+    description: str
+
+
+def _centres(outlines: np.ndarray, grid: Grid) -> Sites:
+    points = shapely.point_on_surface(outlines)
+    return Sites(shapely.get_x(points), shapely.get_y(points), grid.crs)
+
+
+def read_city(keys: DamageKeys, features: gpd.GeoDataFrame, label: str, context: Context) -> City:
+    table, grid = read_table(features, label), context.grid
+    remarks = remarks_for(table, keys.id)
+    outlines = mended_outlines(features.geometry, grid.crs, remarks)
+    named = {name: getattr(keys, name) for name in ("storeys", "height", "material", "year", "use")}
+    stock, columns = read_stock(table, outlines, grid.crs, named, keys.knowledge, remarks)
+    remarks.exclude(
+        ~shapely.intersects_xy(shapely.box(*grid.bounds), _centres(outlines, grid).xy), "it lies outside the map"
+    )
+    rows = np.flatnonzero(remarks.reasons == "")
+    if not 0 < rows.size * keys.realisations <= _MOST_DRAWS:
+        raise InputError(
+            f"{label}: {rows.size:,} buildings can be analysed, by {keys.realisations} realisations; "
+            f"a run takes from one "
+            f"to {_MOST_DRAWS:,} draws. Change the bounds or the realisations."
+        )
+    centres = _centres(outlines[rows], grid)
+    shares, section = _shares_and_sections(keys, centres, context)
+    stock = replace(stock.take(rows), section=section)
+    shares = _completed(shares, stock, label)
+    typology = read_typology(DEFAULT_TYPOLOGY if keys.typology is None else keys.typology)
+    if keys.typology is not None:  # a gap in it should show now, and not an hour into the run
+        draw_buildings(
+            stock.take(np.linspace(0, rows.size - 1, _BLOCK_FOR_CHECK).astype(int)),
+            shares,
+            typology,
+            np.random.default_rng(0),
+        )
+    districts = None
+    if keys.district is not None and keys.districts is not None:
+        districts = _polygon_names(keys.districts, "district", keys.district, centres, context)
+    elif keys.district is not None:
+        districts = np.array(
+            table.texts(table.require("the district", key="district", named=keys.district)), dtype=object
+        )[rows]
+    pairs = [motion_pair(sources) for sources in keys.records or []]
+    unknown = {"storeys": np.isnan(stock.storeys) & np.isnan(stock.height_m)} | {
+        n: np.isnan(getattr(stock, n)) for n in ("material", "year", "sector")
+    }
+    sampled = [f"{name} for {which.sum():,}" for name, which in unknown.items() if which.any()]
+    description = (
+        f"{rows.size:,} of {len(table):,} footprints from {label}{''.join(f'; {column}' for column in columns)}"
+        f"{'; sampled: ' * bool(sampled)}{', '.join(sampled)}; {keys.realisations} draws each, under "
+        f"{f'{len(pairs)} pair(s) of records' if pairs else 'synthetic motions'}"
+    )
+    return City(
+        keys, features, remarks, rows, outlines[rows], centres, stock, districts, shares, typology, pairs, description
+    )

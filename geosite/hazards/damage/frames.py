@@ -1,0 +1,92 @@
+"""A regular plane frame with equal columns and equal beams, rigid along their axes."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from geosite._arrays import Floats
+from geosite.hazards.damage.backbone import Backbone, ElasticModel
+
+_BENDING = np.array([[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]], dtype=float)
+
+
+@cache
+def _patterns(storeys: int) -> Floats:
+    """The stiffness of one outer and one inner line of columns, and of one lone, end and inner bay of beams.
+
+    The unknowns are each floor's sway over the storey height, its outer joints' rotation, and its inner joints'.
+    """
+    patterns = np.zeros((5, 3 * storeys + 1, 3 * storeys + 1))
+    ground = 3 * storeys
+    for floor in range(storeys):
+        outer, inner = storeys + floor, 2 * storeys + floor
+        for line, joint in enumerate((outer, inner)):
+            ends = [floor - 1, joint - 1, floor, joint] if floor else [ground, ground, floor, joint]
+            patterns[line][np.ix_(ends, ends)] += _BENDING
+        patterns[2, outer, outer] = patterns[4, inner, inner] = 12
+        patterns[3][np.ix_([outer, inner], [outer, inner])] = [[4, 2], [2, 4]]
+    return patterns[:, :ground, :ground]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Arrays over frames with the same number of storeys. Rigidities are EI; moments are at yield."""
+
+    masses: Floats
+    storey_height_m: Floats
+    bays: Floats
+    span_m: Floats
+    column_rigidity: Floats
+    beam_rigidity: Floats
+    column_moment: Floats
+    beam_moment: Floats
+
+    @cached_property
+    def _condensed(self) -> tuple[Floats, Floats]:
+        """The stiffness against sway alone, and the joints' rotations for a unit sway."""
+        storeys, bays = self.masses.shape[1], self.bays
+        column, beam = self.column_rigidity / self.storey_height_m, self.beam_rigidity / self.span_m
+        inner_lines = np.maximum(bays - 1, 1e-9)  # a trace keeps a one-bay frame's matrix regular
+        amounts = [
+            2 * column,
+            inner_lines * column,
+            (bays == 1) * beam,
+            2 * (bays > 1) * beam,
+            np.maximum(bays - 2, 0) * beam,
+        ]
+        whole = np.tensordot(np.transpose(amounts), _patterns(storeys), axes=1)
+        rotations = -np.linalg.solve(whole[:, storeys:, storeys:], whole[:, storeys:, :storeys])
+        sway = whole[:, :storeys, :storeys] + whole[:, :storeys, storeys:] @ rotations
+        return sway / self.storey_height_m[:, None, None] ** 2, rotations
+
+    @cached_property
+    def elastic(self) -> ElasticModel:
+        return ElasticModel(self._condensed[0], self.masses)
+
+    @property
+    def first_yield(self) -> Floats:
+        """The base shear at which the most strained base column hinges."""
+        storeys = self.masses.shape[1]
+        sway = self.elastic.deflection / self.storey_height_m[:, None]
+        joint = np.where(self.bays > 1, storeys, 0)  # an inner column, held by two beams, takes more
+        rotation = (self._condensed[1][np.arange(joint.size), joint] * sway).sum(axis=1)
+        return self.column_moment / (self.column_rigidity / self.storey_height_m * (6 * sway[:, 0] - 2 * rotation))
+
+    @property
+    def mechanisms(self) -> Floats:
+        """The base shear at which the lowest 1, 2, ... storeys sway as a mechanism, by virtual work.
+
+        The first is the soft storey. The last is Eq. 4, unless hinges in the top columns are weaker than in the beams.
+        """
+        floors = np.arange(1, self.masses.shape[1] + 1)
+        columns, beams = ((self.bays + 1) * self.column_moment)[:, None], (2 * self.bays * self.beam_moment)[:, None]
+        resisting = 2 * columns + beams * (floors - 1)
+        resisting[:, -1:] = np.minimum(resisting[:, -1:], columns + beams * floors[-1])
+        return resisting / (self.elastic.load @ np.minimum.outer(floors, floors) * self.storey_height_m[:, None])
+
+    def backbone(self, ductility_factor: Floats) -> Backbone:
+        mechanisms = self.mechanisms
+        return Backbone.of(
+            self.elastic, self.first_yield, mechanisms.min(axis=1), mechanisms.argmin(axis=1) + 1.0, ductility_factor
+        )

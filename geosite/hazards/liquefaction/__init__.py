@@ -1,0 +1,1 @@
+"""Liquefaction: soundings, triggering, directivity, and the map of the potential index."""

@@ -1,0 +1,44 @@
+"""The cyclic load that a record puts on a soil profile, depth by depth."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from geosite._arrays import Floats
+from geosite.hazards.liquefaction import cycles
+from geosite.shaking.records.record import Record
+from geosite.soil.column import Column, SoilProfile, Sublayers
+from geosite.soil.equivalent_linear import TRUSTED_STRAIN, Settings, analyse
+from geosite.soil.excitation import excitation_of
+
+
+@lru_cache(maxsize=4)
+def _column(soil: SoilProfile) -> Column:
+    """Green & Lee use the curves as published; the damping cap is the Groningen paper's."""
+    return Sublayers(soil, damping_cap=np.inf).column()
+
+
+@dataclass(frozen=True)
+class CyclicLoad:
+    """`stress_kpa` is that of the uniform cycles: over the vertical effective stress, it is the CSR of Eq. 2."""
+
+    stress_kpa: Floats
+    cycles: Floats
+    miner_cycles: Floats
+    trusted: bool
+
+    @property
+    def msf(self) -> Floats:
+        return cycles.msf_of_cycles(self.cycles)
+
+    @classmethod
+    def of(cls, soil: SoilProfile, outcrop: Record, depths_m: Floats) -> "CyclicLoad":
+        response = analyse(_column(soil), excitation_of(outcrop, soil.travel_time_s), Settings())
+        strain, stress_kpa = response._histories_at(depths_m)
+        return cls(
+            cycles.REFERENCE_SHARE * np.abs(stress_kpa).max(axis=1),
+            np.array([cycles.richart_newmark_cycles(history) for history in strain]),
+            np.array([cycles.palmgren_miner_cycles(history) for history in stress_kpa]),
+            response.converged and response.peak_strain <= TRUSTED_STRAIN,
+        )

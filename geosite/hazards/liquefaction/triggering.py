@@ -1,0 +1,162 @@
+"""Resistance to liquefaction from soundings, and the simplified procedure's load. Stresses are in kPa."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geosite._arrays import Floats
+from geosite.hazards.liquefaction.cycles import REFERENCE_SHARE, youd_msf
+
+ATMOSPHERE_KPA = 101.325
+INDEX_DEPTH_M = 20.0
+_WATER_KNM3 = 9.81
+_PREDRILLED_KNM3 = 17.0
+_CLAY_LIKE_IC = 2.6
+_TOO_DENSE_BLOWS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Sounding(ABC):
+    """Readings at rising depths. `unit_weight_knm3` holds from the reading above; NaN is not given."""
+
+    depth_m: Floats
+    unit_weight_knm3: Floats
+    water_table_m: float
+
+    @property
+    @abstractmethod
+    def _unit_weight_knm3(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def clean_sand(self) -> Floats:
+        """The normalised resistance of an equivalent clean sand."""
+
+    @property
+    @abstractmethod
+    def _crr_75(self) -> Floats: ...
+
+    @abstractmethod
+    def _depth_over_msf(self, magnitude: float) -> Floats:
+        """The stress reduction with depth, over the magnitude scaling factor."""
+
+    @cached_property
+    def total_stress(self) -> Floats:
+        return np.cumsum(np.diff(self.depth_m, prepend=0) * self._unit_weight_knm3)
+
+    @cached_property
+    def effective_stress(self) -> Floats:
+        return self.total_stress - _WATER_KNM3 * np.maximum(self.depth_m - self.water_table_m, 0)
+
+    @cached_property
+    def crr_75(self) -> Floats:
+        """At M 7.5 and the reading's own stress. NaN where the soil is dry, clay-like or too dense."""
+        return np.where(self.depth_m >= self.water_table_m, self._crr_75, np.nan)
+
+    def csr_75(self, pga_g: float, magnitude: float) -> Floats:
+        return REFERENCE_SHARE * pga_g * self.total_stress / self.effective_stress * self._depth_over_msf(magnitude)
+
+    @cached_property
+    def edges_m(self) -> Floats:
+        """Each reading stands for the soil halfway to its neighbours."""
+        depth_m = np.pad(self.depth_m, 1, mode="reflect", reflect_type="odd")
+        return np.maximum((depth_m[:-1] + depth_m[1:]) / 2, 0)
+
+    def potential_index(self, csr_75: Floats) -> Floats:
+        """Iwasaki's LPI, for each row of loads."""
+        depth_m = np.clip(self.edges_m, min(self.water_table_m, INDEX_DEPTH_M), INDEX_DEPTH_M)
+        return np.fmax(1 - self._crr_75 / csr_75, 0) @ np.diff(10 * depth_m - depth_m**2 / 4)
+
+
+@dataclass(frozen=True, eq=False)
+class ConeSounding(Sounding):
+    """Boulanger & Idriss (2014), with the soil type of Robertson & Wride (1998)."""
+
+    qc: Floats
+    qt: Floats
+    fs: Floats
+
+    @cached_property
+    def _unit_weight_knm3(self) -> Floats:
+        """Robertson & Cabal (2010), where none is given."""
+        friction_percent = np.maximum(100 * self.fs / self.qt, 0.1)
+        over_water = 0.27 * np.log10(friction_percent) + 0.36 * np.log10(self.qt / ATMOSPHERE_KPA) + 1.236
+        estimate = np.append(_PREDRILLED_KNM3, _WATER_KNM3 * np.clip(over_water[1:], 1.5, 4))
+        return np.where(np.isnan(self.unit_weight_knm3), estimate, self.unit_weight_knm3)
+
+    @cached_property
+    def soil_type_index(self) -> Floats:
+        net = np.maximum(self.qt - self.total_stress, 1e-6)
+        friction = 1.22 + np.log10(np.maximum(100 * self.fs / net, 0.1))
+
+        def index(power: float) -> Floats:
+            resistance = net / ATMOSPHERE_KPA * (ATMOSPHERE_KPA / self.effective_stress) ** power
+            return np.hypot(3.47 - np.log10(np.maximum(resistance, 1)), friction)
+
+        as_clay, as_sand = index(1.0), index(0.5)
+        return np.select([as_clay >= _CLAY_LIKE_IC, as_sand <= _CLAY_LIKE_IC], [as_clay, as_sand], index(0.75))
+
+    @cached_property
+    def clean_sand(self) -> Floats:
+        fines = np.clip(80 * self.soil_type_index - 137, 0, 100) + 2
+        of_fines, clean = np.exp(1.63 - 9.7 / fines - (15.7 / fines) ** 2), self.qc / ATMOSPHERE_KPA
+        for _ in range(30):
+            power = 1.338 - 0.249 * np.clip(clean, 21, 254) ** 0.264
+            normalised = np.minimum((ATMOSPHERE_KPA / self.effective_stress) ** power, 1.7) * self.qc / ATMOSPHERE_KPA
+            clean = normalised + (11.9 + normalised / 14.6) * of_fines
+        return clean
+
+    @property
+    def _crr_75(self) -> Floats:
+        q = np.minimum(self.clean_sand, 211)  # the curve ends there, at a resistance that no earthquake reaches
+        at_one_atmosphere = np.exp(q / 113 + (q / 1000) ** 2 - (q / 140) ** 3 + (q / 137) ** 4 - 2.8)
+        k_sigma = np.minimum(1 - np.log(self.effective_stress / ATMOSPHERE_KPA) / (37.3 - 8.27 * q**0.264), 1.1)
+        return np.where(self.soil_type_index <= _CLAY_LIKE_IC, at_one_atmosphere * k_sigma, np.nan)
+
+    def _depth_over_msf(self, magnitude: float) -> Floats:
+        z = np.minimum(self.depth_m, 34)  # the sines turn back below
+        ln_rd = -1.012 - 1.126 * np.sin(z / 11.73 + 5.133) + magnitude * (0.106 + 0.118 * np.sin(z / 11.28 + 5.142))
+        largest = np.minimum(1.09 + (self.clean_sand / 180) ** 3, 2.2)
+        return np.exp(ln_rd) / (1 + (largest - 1) * (8.64 * np.exp(-max(magnitude, 5.25) / 4) - 1.325))
+
+
+def rod_correction(length_m: Floats) -> Floats:
+    return np.array([0.75, 0.8, 0.85, 0.95, 1.0])[np.searchsorted([3, 4, 6, 10], length_m, "right")]
+
+
+@dataclass(frozen=True, eq=False)
+class BlowSounding(Sounding):
+    """Youd et al. (2001). `blows` is N60, or (N1)60 if `normalised`."""
+
+    blows: Floats
+    normalised: bool
+    fines_percent: Floats
+    clay_like: np.ndarray
+
+    @property
+    def _unit_weight_knm3(self) -> Floats:
+        return self.unit_weight_knm3
+
+    @cached_property
+    def _n1_60(self) -> Floats:
+        return self.blows * (1 if self.normalised else np.minimum(np.sqrt(ATMOSPHERE_KPA / self.effective_stress), 1.7))
+
+    @cached_property
+    def clean_sand(self) -> Floats:
+        fines, n = np.maximum(self.fines_percent, 5), self._n1_60
+        between = np.exp(1.76 - 190 / fines**2) + (0.99 + fines**1.5 / 1000) * n
+        return np.select([fines <= 5, fines < 35], [n, between], 5 + 1.2 * n)
+
+    @property
+    def _crr_75(self) -> Floats:
+        n = np.where((self.clean_sand >= _TOO_DENSE_BLOWS) | self.clay_like, np.nan, self.clean_sand)
+        power = np.clip(np.sqrt(self._n1_60 / 46) / 2, 0.2, 0.4)  # 1 - f: half the relative density
+        k_sigma = np.minimum((ATMOSPHERE_KPA / self.effective_stress) ** power, 1)
+        return (1 / (34 - n) + n / 135 + 50 / (10 * n + 45) ** 2 - 1 / 200) * k_sigma
+
+    def _depth_over_msf(self, magnitude: float) -> Floats:
+        z = self.depth_m
+        rd = np.select([z <= 9.15, z <= 23], [1 - 0.00765 * z, 1.174 - 0.0267 * z], np.maximum(0.744 - 0.008 * z, 0.5))
+        return rd / youd_msf(max(magnitude, 5.5))

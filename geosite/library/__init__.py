@@ -1,0 +1,1 @@
+"""The steps of a study for any quantity: grids, rasters and polygons on them, kriging. No seismology."""

@@ -1,1 +1,0 @@
-"""Models asked on a grid, as lazy xarray Datasets."""

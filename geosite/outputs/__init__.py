@@ -1,0 +1,1 @@
+"""What a run leaves and people look at: rasters, styles, the QGIS project, the report, plots and exports."""

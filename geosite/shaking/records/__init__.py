@@ -1,0 +1,1 @@
+"""Strong-motion records: their formats, and what is measured on them."""

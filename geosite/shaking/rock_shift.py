@@ -1,0 +1,94 @@
+"""The reference rock of a study's maps, and bringing layers onto it."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from geosite._arrays import Floats
+from geosite.errors import InputError, concerning
+from geosite.grid.sites import Sites
+from geosite.io.section import Number, Positive, Section
+from geosite.library.estimate import Estimate, Estimator
+from geosite.shaking.measure import Measure
+from geosite.shaking.reference_rock import HARD_ROCKS_MPS, adjust
+from geosite.shaking.scenario import WEAK_MOTION, Scenario
+from geosite.shaking.stochastic import DISTANCES_KM
+
+_DISTANCES_KM = np.geomspace(*DISTANCES_KM, 30)
+
+
+class ReferenceRockKeys(Section):
+    vs30_mps: Annotated[Positive, Field(ge=150, le=4000)]
+    conversion: Literal["cena", "boore_atkinson"] | None = None
+    kappa_s: Number | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.kappa_s is not None and self.conversion != "cena":
+            raise ValueError('kappa_s has no effect without conversion = "cena". Remove it')
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class RockShift:
+    """ln of the motion on a layer's rock over that on the study's: distance by measure, or one row for all."""
+
+    ln_factors: Floats
+    scenario: Scenario
+
+    def at(self, sites: Sites) -> Floats:
+        if len(self.ln_factors) == 1:
+            return self.ln_factors.T
+        ln_distance = np.log(self.scenario.rupture_distance_km(sites))
+        return np.stack([np.interp(ln_distance, np.log(_DISTANCES_KM), column) for column in self.ln_factors.T])
+
+
+def rock_shift(
+    subject: str, from_mps: float, rock: ReferenceRockKeys, measures: tuple[Measure, ...], scenario: Scenario
+) -> RockShift | None:
+    """None where the rocks are the same. No conversion holds everywhere, so none is made unless it is named."""
+    if from_mps == rock.vs30_mps:
+        return None
+    rocks = (
+        f"{subject} is relative to rock of {from_mps:g} m/s, and the study's reference rock is {rock.vs30_mps:g} m/s"
+    )
+    if beyond := [v for v in (from_mps, rock.vs30_mps) if not 180 <= v <= 1300 and v not in HARD_ROCKS_MPS]:
+        raise InputError(
+            f"{rocks}; no conversion covers {beyond[0]:g} m/s. Set vs30_mps = {from_mps:g} under [reference_rock], "
+            "or give a zones layer its own rock_factors."
+        )
+    if rock.conversion is None:
+        raise InputError(
+            f'{rocks}. Under [reference_rock], state vs30_mps and name a conversion: "boore_atkinson" (180-1300 m/s) '
+            'or "cena" (to 2000 or 3000 m/s, in central and eastern North America). '
+            "A zones layer may give its own rock_factors instead."
+        )
+    if rock.conversion != "cena" and {from_mps, rock.vs30_mps} & set(HARD_ROCKS_MPS):
+        raise InputError(f'{rocks}; conversion = "{rock.conversion}" covers 180-1300 m/s only. Name another.')
+    scenario = WEAK_MOTION if scenario.source is None else scenario
+    with concerning(rocks):
+        factors = adjust(
+            [measure.as_period for measure in measures],
+            from_vs30_mps=rock.vs30_mps,
+            to_vs30_mps=from_mps,
+            kappa_s=rock.kappa_s,
+            magnitude=scenario.magnitude if rock.conversion == "cena" else None,
+            distance_km=_DISTANCES_KM,
+        )
+    return RockShift(np.log(factors), scenario)
+
+
+@dataclass(frozen=True, eq=False)
+class _Shifted(Estimator):
+    amplification: Estimator
+    shift: RockShift
+
+    def _estimate(self, sites: Sites) -> Estimate:
+        estimate = self.amplification.at(sites)
+        return replace(estimate, mean=estimate.mean + sites.once(self.shift, lambda: self.shift.at(sites)))
+
+
+def shifted(amplification: Estimator, shift: RockShift | None) -> Estimator:
+    return amplification if shift is None else _Shifted(amplification, shift)

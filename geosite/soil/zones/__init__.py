@@ -1,0 +1,1 @@
+"""Amplification of zones: its simulation, the fitted model, and tables of it."""

@@ -1,0 +1,81 @@
+"""run.json: what was run, on what, and with which caveats."""
+
+import hashlib
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+from pyproj import CRS
+
+from geosite._version import __version__
+from geosite.geostats.variogram import Matern
+from geosite.grid.crs import crs_name
+from geosite.hazards.damage.typology import DEFAULT_TYPOLOGY
+from geosite.io.results_folder import FORMAT_VERSION
+from geosite.study.caveats import assumptions
+from geosite.study.plan import Plan
+
+_SHAPEFILE_PARTS = (".dbf", ".prj", ".shx")
+
+
+def _name(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
+
+
+def _plain(value: Any, folder: Path) -> Any:
+    """Settings as JSON."""
+    if isinstance(value, BaseModel):
+        return {key: _plain(item, folder) for key, item in value if item is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(item, folder) for item in value]
+    if isinstance(value, Path):
+        return _name(value, folder)
+    if isinstance(value, CRS):
+        return value.to_string()
+    if isinstance(value, Matern):
+        return asdict(value)
+    return value if isinstance(value, str | int | float) else f"<{type(value).__name__} passed from Python>"
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def describe(plan: Plan, warnings: list[str]) -> dict[str, Any]:
+    return {
+        "title": plan.study.title,
+        "synthetic": plan.synthetic,
+        "understood": plan.understood,
+        "assumptions": assumptions(plan),
+        "warnings": warnings,
+    }
+
+
+def make_record(plan: Plan, warnings: list[str], files: set[Path]) -> dict[str, Any]:
+    folder = plan.path.parent if plan.path else Path()
+    files = files | {path.with_suffix(part) for path in files if path.suffix == ".shp" for part in _SHAPEFILE_PARTS}
+    settings = _plain(plan.study, folder)
+    grid = plan.grid
+    seeded = {name: getattr(plan.study, name) for name in ("site_response", "damage")}
+    return {
+        "format_version": FORMAT_VERSION,
+        "geosite_version": __version__,
+        **describe(plan, warnings),
+        "settings": settings,
+        "grid": {
+            "crs": crs_name(grid.crs) if grid.crs.to_authority() else grid.crs.to_wkt(),
+            "resolution_m": grid.cell_m,
+            "bounds_m": list(grid.bounds),
+            "shape": list(grid.shape),
+        },
+        "seeds": {"station_subsets": 0} | {name: keys.seed for name, keys in seeded.items() if keys},
+        "input_sha256": {
+            _name(path, folder): _sha256(path) for path in sorted(files) if path.is_file() and path != DEFAULT_TYPOLOGY
+        },
+    }

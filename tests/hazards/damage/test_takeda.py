@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import geosite
+from geosite.hazards.damage.backbone import Backbone
+from geosite.hazards.damage.city import motion_pair
+from geosite.hazards.damage.motions import MotionPair
+from geosite.hazards.damage.takeda import forces_along, peak_response
+from geosite.shaking.records.oscillator import refined
+from tests.opensees import hysteretic, opensees, oscillator_peak
+from tests.support import friuli_files
+
+MOTION = geosite.simulate_record(6, 15, kappa_s=0.04, dt_s=0.01)
+
+
+def oscillators(periods_s, yield_g):
+    ones = np.ones(len(periods_s))
+    yield_m = yield_g * 9.80665 * (np.array(periods_s) / (2 * np.pi)) ** 2
+    return Backbone(np.array(periods_s), yield_m, 1.3 * ones, 2.6 * yield_m, 4 * yield_m, ones, ones, ones), ones
+
+
+def test_a_cycle_worked_by_hand():
+    # The backbone passes through (1, 1) and (3, 1.5).
+    k4, k2 = 4**-0.4, 2**-0.4
+    zero_1 = 4 - 1.5 / k4  # unloading from the peak (4, 1.5); reloading aims at (-1, -1)
+    zero_2 = -2 + 1.25 / k2  # unloading from (-2, -1.25); reloading aims at (4, 1.5)
+    inner = 1.5 * (3 - zero_2) / (4 - zero_2)  # given up at 3
+    zero_3 = 3 - inner / k4  # reloading aims at (-2, -1.25)
+    at_0 = -1.25 * zero_3 / (zero_3 + 2)  # given up at 0
+    zero_4 = -at_0 / k2  # reloading aims at the inner point (3, inner), and from there at the peak
+    cycle = [
+        (0.5, 0.5),
+        (2, 1.25),
+        (4, 1.5),
+        (3, 1.5 - k4),
+        (3.5, 1.5 - k4 / 2),
+        (0, -zero_1 / (zero_1 + 1)),
+        (-2, -1.25),
+        (3, inner),
+        (0, at_0),
+        (2, inner * (2 - zero_4) / (3 - zero_4)),
+        (3.5, (inner + 1.5) / 2),
+        (6, 1.5),
+    ]
+    path, expected = np.array(cycle, dtype=float).T.copy()
+    assert_allclose(forces_along(path, 1.5, 3.0), expected)
+    assert forces_along(path, 1.5, 3.0, False)[9] == pytest.approx(1.5 * (2 - zero_4) / (4 - zero_4))
+
+
+@given(st.lists(st.floats(-8, 8), min_size=2, max_size=30), st.floats(1.05, 2), st.floats(1.4, 3))
+def test_loops_are_symmetric_bounded_and_free_of_the_step(turns, strength, ductility):
+    turns = np.array([0, *turns])
+    path = np.interp(np.arange(100 * turns.size - 99) / 100, np.arange(turns.size), turns)
+    forces = forces_along(path, strength, ductility * strength)
+    assert_allclose(forces[::100], -forces_along(-turns, strength, ductility * strength), atol=1e-7)
+    assert np.abs(forces).max() <= strength + 1e-9
+    assert (
+        np.cumsum(np.diff(path) * (forces[1:] + forces[:-1])) > -1e-3
+    ).all()  # it never gives back more work than it took
+
+
+def test_loops_without_inner_ones_equal_opensees():
+    path, ops = (
+        np.sin(np.arange(3000) / 30) * np.interp(np.arange(3000), [0, 900, 1400, 3000], [0, 5, 1, 6]),
+        opensees(),
+    )
+    hysteretic(ops, 1.0, 1.3, 2.6)
+    ops.testUniaxialMaterial(1)
+    expected = np.array([ops.setStrain(u) or ops.getStress() for u in path])
+    # In the step that passes zero force, OpenSees can keep the old sign; it is back on the branch a step later.
+    forces = forces_along(path, 1.3, 2.6, False)
+    crossing = np.diff(np.sign(forces), prepend=0) != 0
+    assert crossing.sum() < 40
+    assert_allclose(forces[~crossing], expected[~crossing], atol=1e-6)
+
+
+@pytest.mark.parametrize("reduction", [2, 5])
+@pytest.mark.parametrize("period_s", [0.15, 0.5, 1.5])
+def test_peaks_equal_opensees(period_s, reduction, tmp_path):
+    record = geosite.read_records(friuli_files()[0])[0]
+    load, dt_s = refined(record.acceleration_g[:3000], 4) * reduction / record.psa_g([period_s])[0], record.dt_s / 4
+    ours = peak_response(
+        np.stack([load, load]), np.array([1.0, 0]), 2 * np.pi * dt_s / period_s, 0.05, 1.3, 2.6, False, np.empty(0)
+    )
+    assert ours > 1.5
+    assert ours == pytest.approx(oscillator_peak(load, dt_s, period_s, 0.05, 1.3, 2.6, tmp_path), rel=0.02)
+
+
+@pytest.mark.parametrize("azimuth_deg", [0, 60])
+def test_the_elastic_limit_is_the_response_spectrum(azimuth_deg):
+    pair, periods_s = motion_pair(friuli_files()), np.geomspace(0.04, 6, 40)
+    backbone, ones = oscillators(periods_s, 10.0)
+    psa_g = 10 * pair.peak_roof_m(backbone, 0.05 * ones, azimuth_deg * ones, ones) / backbone.yield_m
+    assert_allclose(psa_g, geosite.rotate(pair.north, pair.east, azimuth_deg).psa_g(periods_s), rtol=0.005)
+
+
+@pytest.mark.parametrize("reduction", [1.5, 3, 6])
+def test_halving_the_step_changes_peaks_by_under_one_percent(reduction):
+    periods_s = np.geomspace(0.03, 4, 60)  # from a stiff one-storey building up
+    for pair in (motion_pair(friuli_files()), MotionPair(MOTION, MOTION)):
+        backbone, ones = oscillators(periods_s, pair.north.psa_g(periods_s) / reduction)
+        usual, finer = (pair.peak_roof_m(backbone, 0.05 * ones, 0 * ones, ones, finer=factor) for factor in (1, 2))
+        assert_allclose(usual, finer, rtol=0.01)
+
+
+def test_energy_balances():
+    load, step = refined(MOTION.acceleration_g, 4) * 4 / MOTION.psa_g([0.5])[0], 2 * np.pi * 0.0025 / 0.5
+    path = np.zeros(load.size)
+    assert peak_response(np.stack([load, load]), np.array([1.0, 0]), step, 0.05, 1.3, 2.6, True, path) > 2
+    velocity = np.gradient(path, step)
+    put_in, viscous, stored = (
+        np.cumsum(force * velocity) * step for force in (-load, 0.1 * velocity, forces_along(path, 1.3, 2.6))
+    )
+    assert_allclose(velocity**2 / 2 + viscous + stored, put_in, atol=0.005 * put_in[-1])
+    assert stored[-1] > 0.3 * put_in[-1]
