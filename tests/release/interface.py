@@ -51,9 +51,9 @@ def _class(cls):
     return {"parameters": _parameters(cls), "methods": methods, "attributes": attributes}
 
 
-def names():
+def names(public):
     described = {}
-    for name in sorted(geosite.__all__):
+    for name in sorted(public):
         value = getattr(geosite, name)
         if inspect.isclass(value):
             described[name] = _class(value)
@@ -101,7 +101,7 @@ def study_keys(section=Study, prefix=""):
 
 
 if __name__ == "__main__":
-    sections = {"names": names(), "commands": commands(), "study_keys": study_keys()}
+    sections = {"names": names(geosite.__all__), "commands": commands(), "study_keys": study_keys()}
     blocks = [
         f'"{title}": {{\n' + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
         for title, entries in sections.items()

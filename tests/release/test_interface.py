@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import geosite
 from tests.release import interface
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
@@ -33,7 +34,8 @@ def assert_no_stricter(subject, old, new):
 
 
 def test_every_name_takes_the_arguments_that_it_took(released):
-    current = interface.names()
+    assert set(released["names"]) <= set(geosite.__all__)
+    current = interface.names(released["names"])
     for name, old in released["names"].items():
         new = current[name]
         assert_accepts_old_calls(name, old.get("parameters", []), new.get("parameters", []))
