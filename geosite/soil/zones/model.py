@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from geosite._arrays import Floats, Ints
 from geosite.shaking.coefficients import Coefficients
@@ -15,6 +16,7 @@ LinearTerm = Callable[[Parameters, float, Floats], Floats]  # of the parameters,
 
 GRONINGEN_ROCK_MPS = 1490.0
 GRONINGEN_FARTHEST_KM = 60.0
+_FITTED = ("f1", "f2", "f3", "sigma_low", "sigma_high", "rock_low", "rock_high", "rock_max")
 
 
 def fitted_f1(p: Parameters, magnitude: float, ln_distance: Floats) -> Floats:
@@ -48,6 +50,17 @@ class ZoneModel:
     f1: LinearTerm
     reference_vs30_mps: float
     synthetic: bool = False
+
+    @classmethod
+    def fitted(
+        cls, label: str, table: pd.DataFrame, measures: tuple[Measure, ...], *, rock_mps: float, synthetic: bool
+    ) -> "ZoneModel":
+        zones = sorted(set(table["zone"]))
+        rows = {}
+        for measure in measures:
+            by_zone = table[table["measure"] == str(measure)].set_index("zone").loc[zones]
+            rows[measure] = {name: np.append(by_zone[name], np.nan) for name in _FITTED}
+        return cls(zones, Coefficients(label, rows), fitted_f1, rock_mps, synthetic)
 
     @property
     def needs_earthquake(self) -> bool:

@@ -27,6 +27,7 @@ from geosite.soil.soil_tables import read_curves, soil_profile_from
 from geosite.soil.toro import TORO_MODELS
 from geosite.soil.zones.fit import flattened, zone_tables
 from geosite.soil.zones.intensity_model import Thresholds, best_f3
+from geosite.soil.zones.model import ZoneModel
 from geosite.soil.zones.runs import Batch, Campaign, Randomisation, ZoneRuns, batches, run_batch
 
 # Dense enough for the peak of f1 and for the shapes of phi_MRD.
@@ -99,6 +100,14 @@ def _recorded(keys: SiteResponseKeys) -> list[Record]:
             f"of 5; there are {len(records)}. Add records, or scale_to_pga_g = [0.01, 0.03, 0.1, 0.2, 0.4]."
         )
     return records
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedZones:
+    """The zones' fitted model, and the tables that state and explain it, by file name."""
+
+    model: ZoneModel
+    tables: dict[str, pd.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
@@ -252,3 +261,15 @@ class Simulation:
                 "1 % strain, where the method is unreliable. They are kept in the fit; see site_response.csv."
             )
         return tables
+
+    def run(self, runner: Runner) -> SimulatedZones:
+        """Run every analysis and fit the zones' model."""
+        tables = self.tables(runner)
+        model = ZoneModel.fitted(
+            "[site_response]",
+            tables["zone_model"],
+            self.measures,
+            rock_mps=self.reference_vs30_mps,
+            synthetic=self.synthetic,
+        )
+        return SimulatedZones(model, tables)
