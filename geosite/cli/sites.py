@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,7 +11,7 @@ from geosite.cli.printing import printed_rows
 from geosite.errors import InputError, OutputError, concerning, warn
 from geosite.shaking.measure import Measure
 
-Periods = Annotated[str, typer.Option(help="PGA, PGV or seconds, apart by commas.")]
+Periods = Annotated[str, typer.Option(help="PGA, PGV or seconds, separated by commas.")]
 Units = Annotated[str | None, typer.Option(help="Units of CSV columns that state none: g, m/s2, cm/s2.")]
 
 
@@ -29,35 +29,52 @@ def _band_hz(text: str) -> tuple[float, float]:
 
 
 def _warn_of_filter(file: Path, channel: "geosite.Record", measures: list[Measure]) -> None:
-    if any(measure.period_s > (channel.usable_period_s or float("inf")) for measure in measures):
-        warn(f"{file.name}: PSA beyond {channel.usable_period_s:.3g} s is cut by the record's filter.")
+    usable_period_s = channel.usable_period_s
+    if usable_period_s is not None and any(measure.period_s > usable_period_s for measure in measures):
+        warn(f"{file.name}: PSA beyond {usable_period_s:.3g} s is cut by the record's filter.")
+
+
+def _warn_of_drift(file: Path, channel: "geosite.Record") -> None:
+    final_speed_cmps = abs(channel.velocity_cmps[-1])
+    if final_speed_cmps > 0.5 * channel.pgv_cmps:
+        warn(f"{file.name}, {channel.component}: the velocity drifts, so PGV is unreliable. Filter the record.")
+
+
+def _measurements(file: Path, channel: "geosite.Record", measures: list[Measure]) -> dict[str, Any]:
+    """One channel's row. PGA and PGV are in it whatever the measures."""
+    row = {
+        "file": str(file),
+        "component": channel.component,
+        "dt_s": channel.dt_s,
+        "npts": channel.acceleration_g.size,
+        "pga_g": channel.pga_g,
+        "pgv_cmps": channel.pgv_cmps,
+        "arias_mps": channel.arias_mps,
+        "duration_5_95_s": channel.duration_s(),
+        "usable_period_s": channel.usable_period_s,
+    }
+    periods_s = [measure.period_s for measure in measures if measure.kind == "SA"]
+    for period_s, psa_g in zip(periods_s, channel.psa_g(periods_s), strict=True):
+        row[f"psa_{period_s:g}_g"] = psa_g
+    return row
 
 
 def record(
     files: Annotated[
         list[Path], typer.Argument(help="AT2, ESM/ITACA, SMC, K-NET, CESMD V2 or CSV.", metavar="FILE...")
     ],
-    periods: Annotated[str, typer.Option(help="Periods of 5 %-damped PSA in seconds, apart by commas.")] = "0.2,1",
+    periods: Annotated[str, typer.Option(help="Seconds for 5 %-damped PSA, separated by commas.")] = "0.2,1",
     units: Units = None,
     kappa_band: Annotated[str | None, typer.Option(help="Fit kappa over this band, such as 10,25 (Hz).")] = None,
 ) -> None:
     """Measure strong-motion records: a row a channel."""
     measures = _measures(periods)
-    periods_s = [measure.period_s for measure in measures if measure.kind == "SA"]
     with printed_rows() as rows:
         for file in files:
             for channel in geosite.read_records(file, units=units):
-                row = {"file": str(file), "component": channel.component, "dt_s": channel.dt_s}
-                row |= {"npts": channel.acceleration_g.size, "pga_g": channel.pga_g, "pgv_cmps": channel.pgv_cmps}
-                row |= {"arias_mps": channel.arias_mps, "duration_5_95_s": channel.duration_s()}
-                row |= {"usable_period_s": channel.usable_period_s}
-                row |= {f"psa_{t:g}_g": psa for t, psa in zip(periods_s, channel.psa_g(periods_s), strict=True)}
+                row = _measurements(file, channel, measures)
                 _warn_of_filter(file, channel, measures)
-                if abs(channel.velocity_cmps[-1]) > 0.5 * channel.pgv_cmps:
-                    warn(
-                        f"{file.name}, {channel.component}: the velocity drifts, so PGV is unreliable. "
-                        f"Filter the record."
-                    )
+                _warn_of_drift(file, channel)
                 if kappa_band is not None:
                     with concerning(file.name):
                         row["kappa_s"] = geosite.record_kappa_s(channel, _band_hz(kappa_band))
@@ -85,17 +102,20 @@ def adjust(
             distance_km=distance,
             fourier=fourier,
         )
-        names = [str(measure).replace("SA", "FAS") if fourier else str(measure) for measure in measures]
-        rows += [{"measure": name, "factor": factor} for name, factor in zip(names, factors, strict=True)]
+        for measure, factor in zip(measures, factors, strict=True):
+            name = f"FAS({measure.period_s})" if fourier else str(measure)
+            rows.append({"measure": name, "factor": factor})
 
 
 def _horizontal(file: Path, component: str | None, units: str | None) -> "geosite.Record":
+    """The file's one horizontal channel, or the one that is named."""
     channels = geosite.read_records(file, units=units)
     if component is None:
         chosen = [channel for channel in channels if not channel.vertical]
     else:
         chosen = [channel for channel in channels if channel.component.casefold() == component.casefold()]
-    if all(channel.vertical for channel in chosen or channels):
+    candidates = chosen if chosen else channels
+    if all(channel.vertical for channel in candidates):
         raise InputError(f"{file.name}: that motion is vertical. Give a horizontal one.")
     if len(chosen) != 1:
         names = ", ".join(f'"{channel.component}"' for channel in channels)
@@ -109,7 +129,7 @@ def respond(
     ],
     record: Annotated[Path, typer.Argument(help="The motion at the top of the half-space.", metavar="RECORD")],
     periods: Annotated[
-        str, typer.Option(help="Seconds, apart by commas; PGA is printed as 0.")
+        str, typer.Option(help="Seconds, separated by commas; PGA is printed as 0.")
     ] = "PGA,0.1,0.2,0.5,1,2",
     component: Annotated[str | None, typer.Option(help="Which channel, if the record has several.")] = None,
     units: Units = None,
@@ -139,7 +159,8 @@ def respond(
             damping_cap=damping_cap,
         )
         factors = response.amplification([measure.as_period for measure in measures])
-        rows += [{"period_s": m.period_s, "amplification": factor} for m, factor in zip(measures, factors, strict=True)]
+        for measure, factor in zip(measures, factors, strict=True):
+            rows.append({"period_s": measure.period_s, "amplification": factor})
     print(response, file=sys.stderr)
 
 
@@ -162,7 +183,13 @@ def directivity(
         table = geosite.directivity(
             pairs, profile, water_table_m=water_table, depths_m=depth or None, curves=curves, select=select
         )
-        rows += (table if more else table[MAIN_COLUMNS + ["depth_m"] * bool(depth)]).to_dict("records")
+        if more:
+            columns = list(table.columns)
+        elif depth:
+            columns = [*MAIN_COLUMNS, "depth_m"]
+        else:
+            columns = MAIN_COLUMNS
+        rows += table[columns].to_dict("records")
     if plot is not None:
         try:
             geosite.plot_directivity(table).savefig(plot)

@@ -1,6 +1,5 @@
 """Tables of a model's coefficients by intensity measure."""
 
-import bisect
 import math
 from dataclasses import dataclass
 from functools import cache
@@ -17,43 +16,65 @@ Row = dict[str, Any]  # numbers, or arrays of them
 
 @cache
 def packaged(name: str) -> pd.DataFrame:
+    """A table of the data folder. It is read once and shared, so callers must not change it."""
     return pd.read_csv(Path(__file__).parent / "data" / name, comment="#")
 
 
 @dataclass(frozen=True)
 class Coefficients:
+    """A row of coefficients for each measure. `model` names their owner in messages."""
+
     model: str
     rows: dict[Measure, Row]
 
     @classmethod
     def of(cls, model: str, table: pd.DataFrame) -> "Coefficients":
-        return cls(model, {Measure.parse(row.pop("measure")): row for row in table.to_dict("records")})
+        """From a table with a column "measure", and a column for each coefficient."""
+        rows = {}
+        for row in table.to_dict("records"):
+            measure = Measure.parse(row.pop("measure"))
+            rows[measure] = row
+        return cls(model, rows)
 
     @property
     def periods_s(self) -> list[float]:
+        """The tabulated periods, rising."""
         return sorted(known.period_s for known in self.rows if known.kind == "SA")
 
     def covers(self, measure: Measure) -> bool:
-        between = measure.kind == "SA" and 0 < bisect.bisect(self.periods_s, measure.period_s) < len(self.periods_s)
-        return measure in self.rows or between
+        """Whether the measure is tabulated, or lies between two periods that are."""
+        if measure in self.rows:
+            return True
+        periods_s = self.periods_s
+        if measure.kind != "SA" or not periods_s:
+            return False
+        return periods_s[0] < measure.period_s < periods_s[-1]
+
+    def _range_in_words(self) -> str:
+        covered = [known.kind for known in self.rows if known.kind != "SA"]
+        if periods_s := self.periods_s:
+            covered.append(f"{periods_s[0]:g} to {periods_s[-1]:g} s")
+        return ", ".join(covered)
 
     def around(self, measure: Measure) -> list[tuple[float, Row]]:
         """The measure's row, or its two neighbours, with weights linear in log period."""
         if measure in self.rows:
             return [(1.0, self.rows[measure])]
-        periods = self.periods_s
         if not self.covers(measure):
-            covered = [known.kind for known in self.rows if known.kind != "SA"]
-            covered += [f"{periods[0]:g} to {periods[-1]:g} s"] if periods else []
             raise InputError(
-                f"{measure} is outside the range of {self.model} ({', '.join(covered)}). "
+                f"{measure} is outside the range of {self.model} ({self._range_in_words()}). "
                 "Take it out of periods, or choose another model."
             )
-        after = bisect.bisect(periods, measure.period_s)
-        low, high = periods[after - 1], periods[after]
-        share = math.log(measure.period_s / low) / math.log(high / low)
-        return [(1 - share, self.rows[Measure("SA", low)]), (share, self.rows[Measure("SA", high)])]
+        shorter_s = max(period_s for period_s in self.periods_s if period_s < measure.period_s)
+        longer_s = min(period_s for period_s in self.periods_s if period_s > measure.period_s)
+        weight_of_longer = math.log(measure.period_s / shorter_s) / math.log(longer_s / shorter_s)
+        return [
+            (1 - weight_of_longer, self.rows[Measure("SA", shorter_s)]),
+            (weight_of_longer, self.rows[Measure("SA", longer_s)]),
+        ]
 
     def at(self, measure: Measure) -> Row:
-        rows = self.around(measure)
-        return {name: sum(weight * row[name] for weight, row in rows) for name in rows[0][1]}
+        """The measure's coefficients, interpolated in log period."""
+        weighted_rows = self.around(measure)
+        _, first_row = weighted_rows[0]
+        return {name: sum(weight * row[name] for weight, row in weighted_rows) for name in first_row}

@@ -9,21 +9,25 @@ from typing import cast
 from geosite.errors import InputError
 
 G_MPS2 = 9.80665
+G_CMPS2 = 100 * G_MPS2
+LARGEST_ACCELERATION_G = 12.0  # more is a mistake of units
+HIGHPASS_MARGIN = 1.25  # a record is usable down to this multiple of its high-pass corner frequency
 
 
 @dataclass(frozen=True)
 class Measure:
-    """PGA and SA are in g, PGV in cm/s.
+    """One intensity measure. PGA and SA are in g, PGV in cm/s.
 
     >>> [str(Measure.parse(text)) for text in ("pga", 1, "SA(0.50)")]
     ['PGA', 'SA(1.0)', 'SA(0.5)']
     """
 
-    kind: str
-    period_s: float = 0.0
+    kind: str  # "PGA", "PGV" or "SA"
+    period_s: float = 0.0  # 0 for PGA and PGV
 
     @classmethod
     def parse(cls, value: "str | float | Measure") -> "Measure":
+        """From "PGA", "PGV", "SA(0.5)" or a period in seconds."""
         text = str(value).strip().upper()
         if text in ("PGA", "PGV"):
             return cls(text)
@@ -33,13 +37,15 @@ class Measure:
             period_s = math.nan
         if not 0 < period_s < math.inf:
             raise InputError(f'{value!r} is not a period. Give "PGA", "PGV" or seconds above zero.')
-        return cls("SA", float(f"{period_s:.6g}"))
+        return cls("SA", float(f"{period_s:.6g}"))  # rounded, so that 0.1 + 0.2 and 0.3 are one measure
 
     @classmethod
     def parse_all(cls, values: Iterable[str | float] | float) -> tuple["Measure", ...]:
         """A lone period counts as a list of one."""
-        several = isinstance(values, Iterable) and not isinstance(values, str)
-        return tuple(map(cls.parse, cast(Iterable[str | float], values if several else [values])))
+        is_lone = isinstance(values, str) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
+        if is_lone:
+            return (cls.parse(cast(str | float, values)),)
+        return tuple(cls.parse(value) for value in cast(Iterable[str | float], values))
 
     def __str__(self) -> str:
         return f"SA({self.period_s})" if self.kind == "SA" else self.kind

@@ -12,15 +12,19 @@ from geosite.errors import InputError, concerning, warn
 from geosite.io.table import Table
 from geosite.shaking.measure import Measure
 from geosite.shaking.recordings import measure_columns
-from geosite.shaking.records.components import paired, rotd50
+from geosite.shaking.records.components import longest_usable_period_s, paired, require_motion, rotd50
 from geosite.shaking.records.reading import read_records
 from geosite.shaking.records.record import Record
 
-_FILES = r"(record_?)?files?|records|(h1|h2|v|up|ns|ew|vertical)_file|file_(h1|h2|v|up|ns|ew|vertical|\d)"
+_DIRECTION = "h1|h2|v|up|ns|ew|vertical"
+_FILE_COLUMN = rf"(record_?)?files?|records|({_DIRECTION})_file|file_({_DIRECTION}|\d)"
+_LONGEST_FILE_NAME = 250  # asking the system about a longer one is an error
 
 
 @dataclass(frozen=True)
 class Components:
+    """The channels of one recording."""
+
     horizontals: tuple[Record, Record]
     vertical: Record | None
 
@@ -33,64 +37,73 @@ class Components:
                 f"its files hold {len(horizontals)} horizontal and {len(verticals)} vertical channels. "
                 "Give two horizontals and at most one vertical, which is called UP, Z or V."
             )
-        return cls(paired(*horizontals), verticals[0] if verticals else None)
+        return cls(horizontals=paired(*horizontals), vertical=verticals[0] if verticals else None)
 
 
 def horizontals_of(sources: list[Any]) -> tuple[Record, Record]:
-    """From the files or Records of one recording."""
-    channels = [c for source in sources for c in ([source] if isinstance(source, Record) else read_records(source))]
-    first, second = Components.of(channels).horizontals
-    if not (first.pga_g and second.pga_g):
-        raise InputError("a horizontal is zero throughout. Check the files.")
-    return first, second
+    """The two horizontals among the files or Records of one recording."""
+    channels: list[Record] = []
+    for source in sources:
+        channels += [source] if isinstance(source, Record) else read_records(source)
+    horizontals = Components.of(channels).horizontals
+    require_motion(*horizontals)
+    return horizontals
 
 
 def names_records(table: Table) -> bool:
-    return bool(table.matching(_FILES))
+    """Whether the table has a column of record files."""
+    return bool(table.matching(_FILE_COLUMN))
 
 
 def _paths(cell: str, folder: Path) -> list[Path]:
-    """A cell is one name, or several apart by semicolons, commas or spaces."""
+    """A cell is one name, or several separated by semicolons, commas or spaces."""
     cell = cell.replace("\\", "/")
-    names = (
-        [cell]
-        if len(cell) < 250 and (folder / cell).is_file()
-        else re.split(r"\s*[;,]\s*" if re.search("[;,]", cell) else r"\s+", cell)
-    )
-    return [folder / name for name in names if name]
+    if len(cell) < _LONGEST_FILE_NAME and (folder / cell).is_file():
+        return [folder / cell]
+    separator = r"\s*[;,]\s*" if re.search("[;,]", cell) else r"\s+"
+    return [folder / name for name in re.split(separator, cell) if name]
 
 
 def file_cells(table: Table) -> list[tuple[str, ...]]:
     """Each row's cells that name files."""
-    return list(zip(*(table.texts(column) for column in table.matching(_FILES)), strict=True))
+    columns = [table.texts(column) for column in table.matching(_FILE_COLUMN)]
+    return list(zip(*columns, strict=True))
 
 
 def read_cell_records(cells: tuple[str, ...], folder: Path) -> list[Record]:
-    return [record for cell in cells for path in _paths(cell, folder) for record in read_records(path)]
+    """Every channel of the files that a row's cells name."""
+    paths = [path for cell in cells for path in _paths(cell, folder)]
+    return [record for path in paths for record in read_records(path)]
 
 
 def each_stations_records(table: Table) -> Iterator[Components | None]:
     """Row by row; None where a row names no file. Paths are relative to the table."""
-    for number, row in zip(table.row_numbers, file_cells(table), strict=True):
-        with concerning(f"{table.label}, row {number}"):
-            channels = read_cell_records(row, table.folder)
+    for row_number, cells in zip(table.row_numbers, file_cells(table), strict=True):
+        with concerning(f"{table.label}, row {row_number}"):
+            channels = read_cell_records(cells, table.folder)
             components = Components.of(channels) if channels else None
         yield components
 
 
 def with_recorded_motions(table: Table, measures: tuple[Measure, ...]) -> tuple[Table, bool]:
     """The table with a RotD50 column for each measure that it lacks, if it names record files; and whether it did."""
-    lacking = [measure for measure in measures if measure not in measure_columns(table)]
-    if not (lacking and names_records(table)):
+    present = measure_columns(table)
+    lacking = [measure for measure in measures if measure not in present]
+    if not lacking or not names_records(table):
         return table, False
+
     motions = np.full((len(table), len(lacking)), np.nan)
-    longest_s = np.full(len(table), np.inf)
+    usable_periods_s = np.full(len(table), np.inf)
     for row, components in enumerate(each_stations_records(table)):
         if components is not None:
             motions[row] = rotd50(*components.horizontals, [measure.as_period for measure in lacking])
-            longest_s[row] = min(record.usable_period_s or np.inf for record in components.horizontals)
-    for column, measure in zip(motions.T, lacking, strict=True):
-        if (beyond := measure.period_s > longest_s).any():
-            warn(f"{table.label}: {measure} is beyond the usable period in {table.rows_where(beyond)}.")
-            column[beyond] = np.nan
-    return replace(table, header=[*table.header, *map(str, lacking)], cells=np.hstack([table.cells, motions])), True
+            usable_periods_s[row] = longest_usable_period_s(components.horizontals)
+
+    for column, measure in enumerate(lacking):
+        unusable = measure.period_s > usable_periods_s
+        if unusable.any():
+            warn(f"{table.label}: {measure} is beyond the usable period in {table.rows_where(unusable)}.")
+            motions[unusable, column] = np.nan
+
+    header = table.header + [str(measure) for measure in lacking]
+    return replace(table, header=header, cells=np.hstack([table.cells, motions])), True
