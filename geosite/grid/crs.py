@@ -17,6 +17,7 @@ GEOD = Geod(ellps="WGS84")
 
 
 def parse_crs(value: Any) -> CRS:
+    """The horizontal part of anything that pyproj takes for a CRS."""
     try:
         crs = CRS.from_user_input(value)
     except CRSError:
@@ -35,6 +36,7 @@ def in_metres(crs: CRS) -> bool:
 
 @lru_cache(maxsize=64)
 def _transformer(source: str, target: str) -> Transformer | None:
+    """None where the two are the same system."""
     if CRS(source).equals(CRS(target), ignore_axis_order=True):
         return None
     return Transformer.from_crs(source, target, always_xy=True)
@@ -59,8 +61,8 @@ def transform_shapes(source: CRS, target: CRS, shapes: Any) -> Any:
     """Move shapely geometry, with vertices added so that long edges keep their course."""
     if _transformer(source.srs, target.srs) is None:
         return shapes
-    step = 0.01 if source.is_geographic else 1000.0
-    dense = shapely.segmentize(shapes, step)
+    about_a_kilometre = 0.01 if source.is_geographic else 1000.0
+    dense = shapely.segmentize(shapes, about_a_kilometre)
     return shapely.transform(dense, lambda xy: np.column_stack(transform(source, target, xy[:, 0], xy[:, 1])))
 
 
@@ -70,22 +72,34 @@ def wrap_longitude(lon: Floats, west: float) -> Floats:
         return lon - 360 * np.floor((lon - west) / 360)
 
 
+def _middle_longitude(lon: Floats) -> float:
+    radians = np.radians(lon)
+    circular_mean = np.degrees(np.arctan2(np.sin(radians).mean(), np.cos(radians).mean()))
+    around_mean = wrap_longitude(lon, west=circular_mean - 180)
+    middle = (around_mean.min() + around_mean.max()) / 2
+    return float((middle + 180) % 360 - 180)
+
+
+def continuous_longitudes(lon: Floats) -> Floats:
+    """The same longitudes, with no jump between those on either side of 180°."""
+    return wrap_longitude(lon, west=_middle_longitude(lon) - 180)
+
+
 def centre_of(lon: Floats, lat: Floats) -> tuple[float, float]:
     """The middle of points' extent, across the 180° meridian too."""
-    mean = np.degrees(np.angle(np.exp(1j * np.radians(lon)).mean()))
-    lon = wrap_longitude(lon, mean - 180)
-    return float(((lon.min() + lon.max()) / 2 + 180) % 360 - 180), float((lat.min() + lat.max()) / 2)
+    return _middle_longitude(lon), float((lat.min() + lat.max()) / 2)
 
 
 def distortion(crs: CRS, lon: Floats, lat: Floats) -> float:
     """The largest relative error of a short distance at these points."""
     x, y = transform(LON_LAT, crs, lon, lat)
+    step_m = np.full(lon.shape, 100.0)
     errors = []
     for azimuth in (0.0, 45.0, 90.0, 135.0):
-        next_lon, next_lat, _ = GEOD.fwd(lon, lat, np.full(lon.shape, azimuth), np.full(lon.shape, 100.0))
+        next_lon, next_lat, _ = GEOD.fwd(lon, lat, np.full(lon.shape, azimuth), step_m)
         next_x, next_y = transform(LON_LAT, crs, next_lon, next_lat)
         with np.errstate(invalid="ignore"):
-            errors.append(np.abs(np.hypot(next_x - x, next_y - y) / 100.0 - 1))
+            errors.append(np.abs(np.hypot(next_x - x, next_y - y) / step_m - 1))
     return float(np.nan_to_num(errors, nan=np.inf).max())
 
 
@@ -93,11 +107,16 @@ def equidistant_from(lon: float, lat: float) -> CRS:
     return CRS(f"+proj=aeqd +lon_0={lon:.6f} +lat_0={lat:.6f} +datum=WGS84 +units=m")
 
 
+def _utm_at(lon: float, lat: float) -> CRS:
+    zone = int((lon + 180) // 6) % 60 + 1
+    hemisphere_code = 32600 if lat >= 0 else 32700
+    return CRS.from_epsg(hemisphere_code + zone)
+
+
 def metric_crs_for(lon: Floats, lat: Floats, preferred: list[CRS]) -> CRS:
     """The first of the preferred systems, UTM and a local projection that keeps distances within 1 %."""
     middle_lon, middle_lat = centre_of(lon, lat)
-    utm = CRS.from_epsg((32601 if middle_lat >= 0 else 32701) + int((middle_lon + 180) // 6) % 60)
-    for crs in [*preferred, utm]:
+    for crs in [*preferred, _utm_at(middle_lon, middle_lat)]:
         if in_metres(crs) and distortion(crs, lon, lat) <= 0.01:
             return crs
     return equidistant_from(round(middle_lon, 1), round(middle_lat, 1))

@@ -26,15 +26,20 @@ class Extent:
 
     @classmethod
     def of_cells(cls, label: str, crs: CRS, cells: Affine, shape: tuple[int, int]) -> "Extent":
-        rows, columns = np.meshgrid(*(np.linspace(0, count, _LATTICE_SIDE) for count in shape))
-        return cls(label, crs, *apply_affine(cells, columns.ravel(), rows.ravel()))
+        """A lattice over a raster, because its edges bend in another CRS."""
+        height, width = shape
+        rows, columns = np.meshgrid(np.linspace(0, height, _LATTICE_SIDE), np.linspace(0, width, _LATTICE_SIDE))
+        x, y = apply_affine(cells, columns.ravel(), rows.ravel())
+        return cls(label, crs, x, y)
 
     @classmethod
     def of_box(cls, label: str, crs: CRS, bounds: tuple[float, ...]) -> "Extent":
         west, south, east, north = bounds
-        return cls.of_cells(label, crs, Affine(east - west, 0, west, 0, north - south, south), (1, 1))
+        one_cell = Affine(east - west, 0, west, 0, north - south, south)
+        return cls.of_cells(label, crs, one_cell, shape=(1, 1))
 
     def in_crs(self, crs: CRS) -> tuple[Floats, Floats]:
+        """Those of the points that the CRS reaches."""
         x, y = transform(self.crs, crs, self.x, self.y)
         placed = np.isfinite(x) & np.isfinite(y)
         return x[placed], y[placed]
@@ -59,7 +64,9 @@ class Extent:
 
     @property
     def place(self) -> str:
+        """Where it lies, for a message."""
         lon, lat = self.in_crs(LON_LAT)
         if not lon.size or np.abs(lat).max() > 90.5:
             return "nowhere on the globe"
-        return "around lon {:.2f}, lat {:.2f}".format(*centre_of(lon, lat))
+        middle_lon, middle_lat = centre_of(lon, lat)
+        return f"around lon {middle_lon:.2f}, lat {middle_lat:.2f}"

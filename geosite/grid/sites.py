@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Flat arrays of positions in the study's metric CRS.
+    """Flat arrays of positions in one CRS, which in a study is in metres.
 
     `tile` is set where they are the cell centres of a tile, row by row. Where `blind` is set, a layer
     answers at each site as if it had no station there.
@@ -53,4 +53,5 @@ class Sites:
         """Compute an object's answer here once, however many others build on it."""
         if id(asker) not in self._answers:
             self._answers[id(asker)] = (asker, compute())  # holding the asker keeps its id from being reused
-        return self._answers[id(asker)][1]
+        _, answer = self._answers[id(asker)]
+        return answer

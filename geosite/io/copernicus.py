@@ -1,26 +1,31 @@
 """The Copernicus GLO-90 DEM: a file for each degree square that has land, fetched once and kept."""
 
 import hashlib
+import logging
 import math
 import os
-import shutil
-import time
-import uuid
-from http.client import HTTPException
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from urllib.error import HTTPError
-from urllib.request import urlopen
+from typing import Any
 
+from geosite._arrays import Floats
 from geosite.errors import InputError, OutputError, warn
-from geosite.grid.crs import LON_LAT, centre_of, wrap_longitude
+from geosite.grid.crs import LON_LAT, continuous_longitudes
 from geosite.grid.extent import Extent
 from geosite.io.mosaic import mosaic
+from geosite.io.raster_files import open_file_band
 from geosite.io.rasters import InputRaster, open_raster
 
 BASE_URL = "https://copernicus-dem-90m.s3.amazonaws.com"
 _MARGIN_DEG = 0.03  # slope is taken between cells of 30 arc-seconds
 _MOST_TILES = 400
-_PAUSES_S = (0, 0.5, 2)
+_RETRIES = 2
+_TIMEOUT_S = 30
+
+
+class _NoSuchTileError(Exception):
+    """The server has no such tile. Unlike other failures, pooch does not try this one again."""
 
 
 def tile_name(lon: int, lat: int) -> str:
@@ -30,59 +35,114 @@ def tile_name(lon: int, lat: int) -> str:
     ('Copernicus_DSM_COG_30_N53_00_W115_00_DEM', 'Copernicus_DSM_COG_30_S01_00_W180_00_DEM')
     """
     lon = (lon + 180) % 360 - 180
-    return f"Copernicus_DSM_COG_30_{'NS'[lat < 0]}{abs(lat):02}_00_{'EW'[lon < 0]}{abs(lon):03}_00_DEM"
+    north_or_south = "S" if lat < 0 else "N"
+    east_or_west = "W" if lon < 0 else "E"
+    return f"Copernicus_DSM_COG_30_{north_or_south}{abs(lat):02}_00_{east_or_west}{abs(lon):03}_00_DEM"
+
+
+def _whole_degrees(angles: Floats, margin_deg: float) -> range:
+    return range(math.floor(angles.min() - margin_deg), math.ceil(angles.max() + margin_deg))
+
+
+def _tile_names(area: Extent, margin_deg: float) -> list[str]:
+    lon, lat = area.in_crs(LON_LAT)
+    lon = continuous_longitudes(lon)
+    names = [tile_name(x, y) for x in _whole_degrees(lon, margin_deg) for y in _whole_degrees(lat, margin_deg)]
+    if len(names) > _MOST_TILES:
+        raise InputError(f"the map needs {len(names)} Copernicus tiles; the limit is {_MOST_TILES}. Narrow bounds.")
+    return names
+
+
+def _cache_folder(base_url: str) -> Path:
+    """One for each server."""
+    root = Path(os.environ.get("GEOSITE_CACHE") or Path.home() / ".cache" / "geosite")
+    folder = root / f"copernicus-{hashlib.sha256(base_url.encode()).hexdigest()[:8]}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"cannot write to {folder}: {error.strerror}. Set GEOSITE_CACHE to another folder.") from None
+    return folder
+
+
+def _http_status(error: Exception) -> int | None:
+    response = getattr(error, "response", None)
+    return None if response is None else response.status_code
+
+
+def _download_readable(url: str, partial: str, fetcher: Any) -> None:
+    """A downloader for pooch, which keeps the file only if this returns, and tries again if it is damaged."""
+    import pooch
+
+    Path(partial).unlink()  # pooch makes it private, but other users and workers may share the cache
+    try:
+        pooch.HTTPDownloader(timeout=_TIMEOUT_S, chunk_size=2**16)(url, partial, fetcher)
+    except OSError as error:
+        if _http_status(error) == 404:
+            raise _NoSuchTileError from None
+        raise
+    band = open_file_band(Path(partial), band=None)
+    band.read((slice(0, band.shape[0]), slice(0, band.shape[1])), None)
+
+
+@contextmanager
+def _silenced(logger: logging.Logger) -> Iterator[None]:
+    def drop(record: logging.LogRecord) -> bool:
+        return False
+
+    logger.addFilter(drop)
+    try:
+        yield
+    finally:
+        logger.removeFilter(drop)
+
+
+def _fault(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return "it arrives damaged"
+    if status := _http_status(error):
+        return f"HTTP {status}"
+    return getattr(error, "strerror", None) or "the connection failed"
 
 
 def _fetch(url: str, path: Path) -> bool:
-    """False where there is no such tile. Only a whole, readable file is kept."""
-    partial = path.with_name(f"{uuid.uuid4().hex}.tif")
-    for pause_s in _PAUSES_S:
-        time.sleep(pause_s)
-        try:
-            with urlopen(url, timeout=30) as answer, partial.open("wb") as file:
-                shutil.copyfileobj(answer, file)
-                if answer.length:
-                    raise InputError("cut short")
-            open_raster(partial, "")
-            partial.replace(path)
-            return True
-        except HTTPError as error:
-            if error.code == 404:
-                return False
-            fault = f"HTTP {error.code}"
-        except (OSError, HTTPException, InputError) as error:
-            fault = "it arrives damaged" if isinstance(error, InputError) else str(error)
-        finally:
-            partial.unlink(missing_ok=True)
-    raise InputError(f"cannot fetch {url} ({fault}). Check the network and dem_url, or give a DEM file.")
+    """False where there is no such tile."""
+    import pooch
 
-
-def copernicus_dem(area: Extent, base_url: str) -> InputRaster:
-    lon, lat = area.in_crs(LON_LAT)
-    lon = wrap_longitude(lon, centre_of(lon, lat)[0] - 180)
-    across, up = (range(math.floor(v.min() - _MARGIN_DEG), math.ceil(v.max() + _MARGIN_DEG)) for v in (lon, lat))
-    names = [tile_name(x, y) for x in across for y in up]
-    if len(names) > _MOST_TILES:
-        raise InputError(f"the map needs {len(names)} Copernicus tiles; the limit is {_MOST_TILES}. Narrow bounds.")
-    cache = Path(os.environ.get("GEOSITE_CACHE") or Path.home() / ".cache" / "geosite")
-    cache /= f"copernicus-{hashlib.sha256(base_url.encode()).hexdigest()[:8]}"
+    no_checksum: dict[str, Any] = {path.name: None}
+    fetcher = pooch.Pooch(path.parent, "", registry=no_checksum, urls={path.name: url}, retry_if_failed=_RETRIES)
     try:
-        cache.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OutputError(f"cannot write to {cache}: {error.strerror}. Set GEOSITE_CACHE to another folder.") from None
-    land, sea = [], []
+        with _silenced(pooch.get_logger()):
+            fetcher.fetch(path.name, downloader=_download_readable)  # type: ignore[arg-type]
+    except _NoSuchTileError:
+        return False
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot fetch {url} ({_fault(error)}). Check the network and dem_url, or give a DEM file."
+        ) from None
+    return True
+
+
+def copernicus_dem(area: Extent, base_url: str, margin_deg: float = _MARGIN_DEG) -> InputRaster:
+    """The tiles under an area and a margin round it, as one raster."""
+    names = _tile_names(area, max(margin_deg, _MARGIN_DEG))
+    cache = _cache_folder(base_url)
+    land, sea_markers = [], []
     for name in names:
         path = cache / f"{name}.tif"
-        if path.exists() or (
-            not path.with_suffix(".sea").exists() and _fetch(f"{base_url.rstrip('/')}/{name}/{name}.tif", path)
-        ):
+        sea_marker = cache / f"{name}.sea"
+        url = f"{base_url.rstrip('/')}/{name}/{name}.tif"
+        if path.exists() or (not sea_marker.exists() and _fetch(url, path)):
             land.append(open_raster(path, "", nodata=0))  # the sea is at exactly 0
         else:
-            sea.append(path.with_suffix(".sea"))
+            sea_markers.append(sea_marker)
     if not land:
         raise InputError(f"{base_url} has no tile for the map ({area.place}). Is it at sea? Check bounds and dem_url.")
-    for marker in sea:
-        marker.touch()
-    if sea:
-        warn(f"The Copernicus DEM has no tile for {len(sea)} of {len(names)} degree squares. They are taken as sea.")
+    # Only a server that has some land is believed about the sea: a wrong address lacks every tile.
+    for sea_marker in sea_markers:
+        sea_marker.touch()
+    if sea_markers:
+        warn(
+            f"The Copernicus DEM has no tile for {len(sea_markers)} of {len(names)} degree squares. "
+            "They are taken as sea."
+        )
     return mosaic(land, "the Copernicus DEM GLO-90 (DLR, Airbus; provided by the EU and ESA)")

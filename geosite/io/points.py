@@ -12,6 +12,7 @@ from geosite.errors import InputError, concerning, listing
 from geosite.grid.crs import LON_LAT, parse_crs, transform
 from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
+from geosite.io.stated_crs import STATE_THE_CRS, MissingCrsError
 from geosite.io.table import Table
 
 _OF_STATION = r"((sta|station|site)_?)?"
@@ -77,9 +78,8 @@ def _from_columns(table: Table, stated: CRS | None) -> Points:
     x, y = table.numbers(east), table.numbers(north)
     like_degrees = not (np.abs([x, y]) > 360).any()
     if stated is None and not like_degrees and not (np.abs([x, y]) <= 360).all(axis=0).any():
-        raise InputError(
-            f"{table.label} has no CRS, and {east} and {north} are not degrees. "
-            'State it in the study, beside the file: crs = "EPSG:...", or give --crs.'
+        raise MissingCrsError(
+            f"{table.label} has no CRS, and {east} and {north} are not degrees. {STATE_THE_CRS}, or give --crs."
         )
     if stated is not None and stated.is_projected and pair is _LON_LAT and like_degrees:
         stated = None

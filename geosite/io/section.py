@@ -6,11 +6,14 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
 
-def resolve_path(value: Any, info: ValidationInfo) -> Any:
+def resolve_path(value: Any, info: ValidationInfo | None) -> Any:
+    """A name as a Path, from the study's folder if there is one; data as they are."""
     if not isinstance(value, str | PurePath):
         return value
-    folder = (info.context or {}).get("folder", Path())
-    return folder / Path(str(value).strip().replace("\\", "/")).expanduser()
+    path = Path(str(value).strip().replace("\\", "/")).expanduser()
+    if info is None or not info.context:
+        return path
+    return info.context.get("folder", Path()) / path
 
 
 Input = Annotated[Any, AfterValidator(resolve_path)]  # a path relative to the study, or the data themselves
@@ -20,13 +23,17 @@ Positive = Annotated[Number, Field(gt=0)]
 
 def as_record_lists(value: Any) -> Any:
     """A record is a file or a list of its components' files; several are a list of such lists."""
-    files = value if isinstance(value, list | tuple) else [value]
-    if value is None or (files and all(isinstance(item, list | tuple) for item in files)):
-        return value
-    return [files]
+    if value is None:
+        return None
+    if not isinstance(value, list | tuple):
+        return [[value]]
+    is_list_of_records = len(value) > 0 and all(isinstance(item, list | tuple) for item in value)
+    return value if is_list_of_records else [value]
 
 
 class Section(BaseModel):
+    """Keys that are checked as they are read. An unknown key is an error."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, arbitrary_types_allowed=True)
 
     @model_validator(mode="before")
@@ -35,7 +42,7 @@ class Section(BaseModel):
         """Notebook users pass numpy scalars and arrays."""
         if not isinstance(keys, dict):
             return keys
-        return {k: v.tolist() if type(v).__module__ == "numpy" else v for k, v in keys.items()}
+        return {key: value.tolist() if type(value).__module__ == "numpy" else value for key, value in keys.items()}
 
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]

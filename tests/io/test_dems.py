@@ -1,5 +1,6 @@
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,7 +8,6 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.io import copernicus
 from tests.support import hills, raster, strips, study
 
 LAND = "Copernicus_DSM_COG_30_S17_00_E179_00_DEM", "Copernicus_DSM_COG_30_S17_00_W180_00_DEM"
@@ -47,7 +47,7 @@ def bucket(tmp_path, monkeypatch):
     """Our own server on loopback, with a plane rising north on both sides of 180°. `faults` are served first."""
     monkeypatch.setenv("GEOSITE_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(copernicus, "_PAUSES_S", (0, 0, 0))
+    monkeypatch.setattr("pooch.core.time", SimpleNamespace(sleep=lambda seconds: None))
     for name, west, columns in zip(LAND, (179, -180), (240, 120), strict=True):
         lat, lon = -16 - np.arange(240) / 240, west + np.arange(columns) / columns
         heights = np.outer(100 + 0.02 * 110_660 * (lat + 17), np.ones(columns))
