@@ -11,32 +11,59 @@ from geosite.errors import InputError
 from geosite.shaking.measure import G_MPS2, PGV, Measure
 from geosite.shaking.random_vibration import expected_peak, measure_filters, moment_weights
 from geosite.shaking.records.record import Record, histories
+from geosite.soil.arguments import as_number, as_numbers
 from geosite.soil.waves import CHUNK
 
 # Evenly spaced within each of the wave kernel's chunks, which makes it several times faster.
 _EDGES_HZ = (0.02, 0.5, 3.0, 15.0, 80.0)
 RANDOM_FREQUENCIES_HZ = np.linspace(_EDGES_HZ[:-1], _EDGES_HZ[1:], CHUNK, endpoint=False).T.ravel()
 
+_FEWEST_FREQUENCIES = 9
+_OSCILLATOR_DAMPING = 0.05
+
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """A random motion: the Fourier amplitudes of its acceleration in g·s, and the duration of its strong part."""
+    """A motion given by its Fourier amplitudes, which `respond` analyses by random vibration theory.
+
+    The parameters become attributes of the same names.
+
+    Parameters
+    ----------
+    frequencies_hz : array_like
+        Nine or more rising frequencies in Hz. They should span the motion, and be dense enough for a site's resonances.
+    fourier_gs : array_like
+        The Fourier amplitude of acceleration at each frequency, in g·s.
+    duration_s : float
+        The duration of strong shaking in seconds, such as the time from 5 to 75 % of the Arias intensity.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> record = geosite.simulate_record(6.0, 20.0)  # synthetic
+    >>> frequencies_hz, fourier_gs = record.fourier_spectrum()
+    >>> spectrum = geosite.Spectrum(frequencies_hz, fourier_gs, duration_s=4.0)
+    >>> profile = geosite.Profile([20, 0], [200, 800], damping=0.02)
+    >>> geosite.respond(profile, spectrum, soils="linear").converged
+    True
+    """
 
     frequencies_hz: Floats
     fourier_gs: Floats
     duration_s: float
 
     def __post_init__(self) -> None:
-        frequencies, amplitudes = (np.array(values, dtype=float) for values in (self.frequencies_hz, self.fourier_gs))
-        whole = frequencies.ndim == 1 and frequencies.size > 8 and frequencies.shape == amplitudes.shape
-        if not (
-            whole
-            and frequencies[0] >= 0
-            and (np.diff(frequencies) > 0).all()
-            and (amplitudes >= 0).all()
-            and self.duration_s > 0
-        ):
-            raise InputError("a spectrum needs rising frequencies, an amplitude for each, and a duration above zero.")
+        frequencies = as_numbers(self.frequencies_hz, "the spectrum's frequencies")
+        amplitudes = as_numbers(self.fourier_gs, "the spectrum's amplitudes")
+        duration_s = as_number(self.duration_s, "the spectrum's duration")
+        if frequencies.ndim != 1 or frequencies.size < _FEWEST_FREQUENCIES:
+            raise InputError(f"a spectrum needs a list of {_FEWEST_FREQUENCIES} frequencies or more. Give them in Hz.")
+        if not (np.isfinite(frequencies).all() and frequencies[0] >= 0 and (np.diff(frequencies) > 0).all()):
+            raise InputError("a spectrum needs rising frequencies, none negative or missing. Sort them.")
+        if amplitudes.shape != frequencies.shape or not (np.isfinite(amplitudes) & (amplitudes >= 0)).all():
+            raise InputError("a spectrum needs an amplitude of zero or more for each frequency. Give them in g·s.")
+        if not 0 < duration_s < np.inf:
+            raise InputError(f"the spectrum's duration is {duration_s:g}. Give seconds above zero.")
         object.__setattr__(self, "frequencies_hz", frequencies)
         object.__setattr__(self, "fourier_gs", amplitudes)
 
@@ -54,6 +81,7 @@ class TimeSeries:
 
     @cached_property
     def acceleration(self) -> Floats:
+        """Its transform."""
         return fft.rfft(self.record.acceleration_g, self.size)
 
     @property
@@ -61,6 +89,7 @@ class TimeSeries:
         return self.record.pgv_cmps / 100
 
     def peaks(self, spectra: Floats) -> Floats:
+        """The largest absolute value of each row's time series. `spectra` may be overwritten."""
         series = fft.irfft(spectra, self.size, overwrite_x=True)
         return np.maximum(series.max(axis=-1), -series.min(axis=-1))
 
@@ -68,12 +97,15 @@ class TimeSeries:
         return Record(fft.irfft(transfer * self.acceleration, self.size), self.record.dt_s)
 
     def intensities(self, measures: tuple[Measure, ...], transfer: Floats | None = None) -> Floats:
+        """Of the motion itself, or after a transfer function."""
         record = self.record if transfer is None else self.filtered(transfer)
         return np.array([max(history.max(), -history.min()) for history in histories(record, measures)])
 
 
 @dataclass(frozen=True, eq=False)
 class RandomVibration:
+    """A spectrum, with the methods of a `TimeSeries` that need no phases."""
+
     spectrum: Spectrum
 
     @property
@@ -93,33 +125,39 @@ class RandomVibration:
         return moment_weights(self.frequencies_hz)
 
     def peaks(self, spectra: Floats) -> Floats:
+        """The expected peak of each row's time series."""
         duration_s = self.spectrum.duration_s
-        return expected_peak(self._weights @ np.square(np.abs(spectra), dtype=float).T, duration_s, duration_s)
+        moments = self._weights @ np.square(np.abs(spectra), dtype=float).T
+        return expected_peak(moments, duration_s, duration_s)
 
     def intensities(self, measures: tuple[Measure, ...], transfer: Floats | None = None) -> Floats:
-        """An oscillator rings on after the shaking, which spreads its energy (Boore & Joyner 1984)."""
+        """Of the motion itself, or after a transfer function."""
         spectrum = self.acceleration if transfer is None else np.abs(transfer) * self.acceleration
-        cycles = np.array([measure.period_s for measure in measures]) / self.spectrum.duration_s
-        ringing = 1 + cycles / (2 * np.pi * 0.05) / (1 + cycles**3 / 3)
-        return self.peaks(measure_filters(measures, self.frequencies_hz) * spectrum) / np.sqrt(ringing)
+        # An oscillator rings on after the shaking, which spreads its energy over a longer time (Boore & Joyner 1984).
+        relative_period = np.array([measure.period_s for measure in measures]) / self.spectrum.duration_s
+        lengthening = 1 + relative_period / (2 * np.pi * _OSCILLATOR_DAMPING) / (1 + relative_period**3 / 3)
+        return self.peaks(measure_filters(measures, self.frequencies_hz) * spectrum) / np.sqrt(lengthening)
 
 
 Excitation = TimeSeries | RandomVibration
 
 
 def excitation_of(motion: Record | Spectrum, travel_time_s: float) -> Excitation:
-    """A record is given room for three of the site's own periods."""
+    """A record is given room to ring: a second, and three of the site's own periods (each four travel times)."""
     if isinstance(motion, Spectrum):
         return RandomVibration(motion)
-    size = motion.acceleration_g.size + int((1 + 12 * travel_time_s) / motion.dt_s)
+    ringing_s = 1 + 12 * travel_time_s
+    size = motion.acceleration_g.size + int(ringing_s / motion.dt_s)
     return TimeSeries(motion, fft.next_fast_len(size, real=True))
 
 
 def velocity_spectrum_m(excitation: Excitation) -> Floats:
+    """The transform of the motion's velocity in m/s; zero at 0 Hz."""
     omega = 2 * np.pi * excitation.frequencies_hz
     return -1j * G_MPS2 * excitation.acceleration / np.where(omega > 0, omega, np.inf)
 
 
 def spectrum_of(record: Record) -> Spectrum:
     """With the time from 5 to 75 % of the Arias intensity as its duration."""
-    return Spectrum(*record.fourier_spectrum(), record.duration_s(0.05, 0.75))
+    frequencies_hz, fourier_gs = record.fourier_spectrum()
+    return Spectrum(frequencies_hz, fourier_gs, record.duration_s(0.05, 0.75))

@@ -16,14 +16,17 @@ def continued(profile: Profile, rock_mps: float, *, gradient: bool) -> Profile:
     """
     if np.isinf(profile.thickness_m[-1]) or profile.vs_mps[-1] >= rock_mps:
         return profile
-    last_mps, bottom_m = profile.vs_mps[-1], max(profile.thickness_m.sum(), 30.0)
-    growth = max(min(rock_mps, _FIRM_ROCK_MPS) / last_mps, 1.0) if gradient else 1.0
-    ratios = np.geomspace(1, growth, int(np.ceil(np.log(growth) / np.log(_VELOCITY_STEP))) + 1)
-    thickness_m = np.diff([*profile.top_m, *bottom_m * ratios**4, np.inf])
-    added = ratios.size
+    last_mps = profile.vs_mps[-1]
+    bottom_m = max(profile.thickness_m.sum(), 30.0)
+    total_growth = max(min(rock_mps, _FIRM_ROCK_MPS) / last_mps, 1.0) if gradient else 1.0
+    steps = int(np.ceil(np.log(total_growth) / np.log(_VELOCITY_STEP)))
+
+    growth_at_top = np.geomspace(1, total_growth, steps + 1)  # of each added layer, the rock among them
+    added_top_m = bottom_m * growth_at_top**4
+    gradient_mps = last_mps * np.sqrt(growth_at_top[:-1] * growth_at_top[1:])
     return Profile(
-        thickness_m,
-        np.concatenate([profile.vs_mps, last_mps * np.sqrt(ratios[:-1] * ratios[1:]), [rock_mps]]),
-        density_kgm3=np.append(profile.density_kgm3, np.full(added, np.nan)),
-        damping=np.append(profile.damping, np.zeros(added)),
+        thickness_m=np.diff([*profile.top_m, *added_top_m, np.inf]),
+        vs_mps=np.concatenate([profile.vs_mps, gradient_mps, [rock_mps]]),
+        density_kgm3=np.append(profile.density_kgm3, np.full(added_top_m.size, np.nan)),
+        damping=np.append(profile.damping, np.zeros(added_top_m.size)),
     )

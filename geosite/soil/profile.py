@@ -7,29 +7,40 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Mask
 from geosite.errors import InputError
+from geosite.soil.arguments import as_number, as_numbers
 from geosite.soil.density import density_from_velocity_kgm3
 from geosite.soil.waves import complex_velocity, surface_over_outcrop
 
 LARGEST_DAMPING = 0.3
 
 
-def _frequencies(frequencies_hz: ArrayLike) -> Floats:
-    frequencies = np.ravel(np.asarray(frequencies_hz, dtype=float))
-    if not (frequencies.size and np.isfinite(frequencies).all() and (frequencies >= 0).all()):
-        raise InputError("a frequency is negative or missing. Give them in Hz.")
-    return frequencies
-
-
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Layers from the surface down. The last continues without end, whatever thickness it is given.
+    """Flat layers of ground, from the surface down.
 
-    Density is Boore's (2016) for the velocity wherever it is NaN. Damping is a fraction.
+    The last layer is the half-space: it continues without end, whatever thickness it is given.
+    The parameters become read-only arrays of the same names, with a value for each layer.
 
-    >>> round(Profile([10, np.inf], [150, 600]).vs30_mps)
-    300
+    Parameters
+    ----------
+    thickness_m : array_like
+        Each layer's thickness in metres. The last may be ``inf``, 0 or NaN.
+    vs_mps : array_like
+        Each layer's shear-wave velocity in m/s, from 10 to 5,000.
+    density_kgm3 : float or array_like, default NaN
+        Density in kg/m³, one for all layers or one for each. Where it is NaN, it follows from the velocity
+        by Boore (2016).
+    damping : float or array_like, default 0
+        The damping ratio as a fraction up to 0.3 (0.02 for 2 %), one for all layers or one for each.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> profile = geosite.Profile([10, float("inf")], [150, 600], damping=0.02)
+    >>> profile.density_kgm3.round(-1)
+    array([1720., 2060.])
     """
 
     thickness_m: Floats
@@ -39,84 +50,258 @@ class Profile:
     damping: Floats = 0.0  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
-        try:
-            given = (self.thickness_m, self.vs_mps, self.density_kgm3, self.damping)
-            thickness, vs, density, damping = np.array(np.broadcast_arrays(*map(np.ravel, given)), dtype=float)
-        except ValueError:
-            raise InputError("a profile needs one thickness and one velocity for each layer.") from None
-        endless = np.append(thickness[:-1], 1.0)
-        for faulty, fault in (
-            (~(endless > 0) | np.isinf(endless) | (thickness < 0), "thickness is not positive. Give it in metres"),
-            (~((vs >= 10) & (vs <= 5000)), "velocity is not from 10 to 5,000. Give it in m/s"),
-            ((density < 500) | (density > 4000), "density is not from 500 to 4,000. Give it in kg/m³"),
-            (~((damping >= 0) & (damping <= LARGEST_DAMPING)), "damping is not from 0 to 0.3. Give a fraction"),
-        ):
-            if faulty.any():
-                raise InputError(f"layer {faulty.argmax() + 1}: {fault}.")
-        thickness[-1] = thickness[-1] if thickness[-1] > 0 else np.inf
-        density = np.where(np.isnan(density), density_from_velocity_kgm3(vs), density)
-        for name, values in (
-            ("thickness_m", thickness),
-            ("vs_mps", vs),
-            ("density_kgm3", density),
-            ("damping", damping),
-        ):
-            values.flags.writeable = False
-            object.__setattr__(self, name, values)
+        thickness, vs, density, damping = _by_layer(self.thickness_m, self.vs_mps, self.density_kgm3, self.damping)
+        above_half_space = np.arange(thickness.size) < thickness.size - 1
+        is_length = np.isfinite(thickness) & (thickness > 0)
+        _refuse((above_half_space & ~is_length) | (thickness < 0), "thickness is not positive. Give it in metres.")
+        _refuse(~((vs >= 10) & (vs <= 5000)), "velocity is not from 10 to 5,000. Give it in m/s.")
+        _refuse((density < 500) | (density > 4000), "density is not from 500 to 4,000. Give it in kg/m³.")
+        _refuse(~((damping >= 0) & (damping <= LARGEST_DAMPING)), "damping is not from 0 to 0.3. Give a fraction.")
+
+        self._keep("thickness_m", np.where(is_length, thickness, np.inf))
+        self._keep("vs_mps", vs)
+        self._keep("density_kgm3", np.where(np.isnan(density), density_from_velocity_kgm3(vs), density))
+        self._keep("damping", damping)
+
+    def _keep(self, name: str, values: Floats) -> None:
+        values.flags.writeable = False
+        object.__setattr__(self, name, values)
 
     @property
     def top_m(self) -> Floats:
+        """The depth of each layer's top.
+
+        Returns
+        -------
+        numpy.ndarray
+            Metres below the surface.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> geosite.Profile([4, 6, 0], [150, 250, 600]).top_m
+        array([ 0.,  4., 10.])
+        """
         return np.concatenate([[0.0], np.cumsum(self.thickness_m[:-1])])
 
     def average_vs_mps(self, depth_m: float) -> float:
-        """A depth over the travel time to it."""
-        if not depth_m > 0:
+        """The time-averaged velocity down to a depth: that depth over the travel time to it.
+
+        Parameters
+        ----------
+        depth_m : float
+            Metres below the surface, above zero.
+
+        Returns
+        -------
+        float
+            The velocity in m/s.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> round(geosite.Profile([10, 0], [150, 600]).average_vs_mps(20))
+        240
+        """
+        depth_m = as_number(depth_m, "the depth")
+        if not 0 < depth_m < np.inf:
             raise InputError(f"the depth is {depth_m:g} m. Give one above zero.")
-        return float(depth_m / depth_integral(self, 1 / self.vs_mps, np.array(depth_m)))
+        return float(depth_m / self._travel_time_s(np.array(depth_m)))
 
     @property
     def vs30_mps(self) -> float:
+        """The time-averaged velocity of the top 30 m.
+
+        Returns
+        -------
+        float
+            Vs30 in m/s. In a shallower profile, the last layer continues to 30 m.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> round(geosite.Profile([10, 0], [150, 600]).vs30_mps)
+        300
+        """
         return self.average_vs_mps(30.0)
 
     def quarter_wavelength_m(self, frequencies_hz: ArrayLike) -> Floats:
-        """The depth that a wave reaches in a quarter of its period."""
-        time_s = 0.25 / np.maximum(_frequencies(frequencies_hz), 1e-12)
-        top_s = depth_integral(self, 1 / self.vs_mps, self.top_m)
-        return np.interp(time_s, top_s, self.top_m) + np.maximum(time_s - top_s[-1], 0) * self.vs_mps[-1]
+        """The depth that a wave reaches in a quarter of its period.
+
+        Parameters
+        ----------
+        frequencies_hz : float or array_like
+            Frequencies in Hz, zero or more.
+
+        Returns
+        -------
+        numpy.ndarray
+            A depth in metres for each frequency.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> geosite.Profile([10, 0], [150, 600]).quarter_wavelength_m([1, 5]).round(1)
+        array([120. ,   7.5])
+        """
+        quarter_period_s = 0.25 / np.maximum(_frequencies(frequencies_hz), 1e-12)
+        time_to_top_s = self._travel_time_s(self.top_m)
+        in_layers_m = np.interp(quarter_period_s, time_to_top_s, self.top_m)
+        in_half_space_m = np.maximum(quarter_period_s - time_to_top_s[-1], 0) * self.vs_mps[-1]
+        return in_layers_m + in_half_space_m
 
     def impedance_amplification(self, frequencies_hz: ArrayLike, *, kappa_s: float = 0.0) -> Floats:
-        """√(the last layer's impedance over the mean to a quarter wavelength), times exp(-π κ f)."""
+        """Amplification by the square-root-impedance method of Joyner et al. (1981), which has no resonances.
+
+        It is √(Z / Z̄) · exp(−π κ f), where Z is the half-space's density times velocity, and Z̄ is the mean density
+        times the time-averaged velocity down to a quarter wavelength. The layers' damping is not used.
+
+        Parameters
+        ----------
+        frequencies_hz : float or array_like
+            The frequencies f in Hz, zero or more.
+        kappa_s : float, default 0
+            The site's attenuation κ in seconds.
+
+        Returns
+        -------
+        numpy.ndarray
+            For each frequency, the Fourier amplitude at the surface over that on an outcrop of the half-space.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> profile = geosite.Profile([10, 0], [150, 600], density_kgm3=2000)
+        >>> profile.impedance_amplification([1, 10]).round(2)
+        array([1.12, 2.  ])
+        """
         frequencies = _frequencies(frequencies_hz)
         depth_m = self.quarter_wavelength_m(frequencies)
-        mean = depth_integral(self, self.density_kgm3, depth_m) / depth_integral(self, 1 / self.vs_mps, depth_m)
-        return np.sqrt(self.density_kgm3[-1] * self.vs_mps[-1] / mean) * np.exp(-np.pi * kappa_s * frequencies)
+        mean_impedance = depth_integral(self, self.density_kgm3, depth_m) / self._travel_time_s(depth_m)
+        half_space_impedance = self.density_kgm3[-1] * self.vs_mps[-1]
+        return np.sqrt(half_space_impedance / mean_impedance) * _attenuation(frequencies, kappa_s)
 
     def sh_amplification(
         self, frequencies_hz: ArrayLike, *, incidence_deg: float = 0.0, kappa_s: float = 0.0
     ) -> Floats:
-        """Surface motion over that on an outcrop of the last layer, in which the angle from vertical is taken."""
+        """Linear amplification of plane SH waves, with resonances and damping (Thomson 1950; Haskell 1953).
+
+        Parameters
+        ----------
+        frequencies_hz : float or array_like
+            The frequencies f in Hz, zero or more.
+        incidence_deg : float, default 0
+            The waves' angle from the vertical in the half-space, in degrees from 0 to under 90.
+        kappa_s : float, default 0
+            Attenuation κ in seconds, beyond the layers' damping: the result is multiplied by exp(−π κ f).
+
+        Returns
+        -------
+        numpy.ndarray
+            For each frequency, the Fourier amplitude at the surface over that on an outcrop of the half-space.
+
+        Examples
+        --------
+        An undamped layer resonates at Vs / 4H, where it amplifies by the ratio of impedances.
+
+        >>> import geosite
+        >>> profile = geosite.Profile([10, 0], [150, 600], density_kgm3=2000)
+        >>> profile.sh_amplification([0, 3.75]).round(2)
+        array([1., 4.])
+        """
+        incidence_deg = as_number(incidence_deg, "the angle of incidence")
         if not 0 <= incidence_deg < 90:
             raise InputError(f"the angle of incidence is {incidence_deg:g}°. Give 0 or more, and under 90.")
-        frequencies, velocity = _frequencies(frequencies_hz), complex_velocity(self.vs_mps, self.damping)
-        ratio = surface_over_outcrop(frequencies, self.thickness_m[:-1], velocity, self.density_kgm3, incidence_deg)
-        return np.abs(ratio) * np.exp(-np.pi * kappa_s * frequencies)
+        frequencies = _frequencies(frequencies_hz)
+        velocity = complex_velocity(self.vs_mps, self.damping)
+        transfer = surface_over_outcrop(frequencies, self.thickness_m[:-1], velocity, self.density_kgm3, incidence_deg)
+        return np.abs(transfer) * _attenuation(frequencies, kappa_s)
+
+    def _travel_time_s(self, depth_m: Floats) -> Floats:
+        return depth_integral(self, 1 / self.vs_mps, depth_m)
+
+
+def _by_layer(*quantities: ArrayLike) -> Floats:
+    """A row for each quantity and a column for each layer; a lone value stands for all layers."""
+    try:
+        rows = np.array(np.broadcast_arrays(*map(np.ravel, quantities)), dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            "a profile needs one thickness and one velocity for each layer, as numbers. "
+            "Give density and damping once, or for each layer."
+        ) from None
+    if rows.size == 0:
+        raise InputError("a profile needs a layer. Give a thickness and a velocity.")
+    return rows
+
+
+def _refuse(faulty_layers: Mask, fault_and_remedy: str) -> None:
+    if faulty_layers.any():
+        raise InputError(f"layer {faulty_layers.argmax() + 1}: {fault_and_remedy}")
+
+
+def _frequencies(frequencies_hz: ArrayLike) -> Floats:
+    frequencies = as_numbers(frequencies_hz, "the frequencies").ravel()
+    if not (frequencies.size and np.isfinite(frequencies).all() and (frequencies >= 0).all()):
+        raise InputError("a frequency is negative or missing. Give them in Hz.")
+    return frequencies
+
+
+def _attenuation(frequencies_hz: Floats, kappa_s: float) -> Floats:
+    """The kappa filter of Anderson & Hough (1984)."""
+    kappa_s = as_number(kappa_s, "kappa")
+    if not np.isfinite(kappa_s):
+        raise InputError(f"kappa is {kappa_s:g}. Give it in seconds.")
+    return np.exp(-np.pi * kappa_s * frequencies_hz)
 
 
 def depth_integral(profile: Profile, values: Floats, depth_m: Floats) -> Floats:
-    """The integral from the surface of a quantity that has one value in each layer."""
-    inside_m = np.clip(depth_m[..., None] - profile.top_m, 0, np.append(profile.thickness_m[:-1], np.inf))
-    return inside_m @ values
+    """The integral from the surface to each depth of a quantity that has one value in each layer."""
+    thickness_m = np.append(profile.thickness_m[:-1], np.inf)
+    length_in_layer_m = np.clip(depth_m[..., None] - profile.top_m, 0, thickness_m)
+    return length_in_layer_m @ values
 
 
 def mean_amplification(amplifications: ArrayLike, *, confidence: float = 0.95) -> pd.DataFrame:
-    """From a row per profile: the geometric `mean` at each frequency, its limits `lower` and `upper`, and `sd_ln`."""
-    values = np.asarray(amplifications, dtype=float)
-    if values.ndim != 2 or len(values) < 2 or not (values > 0).all() or not 0 < confidence < 1:
-        raise InputError(
-            "give positive amplifications, a row for each of two profiles or more, and a confidence under 1."
-        )
-    mean, sd_ln = np.log(values).mean(axis=0), np.log(values).std(axis=0, ddof=1)
-    reach = stdtrit(len(values) - 1, (1 + confidence) / 2) * sd_ln / np.sqrt(len(values))
+    """The geometric mean of several profiles' amplification, with its confidence limits by Student's t.
+
+    Parameters
+    ----------
+    amplifications : array_like
+        Factors above zero: a row for each of two profiles or more, and a column for each frequency.
+    confidence : float, default 0.95
+        The probability, between 0 and 1, that the limits hold the true mean.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each frequency, with the geometric ``mean``, its limits ``lower`` and ``upper``, and ``sd_ln``,
+        the standard deviation of ln amplification among the profiles.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> geosite.mean_amplification([[1.0, 2.0], [1.1, 3.0], [1.2, 4.5]]).round(2)
+       mean  lower  upper  sd_ln
+    0   1.1   0.87   1.38   0.09
+    1   3.0   1.10   8.21   0.41
+    """
+    factors = as_numbers(amplifications, "the amplifications")
+    if factors.ndim != 2 or len(factors) < 2 or not (np.isfinite(factors) & (factors > 0)).all():
+        raise InputError("give positive amplifications, a row for each of two profiles or more.")
+    confidence = as_number(confidence, "the confidence")
+    if not 0 < confidence < 1:
+        raise InputError(f"the confidence is {confidence:g}. Give a fraction above 0 and under 1, such as 0.95.")
+
+    count = len(factors)
+    mean_ln = np.log(factors).mean(axis=0)
+    sd_ln = np.log(factors).std(axis=0, ddof=1)
+    half_width = stdtrit(count - 1, (1 + confidence) / 2) * sd_ln / np.sqrt(count)
     return pd.DataFrame(
-        {"mean": np.exp(mean), "lower": np.exp(mean - reach), "upper": np.exp(mean + reach), "sd_ln": sd_ln}
+        {
+            "mean": np.exp(mean_ln),
+            "lower": np.exp(mean_ln - half_width),
+            "upper": np.exp(mean_ln + half_width),
+            "sd_ln": sd_ln,
+        }
     )

@@ -1,9 +1,11 @@
-"""Tables of velocity profiles, a row a layer."""
+"""Tables of velocity profiles, with a row for each layer."""
 
+import os
 from dataclasses import replace
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, warn
@@ -12,6 +14,9 @@ from geosite.io.text import as_source
 from geosite.shaking.measure import G_MPS2
 from geosite.soil.profile import LARGEST_DAMPING, Profile
 
+TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+# The endings of a column's name, each with its factor to m, m/s or kg/m³.
 LENGTHS = {"": 1.0, "_m": 1.0, "_ft": 0.3048, "_km": 1000.0}
 _SPEEDS = {
     "": 1.0,
@@ -25,19 +30,27 @@ _SPEEDS = {
 }
 _DENSITIES = {"": 1.0, "_kgm3": 1.0, "_kg_m3": 1.0, "_gcm3": 1e3, "_g_cm3": 1e3, "_g_cc": 1e3, "_t_m3": 1e3}
 _WEIGHTS = dict.fromkeys(("", "_knm3", "_kn_m3"), 1000 / G_MPS2)
+
 _ENDLESS = {"inf", "infinity", "∞", "halfspace", "half-space", "half space"}
-_THICKNESS, _TOP = "(layer_)?thickness|thick|h", "top|depth_top|top_depth|depth_to_top"
-_BOTTOM, _VELOCITY = "bottom|base|depth_bottom|bottom_depth|depth_to_bottom", "v_?s|velocity|shear_(wave_)?velocity"
-_WEIGHT, _DENSITY = "(total_|bulk_)?unit_?(weight|wt)|gamma(_(t|total|sat))?", "(bulk_)?density|rho"
+_DEPTH_ROUNDING_M = 0.051  # depths are often rounded to a tenth of a metre
+
+# The names of columns, without their units.
+_THICKNESS = "(layer_)?thickness|thick|h"
+_TOP = "top|depth_top|top_depth|depth_to_top"
+_BOTTOM = "bottom|base|depth_bottom|bottom_depth|depth_to_bottom"
+_VELOCITY = "v_?s|velocity|shear_(wave_)?velocity"
+_WEIGHT = "(total_|bulk_)?unit_?(weight|wt)|gamma(_(t|total|sat))?"
+_DENSITY = "(bulk_)?density|rho"
 _DAMPING = "damping(_(ratio|fraction|percent|pct))?"
-PROFILE_ID = (
-    r"(profile|station|site|zone|borehole|boring|cpt|sounding)_?(id|code|no|number)",
-    "id|profile|zone|borehole|boring|cpt|sounding",
-    "station|site|name",
-)
+
+# The column that tells profiles apart, from the surest name to the least sure.
+NUMBERED_ID = r"(profile|station|site|zone|borehole|boring|cpt|sounding)_?(id|code|no|number)"
+_PLAIN_ID = "id|profile|zone|borehole|boring|cpt|sounding"
+PROFILE_ID = (NUMBERED_ID, _PLAIN_ID, "station|site|name")
 
 
 def with_units(stem: str, units: dict[str, float]) -> str:
+    """The pattern of a column's name that may end in any of the units."""
     return f"({stem})({'|'.join(units)})"
 
 
@@ -53,12 +66,15 @@ def quantity(table: Table, what: str, stem: str, units: dict[str, float]) -> Flo
     if column is None:
         return None
     ending = max((ending for ending in units if plain_name(column).endswith(ending)), key=len)
+    # A half-space's "inf" reads as an empty cell.
+    endless = [text.casefold() in _ENDLESS for text in table.texts(column)]
     cells = table.cells.copy()
-    cells[[text.casefold() in _ENDLESS for text in table.texts(column)], table.header.index(column)] = ""
+    cells[endless, table.header.index(column)] = ""
     return replace(table, cells=cells).numbers(column) * units[ending]
 
 
 def _thickness_m(table: Table) -> Floats:
+    """From thicknesses, bottoms or tops; infinite for a half-space."""
     thickness = quantity(table, "thickness", _THICKNESS, LENGTHS)
     top = quantity(table, "the top", _TOP, LENGTHS)
     bottom = quantity(table, "the bottom", _BOTTOM, LENGTHS)
@@ -76,7 +92,7 @@ def _thickness_m(table: Table) -> Floats:
     if top is not None:
         expected = np.concatenate([[0.0], top[:-1] + thickness[:-1]])
         table.refuse(
-            ~(np.abs(top - expected) <= 0.051),
+            ~(np.abs(top - expected) <= _DEPTH_ROUNDING_M),
             "the layer does not start where the one above ends, or at 0. Sort the rows and fill gaps.",
         )
     return np.where(thickness > 0, thickness, np.inf)
@@ -98,8 +114,10 @@ def profile_from(table: Table, default_damping: float = 0.0) -> Profile:
 def density_kgm3(table: Table) -> Floats:
     """From a unit weight or a density; NaN where none is given."""
     density = quantity(table, "the unit weight", _WEIGHT, _WEIGHTS)
-    density = quantity(table, "the density", _DENSITY, _DENSITIES) if density is None else density
-    density = np.full(len(table), np.nan) if density is None else density
+    if density is None:
+        density = quantity(table, "the density", _DENSITY, _DENSITIES)
+    if density is None:
+        return np.full(len(table), np.nan)
     table.refuse(
         (density < 500) | (density > 4000),
         "the weight is no soil's. Name its unit: unit_weight_knm3, density_kgm3 or density_gcm3.",
@@ -107,13 +125,18 @@ def density_kgm3(table: Table) -> Floats:
     return density
 
 
+def fractions(table: Table, column: str) -> Floats:
+    """A column's numbers, divided by 100 if its name says that they are in percent."""
+    in_percent = "%" in column or plain_name(column).endswith(("percent", "pct"))
+    return table.numbers(column) / 100 if in_percent else table.numbers(column)
+
+
 def damping_column(table: Table) -> Floats:
     """A fraction; NaN where none is given."""
     column = table.find("damping", _DAMPING)
     if column is None:
         return np.full(len(table), np.nan)
-    in_percent = "%" in column or plain_name(column).endswith(("percent", "pct"))
-    damping = table.numbers(column) / (100 if in_percent else 1)
+    damping = fractions(table, column)
     table.refuse(
         (damping < 0) | (damping > LARGEST_DAMPING),
         f"{column} is not from 0 to 0.3. Give a fraction, not percent: 0.02 for 2 %.",
@@ -127,16 +150,38 @@ def split_profiles(table: Table, id_column: str | None) -> dict[str, Table]:
         return {"": table}
     names = np.array(table.texts(id_column))
     table.refuse(names == "", f"{id_column} is empty. Fill it in for every row.")
-    if (1 + (names[1:] != names[:-1]).sum()) > len(set(names)):
+    blocks_of_rows = 1 + (names[1:] != names[:-1]).sum()
+    if blocks_of_rows > len(set(names)):
         warn(f"{table.label}: the rows of one {id_column} are not all together. They are joined in the file's order.")
     return {name: table.take(names == name) for name in dict.fromkeys(names.tolist())}
 
 
-def read_profiles(source: Any) -> dict[str, Profile]:
-    """The profiles of a file or DataFrame, by their `profile_id`; without that column, one profile named ""."""
+def read_profiles(source: TableSource) -> dict[str, Profile]:
+    """Read velocity profiles from a table with a row for each layer, from the surface down.
+
+    Parameters
+    ----------
+    source : str, path or pandas.DataFrame
+        A CSV file, a spreadsheet or a DataFrame. It needs ``vs_mps``, and one of ``thickness_m``, ``top_m`` and
+        ``bottom_m``; a half-space's thickness is left empty. Optional columns are ``profile_id``, ``density_kgm3`` or
+        ``unit_weight_knm3``, and ``damping`` as a fraction. A name may state another unit, as in ``thickness_ft``,
+        ``vs_fps``, ``vs_km_s``, ``density_gcm3`` and ``damping_percent``.
+
+    Returns
+    -------
+    dict of str to Profile
+        The profiles by their ``profile_id``, in the table's order. Without that column there is one, named ``""``.
+        Where the table gives none, density follows from velocity by Boore (2016), and damping is zero.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"profile_id": "B1", "thickness_m": [10, None], "vs_mps": [150, 600]})
+    >>> round(geosite.read_profiles(table)["B1"].vs30_mps)
+    300
+    """
     table = read_table(as_source(source), "the profiles")
     with concerning(table.label):
-        return {
-            name: profile_from(rows)
-            for name, rows in split_profiles(table, table.find("the profile", *PROFILE_ID[:2])).items()
-        }
+        id_column = table.find("the profile", NUMBERED_ID, _PLAIN_ID)
+        return {name: profile_from(rows) for name, rows in split_profiles(table, id_column).items()}

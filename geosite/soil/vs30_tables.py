@@ -18,10 +18,11 @@ LARGEST_SD_LN = 2.0
 _VS30 = r"v_?s_?30"
 _PLAIN_VS30 = _VS30 + r"(_(mps|m_s|m_sec|ms))?"
 _ABOUT_VS30 = r"sd|std|stdev|sigma|err|error|uncertainty|flag|source|method|type|class|quality|ref|ln|log"
-_UNITS = {r"km(p?s|sec)?|kilomet[a-z]+": 1000.0, r"(ft|feet|foot)(p?s|sec)?|fps": 0.3048}
+_MPS_PER_UNIT = {r"km(p?s|sec)?|kilomet[a-z]+": 1000.0, r"(ft|feet|foot)(p?s|sec)?|fps": 0.3048}
 
 
 def _names_vs30(name: str) -> bool:
+    """Whether a column holds Vs30 itself, and not something about it, such as its error or source."""
     return bool(re.search(_VS30, name)) and not re.search(rf"(^|_|30)({_ABOUT_VS30})(_|$|vs)", name)
 
 
@@ -33,10 +34,16 @@ def find_vs30_column(table: Table) -> str | None:
     return table.find("Vs30", _PLAIN_VS30, _names_vs30)
 
 
+def _factor_to_mps(column: str) -> float:
+    for unit, factor in _MPS_PER_UNIT.items():
+        if re.search(rf"(^|_|30)({unit})(_|$)", plain_name(column)):
+            return factor
+    return 1.0
+
+
 def vs30_values(table: Table, column: str) -> Floats:
     """In m/s, converted only where the column's name states another unit."""
-    factor = next((f for unit, f in _UNITS.items() if re.search(rf"(^|_|30)({unit})(_|$)", plain_name(column))), 1.0)
-    vs30 = table.numbers(column) * factor
+    vs30 = table.numbers(column) * _factor_to_mps(column)
     table.refuse(vs30 <= 0, f"Vs30 ({column}) is zero or negative. Correct it, or leave the cell empty.")
     low, high = VS30_LIMITS_MPS
     table.refuse(vs30 < low, f"Vs30 ({column}) is under {low:g} m/s. If it is in km/s, multiply it by 1000.")
@@ -56,6 +63,8 @@ def sd_ln_values(table: Table, column: str) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Vs30Stations:
+    """Points with a measured Vs30, and the columns that hold it and its error."""
+
     points: Points
     column: str
     sd_ln_column: str | None
@@ -82,6 +91,7 @@ def read_vs30_stations(
 
 
 def require_vs30(raster: InputRaster, area: Extent) -> None:
+    """Refuse a raster whose values in the area cannot be Vs30 in m/s."""
     low, high = raster.value_range(area)
     refuse_beyond(raster, (low, low), (1e-30, float("inf")), "Vs30 cannot be zero or negative.")
     refuse_beyond(raster, (low, high), VS30_LIMITS_MPS, "not a Vs30 in m/s. If it is in km/s, multiply by 1000.")

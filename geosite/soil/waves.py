@@ -1,9 +1,11 @@
-"""Plane SH waves through flat layers (Thomson-Haskell): the one kernel of linear and equivalent-linear response.
+"""Plane SH waves through flat layers (Thomson 1950; Haskell 1953): the one kernel of all site response.
 
 In a layer the motion is an up-going wave A and a down-going wave B. The recursion runs down from the free
 surface, where A = B = 1. Each layer's growing exponential is left out of it, and the decaying ones are multiplied
 up from the base afterwards, so that deep, damped profiles cannot overflow.
 """
+
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -51,7 +53,8 @@ def _fill_phasors(omega: Floats, delay: Floats, layers: Floats, ramp_step: float
     for layer in range(delay.size):
         row = layers[layer]
         if stale:
-            turn, power = np.exp(-0.5j * step * delay[layer]), 1 + 0j
+            turn = np.exp(-0.5j * step * delay[layer])
+            power = 1 + 0j
             for j in range(omega.size):
                 _put(row, _RAMP + j, power)
                 power *= turn
@@ -69,12 +72,14 @@ def _fill_phasors(omega: Floats, delay: Floats, layers: Floats, ramp_step: float
 def _descend(state: Floats, row: Floats, contrast: complex) -> None:
     """Carry A and B through a layer and its lower boundary, keeping A - B at its middle."""
     for j in range(CHUNK):
-        up, half = _get(state, _A + j), _get(row, _HALF + j)
+        up = _get(state, _A + j)
+        half = _get(row, _HALF + j)
         whole = half * half
         down = _get(state, _B + j) * whole
         _put(row, _MIDDLE + j, up - down)
         down *= whole
-        total, difference = up + down, contrast * (up - down)
+        total = up + down
+        difference = contrast * (up - down)
         _put(state, _A + j, complex(0.5 * (total.real + difference.real), 0.5 * (total.imag + difference.imag)))
         _put(state, _B + j, complex(0.5 * (total.real - difference.real), 0.5 * (total.imag - difference.imag)))
 
@@ -107,10 +112,13 @@ def propagate(
     (else -1) gets the spectrum of its mid-layer strain under the input's `velocity_spectrum` in that row of `strains`.
     """
     count = thickness_m.size
-    delay, contrast = thickness_m * slowness[:-1], impedance[:-1] / impedance[1:]
+    delay = thickness_m * slowness[:-1]
+    contrast = impedance[:-1] / impedance[1:]
     delay = np.append(delay, 2 * delay.sum())  # one more row, whose phasor spans the whole profile
     surface = np.empty(omega.size, np.complex128)
-    state, layers, ramp_step = np.zeros(6 * CHUNK), np.zeros((count + 1, 6 * CHUNK)), 0.0
+    state = np.zeros(6 * CHUNK)
+    layers = np.zeros((count + 1, 6 * CHUNK))
+    ramp_step = 0.0
     layers[:, _RAMP : _RAMP + CHUNK] = 1.0
     for start in range(0, omega.size, CHUNK):
         width = min(CHUNK, omega.size - start)
@@ -121,6 +129,7 @@ def propagate(
         for layer in range(count):
             _descend(state, layers[layer], contrast[layer])
         for j in range(width):
+            # The input motion is A + B within the ground, and 2A on an outcrop.
             base = _get(state, _A + j) + _get(state, (_B if within else _A) + j)
             over_base = base.conjugate() * (1 / (base.real**2 + base.imag**2))
             surface[start + j] = 2 * over_base * _get(layers[count], _HALF + j)
@@ -144,6 +153,43 @@ def surface_over_outcrop(
     # In a layer too fast to enter the wave must die away, not grow; at grazing it must not vanish.
     slowness = np.where(slowness.imag > 0, -slowness, slowness) + 1e-12
     omega = 2 * np.pi * np.asarray(frequencies_hz, dtype=float)
-    nowhere, no_rows = np.full(thickness_m.size, -1), np.empty((0, omega.size), np.complex64)
-    impedance = density * velocity**2 * slowness
-    return propagate(omega, thickness_m.copy(), slowness, impedance, False, 0j * omega, nowhere, no_rows)
+    return propagate(
+        omega,
+        thickness_m.copy(),  # a read-only array would need a compilation of its own
+        slowness,
+        impedance=density * velocity**2 * slowness,
+        within=False,
+        # No strains are wanted.
+        velocity_spectrum=np.zeros(omega.size, np.complex128),
+        row_of=np.full(thickness_m.size, -1),
+        strains=np.empty((0, omega.size), np.complex64),
+    )
+
+
+class Waves(NamedTuple):
+    """Spectra: the surface motion over the input motion, and a row of mid-layer strain for each layer asked for."""
+
+    transfer: Floats
+    strains: Floats
+
+
+def vertical_waves(
+    frequencies_hz: Floats,
+    velocity_spectrum: Floats,
+    *,
+    thickness_m: Floats,
+    velocity: Floats,
+    density: Floats,
+    strain_layers: Ints,
+    within: bool,
+) -> Waves:
+    """The waves under an input motion's `velocity_spectrum`. The other arguments are as in `propagate`."""
+    row_of = np.full(thickness_m.size, -1)
+    row_of[strain_layers] = np.arange(strain_layers.size)
+    # Single precision halves the time of the transforms.
+    strains = np.empty((strain_layers.size, frequencies_hz.size), np.complex64)
+    omega = 2 * np.pi * frequencies_hz
+    slowness = 1 / velocity
+    impedance = density * velocity
+    transfer = propagate(omega, thickness_m, slowness, impedance, within, velocity_spectrum, row_of, strains)
+    return Waves(transfer, strains)

@@ -1,6 +1,6 @@
-"""phi_MRD, the scatter that uncertain curves add: from Table 1's runs, and by its shapes for other zones."""
+"""phi_MRD, the scatter that uncertain curves add, by Bahrampouri et al. (2019): from runs, and by its shape."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -8,26 +8,38 @@ import numpy as np
 from geosite._arrays import Floats
 
 SOURCES = ("mrd", "gm", "vs")
-_PLATEAU = np.exp(0.4)
+_PLATEAU = np.exp(0.4)  # it reaches this factor to either side of its period
 
 
 def combine(sigmas: dict[str, Floats]) -> dict[str, Floats]:
-    """From the sigma of each source varied alone ("vs") and in pairs ("gm_vs"): Table 1's correlations, Eq. 5 and 6."""
+    """The correlations of Bahrampouri et al. (2019), Table 1, the total sigma (Eq. 5) and phi_MRD (Eq. 6).
+
+    `sigmas` has that of each source varied alone ("vs") and in pairs ("gm_vs").
+    """
     result = {f"sigma_{name}": sigma for name, sigma in sigmas.items()}
     variance = np.sum([sigmas[name] ** 2 for name in SOURCES], axis=0)
-    for a, b in combinations(SOURCES, 2):
-        twice_covariance = sigmas[f"{a}_{b}"] ** 2 - sigmas[a] ** 2 - sigmas[b] ** 2
-        result[f"rho_{a}_{b}"] = twice_covariance / np.maximum(2 * sigmas[a] * sigmas[b], 1e-12)
+    for first, second in combinations(SOURCES, 2):
+        pair = f"{first}_{second}"
+        twice_covariance = sigmas[pair] ** 2 - sigmas[first] ** 2 - sigmas[second] ** 2
+        result[f"rho_{pair}"] = twice_covariance / np.maximum(2 * sigmas[first] * sigmas[second], 1e-12)
         variance = variance + twice_covariance
-    return result | {
-        "sigma": np.sqrt(np.maximum(variance, 0)),
-        "phi_mrd": np.sqrt(np.maximum(variance - sigmas["gm_vs"] ** 2, 0)),
-    }
+    result["sigma"] = np.sqrt(np.maximum(variance, 0))
+    result["phi_mrd"] = np.sqrt(np.maximum(variance - sigmas["gm_vs"] ** 2, 0))
+    return result
+
+
+def _period_3_s(period_4_s: float) -> float:
+    """The period up to which theta_3 holds: shorter if the plateau starts early."""
+    return 0.05 if period_4_s / _PLATEAU > 0.08 else 0.025
 
 
 @dataclass(frozen=True)
 class Shape:
-    """Fig. 12. Low intensity: theta_1 up to 0.5 s, theta_2 from 1 s. High: a plateau of theta_4 around its period."""
+    """phi_MRD against period, as in Bahrampouri et al. (2019), Fig. 12; it is linear in log period between levels.
+
+    At low intensity it is theta_1 up to 0.5 s, and theta_2 from 1 s. At high intensity it is theta_3 at the shortest
+    periods, theta_4 on a plateau around period 4, and theta_5 from 2 s.
+    """
 
     theta_1: float
     theta_2: float
@@ -36,24 +48,31 @@ class Shape:
     theta_5: float
     ln_period_4: float
 
-    @staticmethod
-    def _period_3_s(period_4_s: float) -> float:
-        return 0.05 if period_4_s / _PLATEAU > 0.08 else 0.025
-
     @classmethod
     def of(cls, periods_s: Floats, low: Floats, high: Floats) -> "Shape":
+        """Measured on phi_MRD at low and at high intensity."""
         period_4_s = periods_s[high.argmax()]
-        plateau = (periods_s >= period_4_s / _PLATEAU) & (periods_s <= period_4_s * _PLATEAU)
-        short = periods_s < cls._period_3_s(period_4_s)
-        means = low[periods_s < 0.5], low[periods_s > 1], high[short], high[plateau], high[periods_s > 2]
-        return cls(*np.array([*(part.mean() for part in means), np.log(period_4_s)]))
+        on_plateau = (periods_s >= period_4_s / _PLATEAU) & (periods_s <= period_4_s * _PLATEAU)
+        return cls(
+            theta_1=low[periods_s < 0.5].mean(),
+            theta_2=low[periods_s > 1].mean(),
+            theta_3=high[periods_s < _period_3_s(period_4_s)].mean(),
+            theta_4=high[on_plateau].mean(),
+            theta_5=high[periods_s > 2].mean(),
+            ln_period_4=np.log(period_4_s),
+        )
 
     def at(self, periods_s: Floats) -> Floats:
         """A row for low and one for high intensity."""
-        *thetas, ln_period_4 = astuple(self)
-        first, second, third, fourth, fifth = np.maximum(thetas, 0)
-        period_4_s, ln_periods = np.exp(ln_period_4), np.log(periods_s)
-        knots = np.log([self._period_3_s(period_4_s), period_4_s / _PLATEAU, period_4_s * _PLATEAU, 2.0])
-        knots[0], knots[3] = min(knots[0], knots[1] - 0.1), max(knots[3], knots[2] + 0.1)
-        low = np.interp(ln_periods, np.log([0.5, 1.0]), [first, second])
-        return np.stack([low, np.interp(ln_periods, knots, [third, fourth, fourth, fifth])])
+        period_4_s = np.exp(self.ln_period_4)
+        plateau_start = np.log(period_4_s / _PLATEAU)
+        plateau_end = np.log(period_4_s * _PLATEAU)
+        # A regressed shape may have its plateau anywhere, and levels below zero.
+        rise_start = min(np.log(_period_3_s(period_4_s)), plateau_start - 0.1)
+        fall_end = max(np.log(2.0), plateau_end + 0.1)
+        low_levels = np.maximum([self.theta_1, self.theta_2], 0)
+        high_levels = np.maximum([self.theta_3, self.theta_4, self.theta_4, self.theta_5], 0)
+
+        low = np.interp(np.log(periods_s), np.log([0.5, 1.0]), low_levels)
+        high = np.interp(np.log(periods_s), [rise_start, plateau_start, plateau_end, fall_end], high_levels)
+        return np.stack([low, high])

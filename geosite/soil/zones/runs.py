@@ -1,4 +1,8 @@
-"""The analyses that one zone needs, cut into batches that can run in any order."""
+"""The analyses that one zone needs, cut into batches that can run in any order.
+
+The runs are those of Bahrampouri et al. (2019), Table 1, and are named as there by what is varied: "gm" is the ground
+motion, "vs" the velocity profile, and "mrd" the modulus-reduction and damping curves.
+"""
 
 import zlib
 from collections.abc import Iterator
@@ -9,13 +13,20 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.shaking.measure import Measure
-from geosite.soil.column import SoilProfile, Sublayers
+from geosite.soil.column import Column, SoilProfile, Sublayers
 from geosite.soil.curve_scatter import CurveDraws, nine_points, random_draws
 from geosite.soil.equivalent_linear import Settings, analyse
 from geosite.soil.excitation import Excitation
 from geosite.soil.toro import ToroModel, random_layering, random_velocities
 
-MEDIAN = -1
+MEDIAN = -1  # the realisation that is the zone's profile as given
+
+# A realisation has two random streams.
+_PROFILE_STREAM = 0
+_CURVES_STREAM = 1
+
+# A structured array with a record for each analysis: "ln_af" (by measure), "converged" and "peak_strain".
+Analyses = np.ndarray
 
 
 @dataclass(frozen=True)
@@ -28,6 +39,17 @@ class Randomisation:
     curve_samples: int | None = None
     partial_correlation: bool = False
     seed: int = 0
+
+    @property
+    def draw_weights(self) -> Floats:
+        """The weight of each draw of the curves."""
+        if self.curve_samples is None:
+            return nine_points(layers=1).weights
+        return np.full(self.curve_samples, 1 / self.curve_samples)
+
+    @property
+    def draw_count(self) -> int:
+        return self.draw_weights.size
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,109 +65,117 @@ class Campaign:
 
     @cached_property
     def rock(self) -> Floats:
-        """Motion by measure."""
+        """The input motions' intensities, motion by measure."""
         return np.array([motion.intensities(self.measures) for motion in self.motions])
 
     @cached_property
     def weak_and_strong(self) -> list[int]:
-        """The two motions that are held fixed while the ground is varied."""
-        order = np.argsort(np.log(self.rock).mean(axis=1))
-        return [int(order[round(share * (order.size - 1))]) for share in (0.1, 0.9)]
-
-    @property
-    def draw_count(self) -> int:
-        return self.randomisation.curve_samples or 9
-
-    @property
-    def draw_weights(self) -> Floats:
-        count = self.randomisation.curve_samples
-        return np.full(count, 1 / count) if count else nine_points(1).weights
+        """The two motions that are held fixed while the ground is varied: the 10th and 90th percentile."""
+        weakest_first = np.argsort(np.log(self.rock).mean(axis=1))
+        return [int(weakest_first[round(share * (weakest_first.size - 1))]) for share in (0.1, 0.9)]
 
 
 @dataclass(frozen=True)
 class Batch:
-    """One profile of a zone (-1 is its median), with its own curves or with all drawn ones."""
+    """One profile of a zone, with its own curves or all drawn ones, under all motions or the weak and the strong."""
 
     zone: str
     realisation: int
     drawn_curves: bool
     all_motions: bool
 
-    def size(self, campaign: Campaign) -> int:
-        return (campaign.draw_count if self.drawn_curves else 1) * (len(campaign.motions) if self.all_motions else 2)
+    @property
+    def run_name(self) -> str:
+        """The run of `ZoneRuns` that the batch is part of."""
+        if self.realisation == MEDIAN:
+            return "mrd_gm" if self.drawn_curves else "gm"
+        return "mrd_vs" if self.drawn_curves else "gm_vs"
 
 
 def batches(zone: str, campaign: Campaign, *, with_curves: bool) -> Iterator[Batch]:
-    """Table 1's six runs are all slices of these."""
+    """A zone's batches. The runs that vary only the profile, or only the curves, are slices of these."""
     realisations = range(campaign.randomisation.realisations)
-    yield from (Batch(zone, i, drawn_curves=False, all_motions=True) for i in realisations)
+    for realisation in realisations:
+        yield Batch(zone, realisation, drawn_curves=False, all_motions=True)
     if with_curves:
-        yield from (Batch(zone, MEDIAN, drawn_curves=drawn, all_motions=True) for drawn in (False, True))
-        yield from (Batch(zone, i, drawn_curves=True, all_motions=False) for i in realisations)
+        yield Batch(zone, MEDIAN, drawn_curves=False, all_motions=True)
+        yield Batch(zone, MEDIAN, drawn_curves=True, all_motions=True)
+        for realisation in realisations:
+            yield Batch(zone, realisation, drawn_curves=True, all_motions=False)
 
 
-def _random(campaign: Campaign, batch: Batch, purpose: int) -> np.random.Generator:
+def _random(randomisation: Randomisation, batch: Batch, stream: int) -> np.random.Generator:
     """A stream of its own, so that no result depends on the order of work or on the other zones."""
-    return np.random.default_rng(
-        [campaign.randomisation.seed, zlib.crc32(batch.zone.encode()), batch.realisation + 1, purpose]
-    )
+    zone_number = zlib.crc32(batch.zone.encode())
+    profile_number = batch.realisation - MEDIAN  # seeds cannot be negative
+    return np.random.default_rng([randomisation.seed, zone_number, profile_number, stream])
 
 
-def _realised(profile: SoilProfile, campaign: Campaign, batch: Batch) -> SoilProfile:
+def _realised(median: SoilProfile, randomisation: Randomisation, batch: Batch) -> SoilProfile:
     if batch.realisation == MEDIAN:
-        return profile
-    random, how = _random(campaign, batch, 0), campaign.randomisation
-    return random_velocities(random_layering(profile, random) if how.layering else profile, how.toro, random)
+        return median
+    random = _random(randomisation, batch, _PROFILE_STREAM)
+    layered = random_layering(median, random) if randomisation.layering else median
+    return random_velocities(layered, randomisation.toro, random)
 
 
-def _draws(profile: SoilProfile, campaign: Campaign, batch: Batch) -> CurveDraws:
-    how, layers = campaign.randomisation, len(profile.soils)
-    if how.curve_samples is None:
+def _curve_draws(profile: SoilProfile, randomisation: Randomisation, batch: Batch) -> CurveDraws:
+    layers = len(profile.soils)
+    if randomisation.curve_samples is None:
         return nine_points(layers)
-    between = how.toro.interlayer_correlation(profile.velocities) if how.partial_correlation else np.ones(layers)
-    return random_draws(between, how.curve_samples, _random(campaign, batch, 1))
+    if randomisation.partial_correlation:
+        interlayer = randomisation.toro.interlayer_correlation(profile.velocities)
+    else:
+        interlayer = np.ones(layers)
+    return random_draws(interlayer, randomisation.curve_samples, _random(randomisation, batch, _CURVES_STREAM))
 
 
-def run_batch(median: SoilProfile, campaign: Campaign, batch: Batch) -> Floats:
-    """Draw by motion: ln amplification at each measure, then whether it converged, then the peak strain."""
-    profile = _realised(median, campaign, batch)
+def _columns(median: SoilProfile, campaign: Campaign, batch: Batch) -> list[Column]:
+    """The batch's profile, once for each draw of its curves."""
+    profile = _realised(median, campaign.randomisation, batch)
     sublayers = Sublayers(profile, campaign.max_frequency_hz, campaign.damping_cap)
-    columns = [sublayers.column()]
-    if batch.drawn_curves:
-        draws = _draws(profile, campaign, batch)
-        columns = [sublayers.column(deviates) for deviates in zip(draws.modulus, draws.damping, strict=True)]
+    if not batch.drawn_curves:
+        return [sublayers.column()]
+    draws = _curve_draws(profile, campaign.randomisation, batch)
+    return [sublayers.column(deviates) for deviates in zip(draws.modulus, draws.damping, strict=True)]
+
+
+def empty_analyses(shape: tuple[int, ...], measures: int) -> Analyses:
+    return np.zeros(shape, dtype=[("ln_af", float, (measures,)), ("converged", bool), ("peak_strain", float)])
+
+
+def run_batch(median: SoilProfile, campaign: Campaign, batch: Batch) -> Analyses:
+    """A batch's analyses, draw by motion."""
+    columns = _columns(median, campaign, batch)
     motions = range(len(campaign.motions)) if batch.all_motions else campaign.weak_and_strong
     periods = [measure.as_period for measure in campaign.measures]
-    results = np.empty((len(columns), len(motions), len(periods) + 2))
-    for column, rows in zip(columns, results, strict=True):
-        for motion, row in zip(motions, rows, strict=True):
+    analyses = empty_analyses((len(columns), len(motions)), len(periods))
+    for draw, column in enumerate(columns):
+        for place, motion in enumerate(motions):
             response = analyse(column, campaign.motions[motion], campaign.settings)
-            ln_af = np.log(response.intensities(periods) / campaign.rock[motion])
-            row[:] = [*ln_af, response.converged, response.peak_strain]
-    return results
+            analyses["ln_af"][draw, place] = np.log(response.intensities(periods) / campaign.rock[motion])
+            analyses["converged"][draw, place] = response.converged
+            analyses["peak_strain"][draw, place] = response.peak_strain
+    return analyses
 
 
 @dataclass(frozen=True)
 class ZoneRuns:
-    """A zone's results, named by what was varied. Each is profile by draw by motion by (measures + 2)."""
+    """A zone's analyses, each run profile by draw by motion. Only a zone whose curves are varied has the last three."""
 
-    gm_vs: Floats
-    gm: Floats | None = None
-    mrd_gm: Floats | None = None
-    mrd_vs: Floats | None = None
+    gm_vs: Analyses
+    gm: Analyses | None = None
+    mrd_gm: Analyses | None = None
+    mrd_vs: Analyses | None = None
 
     @classmethod
-    def of(cls, results: dict[Batch, Floats]) -> "ZoneRuns":
-        groups: dict[str, list[Floats]] = {}
-        for batch, values in results.items():
-            if batch.realisation == MEDIAN:
-                name = "mrd_gm" if batch.drawn_curves else "gm"
-            else:
-                name = "mrd_vs" if batch.drawn_curves else "gm_vs"
-            groups.setdefault(name, []).append(values)
-        return cls(**{name: np.stack(values) for name, values in groups.items()})
+    def of(cls, results: dict[Batch, Analyses]) -> "ZoneRuns":
+        by_run: dict[str, list[Analyses]] = {}
+        for batch, analyses in results.items():
+            by_run.setdefault(batch.run_name, []).append(analyses)
+        return cls(**{name: np.stack(by_profile) for name, by_profile in by_run.items()})
 
     @property
-    def every_analysis(self) -> Floats:
-        runs = [run for run in (self.gm_vs, self.gm, self.mrd_gm, self.mrd_vs) if run is not None]
-        return np.concatenate([run.reshape(-1, run.shape[-1]) for run in runs])
+    def every_analysis(self) -> Analyses:
+        runs = (self.gm_vs, self.gm, self.mrd_gm, self.mrd_vs)
+        return np.concatenate([run.ravel() for run in runs if run is not None])

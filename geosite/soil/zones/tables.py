@@ -1,5 +1,6 @@
 """Tables of zone amplification: geosite's own, and V5, V6 and V7 of the Groningen model."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,19 @@ from geosite.errors import InputError, concerning, listing
 from geosite.io.table import Table, read_table
 from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import PGA, Measure
-from geosite.soil.zones import model as zone_model
-from geosite.soil.zones.model import GRONINGEN_ROCK_MPS, LinearTerm, ZoneModel
+from geosite.soil.zones.model import (
+    GRONINGEN_ROCK_MPS,
+    LinearTerm,
+    Parameters,
+    ZoneModel,
+    fitted_f1,
+    groningen_v5_f1,
+    groningen_v7_f1,
+    with_no_zone,
+)
 
-_COMMON = {
+# The parameters of every form, each with the names that its column may have.
+_COMMON_COLUMNS = {
     "f2": "f2",
     "f3": "f3",
     "sigma_low": "sigma_low|phi_?s2s_1|s1",
@@ -19,15 +29,57 @@ _COMMON = {
     "rock_low": "rock_low|sa_low|xl",
     "rock_high": "rock_high|sa_high|xh",
 }
-_PUBLISHED = {name: name for name in ("a0", "a1", "b0", "b1")} | {"af_min": "af_?min", "af_max": "af_?max"}
-_FORMS: dict[str, tuple[LinearTerm, dict[str, str]]] = {  # by a column that only that form has
-    "f1": (zone_model.fitted_f1, {"f1": "f1"}),
-    "mref2": (zone_model.groningen_v7_f1, _PUBLISHED | {n: n for n in ("a2", "b2", "a3", "ma", "mb", "mref2", "rref")}),
-    "m1": (zone_model.groningen_v5_f1, _PUBLISHED | {"m1": "m1", "m2": "m2"}),
-}
+_GRONINGEN_LIMIT_COLUMNS = {"af_min": "af_?min", "af_max": "af_?max"}
+
+
+@dataclass(frozen=True)
+class _Form:
+    """A kind of table. `telltale` is a column that no later form has; `f1_columns` are those that `f1` needs."""
+
+    telltale: str
+    f1: LinearTerm
+    f1_columns: tuple[str, ...]
+    is_groningen: bool
+
+
+_FORMS = (
+    _Form("f1", fitted_f1, ("f1",), is_groningen=False),
+    _Form(
+        "mref2",
+        groningen_v7_f1,
+        ("a0", "a1", "b0", "b1", "a2", "b2", "a3", "ma", "mb", "mref2", "rref"),
+        is_groningen=True,
+    ),
+    _Form("m1", groningen_v5_f1, ("a0", "a1", "b0", "b1", "m1", "m2"), is_groningen=True),
+)
+
+
+def read_zone_model(source: Any, role: str) -> ZoneModel:
+    """From a table with a row for each zone and measure. Messages call a DataFrame by its `role`."""
+    table = read_table(source, role)
+    form = _form_of(table)
+    table, measures = _measures(table)
+    zones, rows = _by_measure(table, measures, _parameters(table, form))
+    if form.is_groningen and Measure("SA", 0.01) in rows:
+        rows[PGA] = rows[Measure("SA", 0.01)]  # the field's model makes no difference between the two
+    return ZoneModel(
+        zones=zones,
+        coefficients=Coefficients(table.label, rows),
+        f1=form.f1,
+        reference_vs30_mps=GRONINGEN_ROCK_MPS if form.is_groningen else _reference_mps(table),
+        synthetic=any("true" in map(str.casefold, table.texts(column)) for column in table.matching("synthetic")),
+    )
+
+
+def _form_of(table: Table) -> _Form:
+    for form in _FORMS:
+        if table.matching(form.telltale):
+            return form
+    raise InputError(f"{table.label} is not a zone model. Give a zone_model.csv, or Groningen's V5, V6 or V7 table.")
 
 
 def _measures(table: Table) -> tuple[Table, list[Measure]]:
+    """The rows that are read, and the measure of each."""
     if column := table.find("the measure", "measure"):
         with concerning(table.label):
             return table, [Measure.parse(text) for text in table.texts(column)]
@@ -37,47 +89,45 @@ def _measures(table: Table) -> tuple[Table, list[Measure]]:
     return table, [Measure.parse(period) for period in table.numbers(column)]
 
 
-def _reference_mps(table: Table, published: bool) -> float:
-    if published:
-        return GRONINGEN_ROCK_MPS
-    values = table.numbers(table.require("reference_vs30_mps", "reference_vs30(_mps)?"))
-    table.refuse(~(values == values[0]), "reference_vs30_mps differs from the first row's. Give all zones one rock.")
-    return float(values[0])
+def _parameters(table: Table, form: _Form) -> Parameters:
+    """Each parameter by row, checked."""
+    patterns = _COMMON_COLUMNS | {name: name for name in form.f1_columns}
+    if form.is_groningen:
+        patterns |= _GRONINGEN_LIMIT_COLUMNS
+    if table.matching("rock_max"):
+        patterns["rock_max"] = "rock_max"
+    parameters = {name: table.numbers(table.require(name, pattern)) for name, pattern in patterns.items()}
 
-
-def read_zone_model(source: Any, role: str) -> ZoneModel:
-    table = read_table(source, role)
-    form = next((sign for sign in _FORMS if table.matching(sign)), None)
-    if form is None:
-        raise InputError(
-            f"{table.label} is not a zone model. Give a zone_model.csv, or Groningen's V5, V6 or V7 table."
-        )
-    f1, own = _FORMS[form]
-    table, measures = _measures(table)
-    patterns = _COMMON | own | ({"rock_max": "rock_max"} if table.matching("rock_max") else {})
-    values = {name: table.numbers(table.require(name, pattern)) for name, pattern in patterns.items()}
-    for name, column in values.items():
-        table.refuse(np.isnan(column), f"{name} is missing. Fill it in.")
+    for name, values in parameters.items():
+        table.refuse(np.isnan(values), f"{name} is missing. Fill it in.")
     for name in ("f3", "sigma_low", "sigma_high", "rock_low"):
-        table.refuse(values[name] <= 0, f"{name} is not above zero. Correct it.")
+        table.refuse(parameters[name] <= 0, f"{name} is not above zero. Correct it.")
     table.refuse(
-        values["rock_high"] <= values["rock_low"], "the high rock motion is not above the low one. Correct it."
+        parameters["rock_high"] <= parameters["rock_low"], "the high rock motion is not above the low one. Correct it."
     )
+    return parameters
 
-    zones, zone = np.unique(table.texts(table.require("the zone", "zone(_id)?", "id")), return_inverse=True)
-    rows = {}
+
+def _by_measure(
+    table: Table, measures: list[Measure], parameters: Parameters
+) -> tuple[list[str], dict[Measure, Parameters]]:
+    """The zones in order, and for each measure its parameters in that order."""
+    zone_column = table.require("the zone", "zone(_id)?", "id")
+    zones, zone_of_row = np.unique(table.texts(zone_column), return_inverse=True)
+    by_measure = {}
     for measure in dict.fromkeys(measures):
-        here = np.array([other == measure for other in measures])
-        if uneven := zones[np.bincount(zone[here], minlength=zones.size) != 1].tolist():
+        rows = np.flatnonzero([other == measure for other in measures])
+        rows_of_zone = np.bincount(zone_of_row[rows], minlength=zones.size)
+        if uneven := zones[rows_of_zone != 1].tolist():
             raise InputError(
                 f"{table.label}: zones {listing(uneven)} have no row, or several, for {measure}. Give each one."
             )
-        rows[measure] = {
-            name: np.append(column[here][np.argsort(zone[here])], np.nan) for name, column in values.items()
-        }
-    if form != "f1" and Measure("SA", 0.01) in rows:
-        rows[PGA] = rows[Measure("SA", 0.01)]  # the field's model makes no difference between the two
-    synthetic = any("true" in map(str.casefold, table.texts(column)) for column in table.matching("synthetic"))
-    return ZoneModel(
-        zones.tolist(), Coefficients(table.label, rows), f1, _reference_mps(table, form != "f1"), synthetic
-    )
+        in_order = rows[np.argsort(zone_of_row[rows])]
+        by_measure[measure] = {name: with_no_zone(values[in_order]) for name, values in parameters.items()}
+    return zones.tolist(), by_measure
+
+
+def _reference_mps(table: Table) -> float:
+    values = table.numbers(table.require("reference_vs30_mps", "reference_vs30(_mps)?"))
+    table.refuse(~(values == values[0]), "reference_vs30_mps differs from the first row's. Give all zones one rock.")
+    return float(values[0])

@@ -1,0 +1,241 @@
+"""The result of one site-response analysis: motion at the surface, and strain and stress at depth."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from geosite._arrays import Floats
+from geosite.errors import InputError
+from geosite.shaking.measure import Measure
+from geosite.shaking.records.record import Record
+from geosite.soil.arguments import as_number, as_numbers
+from geosite.soil.column import Column
+from geosite.soil.excitation import Excitation, TimeSeries, velocity_spectrum_m
+from geosite.soil.waves import complex_velocity, vertical_waves
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Response:
+    """One analysis of a profile under a motion. `respond` makes it.
+
+    Attributes
+    ----------
+    converged : bool
+        Whether every layer's modulus and damping came to suit its strain. If not, distrust the short periods.
+    iterations : int
+        How many linear analyses were run.
+    peak_strain : float
+        The largest shear strain in any nonlinear layer, as a fraction; 0 if all layers are linear.
+        Past 0.01 the method is unreliable.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> profile = geosite.Profile([20, 0], [200, 800], damping=0.02)
+    >>> geosite.respond(profile, geosite.simulate_record(6.0, 20.0), soils="linear")
+    converged after 1 iterations; peak strain 0 %
+    """
+
+    converged: bool
+    iterations: int
+    peak_strain: float
+    _: KW_ONLY
+    _column: Column
+    _excitation: Excitation
+    _within: bool
+    _modulus: Floats  # each layer's final G/Gmax
+    _damping: Floats
+    _transfer: Floats  # the surface motion over the input motion
+
+    def __repr__(self) -> str:
+        state = "converged" if self.converged else "NOT converged"
+        return f"{state} after {self.iterations} iterations; peak strain {100 * self.peak_strain:.3g} %"
+
+    def intensities(self, periods: Iterable[str | float]) -> Floats:
+        """The strength of the motion at the surface.
+
+        Parameters
+        ----------
+        periods : list of str or float
+            Each is ``"PGA"``, ``"PGV"``, or an oscillator's period in seconds. One may be given alone.
+
+        Returns
+        -------
+        numpy.ndarray
+            A value for each period: PGA and 5 %-damped pseudo-spectral acceleration in g, PGV in cm/s.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> profile = geosite.Profile([20, 0], [200, 800], damping=0.02)
+        >>> response = geosite.respond(profile, geosite.simulate_record(6.0, 20.0), soils="linear")
+        >>> pga_g, pgv_cmps, psa_g = response.intensities(["PGA", "PGV", 1.0])
+        """
+        return self._excitation.intensities(_measures(periods), self._transfer)
+
+    def amplification(self, periods: Iterable[str | float]) -> Floats:
+        """The surface's intensity over the input motion's.
+
+        Parameters
+        ----------
+        periods : list of str or float
+            Each is ``"PGA"``, ``"PGV"``, or an oscillator's period in seconds. One may be given alone.
+
+        Returns
+        -------
+        numpy.ndarray
+            A factor for each period.
+
+        Examples
+        --------
+        This site resonates at 4H / Vs = 0.4 s.
+
+        >>> import geosite
+        >>> profile = geosite.Profile([20, 0], [200, 800], damping=0.02)
+        >>> response = geosite.respond(profile, geosite.simulate_record(6.0, 20.0), soils="linear")
+        >>> response.amplification([0.4, 4.0]).round()
+        array([3., 1.])
+        """
+        measures = _measures(periods)
+        return self._excitation.intensities(measures, self._transfer) / self._excitation.intensities(measures)
+
+    @property
+    def surface(self) -> Record:
+        """The motion at the surface. The input motion must be a `Record`.
+
+        Returns
+        -------
+        Record
+            Acceleration in g at the input's time step. It is longer than the input, as the site rings on.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> profile = geosite.Profile([20, 0], [200, 800], damping=0.02)
+        >>> rock = geosite.simulate_record(6.0, 20.0)
+        >>> geosite.respond(profile, rock, soils="linear").surface.pga_g > rock.pga_g
+        True
+        """
+        return self._time_series().filtered(self._transfer)
+
+    def histories(self, depth_m: float) -> pd.DataFrame:
+        """Shear strain and stress through time at one depth. The input motion must be a `Record`.
+
+        Parameters
+        ----------
+        depth_m : float
+            Metres below the surface, down to the top of the half-space. A boundary belongs to the layer below it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each time step, with ``time_s``, ``strain`` as a fraction, and ``stress_kpa``.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> profile = geosite.Profile([20, 0], [200, 800], damping=0.02)
+        >>> response = geosite.respond(profile, geosite.simulate_record(6.0, 20.0), soils="linear")
+        >>> list(response.histories(5.0))
+        ['time_s', 'strain', 'stress_kpa']
+        """
+        series = self._time_series()
+        strain, stress_kpa = self._histories_at([as_number(depth_m, "the depth")])
+        time_s = series.record.dt_s * np.arange(series.size)
+        return pd.DataFrame({"time_s": time_s, "strain": strain[0], "stress_kpa": stress_kpa[0]})
+
+    def peaks(self, depths_m: ArrayLike | None = None) -> pd.DataFrame:
+        """Peak shear strain and stress with depth, and the soil's properties under them.
+
+        Parameters
+        ----------
+        depths_m : float or array_like, optional
+            Metres below the surface, down to the top of the half-space. By default, the middle of each sublayer.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each depth, with ``depth_m``, the peak ``strain`` and ``stress_kpa``, and the final
+            ``modulus_ratio`` (G/Gmax) and ``damping``. Strain and damping are fractions.
+
+        Examples
+        --------
+        >>> import geosite
+        >>> profile = geosite.Profile([20, 0], [200, 800], damping=0.02)
+        >>> response = geosite.respond(profile, geosite.simulate_record(6.0, 20.0), soils="linear")
+        >>> list(response.peaks([5, 15]))
+        ['depth_m', 'strain', 'stress_kpa', 'modulus_ratio', 'damping']
+        """
+        column = self._column
+        if depths_m is None:
+            depths_m = column.top_m[:-1] + column.thickness_m / 2
+        depths = self._checked_depths(depths_m)
+        strain, stress_kpa = self._spectra_at(depths)
+        layer = column.layer_at(depths)
+        return pd.DataFrame(
+            {
+                "depth_m": depths,
+                "strain": self._excitation.peaks(strain),
+                "stress_kpa": self._excitation.peaks(stress_kpa),
+                "modulus_ratio": self._modulus[layer],
+                "damping": self._damping[layer],
+            }
+        )
+
+    def _time_series(self) -> TimeSeries:
+        if not isinstance(self._excitation, TimeSeries):
+            raise InputError("random vibration theory gives peaks, not time series. Give a record as the motion.")
+        return self._excitation
+
+    def _checked_depths(self, depths_m: ArrayLike) -> Floats:
+        depths = as_numbers(depths_m, "the depths").ravel()
+        half_space_top_m = self._column.top_m[-1]
+        if not (depths.size and (depths >= 0).all()):
+            raise InputError("a depth is negative or missing. Give metres below the surface.")
+        if depths.max() > half_space_top_m + 1e-6:
+            raise InputError(f"a depth lies in the half-space. Give depths down to {half_space_top_m:g} m.")
+        return depths
+
+    def _spectra_at(self, depths_m: Floats) -> tuple[Floats, Floats]:
+        """Of strain, and of stress in kPa, with a row for each depth.
+
+        The kernel gives strain in the middle of layers, so each depth becomes a probe: a layer of no thickness.
+        """
+        column = self._column
+        distinct_m, probe_of_depth = np.unique(depths_m, return_inverse=True)
+        top_m = np.sort(np.concatenate([column.top_m, distinct_m, distinct_m]))
+        layers_below_probes = np.searchsorted(top_m, distinct_m, "right") - 1
+        probes = layers_below_probes - 1
+
+        half_space = column.thickness_m.size
+        cut_from = np.append(column.layer_at(top_m[:-1]), half_space)
+        velocity = complex_velocity(column.vs_mps * np.sqrt(self._modulus), self._damping)[cut_from]
+        density = column.density_kgm3[cut_from]
+        strain = vertical_waves(
+            self._excitation.frequencies_hz,
+            velocity_spectrum_m(self._excitation),
+            thickness_m=np.diff(top_m),
+            velocity=velocity,
+            density=density,
+            strain_layers=probes,
+            within=self._within,
+        ).strains
+        stress_kpa = strain * (density * velocity**2)[probes, None] / 1000
+        return strain[probe_of_depth], stress_kpa[probe_of_depth]
+
+    def _histories_at(self, depths_m: ArrayLike) -> tuple[Floats, Floats]:
+        """Strain, and stress in kPa, with a row for each depth and a column for each time step."""
+        size = self._time_series().size
+        strain, stress_kpa = self._spectra_at(self._checked_depths(depths_m))
+        return fft.irfft(strain, size), fft.irfft(stress_kpa, size)
+
+
+def _measures(periods: Iterable[str | float]) -> tuple[Measure, ...]:
+    measures = Measure.parse_all(periods)
+    if not measures:
+        raise InputError('no period is given. Give "PGA", "PGV" or seconds above zero.')
+    return measures

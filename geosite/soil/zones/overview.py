@@ -1,0 +1,41 @@
+"""The table site_response: each zone's ground, and how far its analyses can be trusted."""
+
+import pandas as pd
+
+from geosite.errors import warn
+from geosite.soil.column import SoilProfile
+from geosite.soil.equivalent_linear import TRUSTED_STRAIN
+from geosite.soil.zones.runs import ZoneRuns
+
+
+def overview_table(
+    profiles: dict[str, SoilProfile], runs: dict[str, ZoneRuns], f1_max: dict[str, float]
+) -> pd.DataFrame:
+    rows = []
+    for zone, profile in profiles.items():
+        analyses = runs[zone].every_analysis
+        rows.append(
+            {
+                "zone": zone,
+                "vs5_mps": profile.velocities.average_vs_mps(5),
+                "vs10_mps": profile.velocities.average_vs_mps(10),
+                "vs30_mps": profile.velocities.average_vs_mps(30),
+                "f1_max": f1_max[zone],
+                "analyses": analyses.size,
+                "unconverged": int((~analyses["converged"]).sum()),
+                "over_1_percent_strain": int((analyses["peak_strain"] > TRUSTED_STRAIN).sum()),
+                "peak_strain": analyses["peak_strain"].max(),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def warn_of_unreliable(overview: pd.DataFrame) -> None:
+    unconverged = overview["unconverged"].sum()
+    overstrained = overview["over_1_percent_strain"].sum()
+    if unconverged or overstrained:
+        warn(
+            f"Of {overview['analyses'].sum():,} site-response analyses, "
+            f"{unconverged:,} did not converge and {overstrained:,} passed "
+            "1 % strain, where the method is unreliable. They are kept in the fit; see site_response.csv."
+        )
