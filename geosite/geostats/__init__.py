@@ -1,1 +1,1 @@
-"""Variograms, kriging and regression. Nothing here knows about earthquakes."""
+"""Variograms, kriging, simulation and regression. Nothing here knows about earthquakes."""

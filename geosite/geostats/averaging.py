@@ -3,7 +3,7 @@
 A linear estimate's mean squared error is linear in the covariance function. So its error averaged over
 all plausible variograms is its error under their average, and kriging with that average gives the best
 such estimate with a variance that includes the doubt, at the cost of one kriging.
-Matérn models are averaged by their restricted likelihood, on a grid of parameters.
+Matérn models are averaged by their restricted likelihood under the samples' trend, on a grid of parameters.
 """
 
 from functools import lru_cache
@@ -31,10 +31,11 @@ def averaged_variogram(samples: Samples) -> Variogram:
     """The likelihood-weighted average of Matérn models."""
     if len(samples) > _MOST_STATIONS:
         return fit_matern(samples)
-    shapes, spectra, bases = _correlation_spectra(samples.xy.tobytes(), range_limits_m(samples))
+    shapes, correlation_spectra, bases = _correlation_spectra(samples.xy.tobytes(), range_limits_m(samples))
     shares = _NUGGET_SHARES[:, None]
-    spectra = (1 - shares) * spectra[:, None, :] + shares  # shape, nugget share, eigenvalue
-    columns = np.column_stack([samples.values - samples.values.mean(), np.ones(len(samples))])
+    spectra = (1 - shares) * correlation_spectra[:, None, :] + shares  # shape, nugget share, eigenvalue
+    values = samples.detrended
+    columns = np.column_stack([values - values.mean(), samples.independent_drift])
     if samples.error_variance.any():
         deviance, total = _integrate_with_errors(spectra, bases, columns, samples.error_variance)
     else:
@@ -65,18 +66,28 @@ def _correlation_spectra(
 
 
 def _restricted_terms(spectra: Floats, columns: Floats) -> tuple[Floats, Floats]:
-    """The determinant term and the weighted misfit of a diagonal covariance."""
-    values, ones = columns[..., 0], columns[..., 1]
-    precision = (ones**2 / spectra).sum(axis=-1)
-    misfit = (values**2 / spectra).sum(axis=-1) - (values * ones / spectra).sum(axis=-1) ** 2 / precision
-    return np.log(spectra).sum(axis=-1) + np.log(precision), np.maximum(misfit, 1e-300)
+    """The determinant term and the weighted misfit of diagonal covariances.
+
+    `spectra` is by basis, covariance and eigenvalue. `columns` is by basis, eigenvalue and column: the values
+    first, and then the drift terms.
+    """
+    bases, count, width = columns.shape
+    pairs = (columns[..., :, None] * columns[..., None, :]).reshape(bases, count, -1)
+    products = ((1 / spectra) @ pairs).reshape(bases, -1, width, width)
+    determinant = np.log(spectra).sum(axis=-1)
+    for term in range(1, width):  # Gaussian elimination takes each drift term out of the other columns
+        precision = products[..., term, term]
+        determinant += np.log(precision)
+        products = products - products[..., :, [term]] * products[..., [term], :] / precision[..., None, None]
+    return determinant, np.maximum(products[..., 0, 0], 1e-300)
 
 
 def _integrate_exact(spectra: Floats, bases: Floats, columns: Floats) -> tuple[Floats, Floats]:
     """Deviance with the total variance integrated out, and that variance's mean: both are closed forms."""
-    determinant, misfit = _restricted_terms(spectra, (bases @ columns)[:, None])
-    count = len(columns)
-    return determinant + (count - 1) * np.log(misfit), misfit / max(count - 3, 1)
+    determinant, misfit = _restricted_terms(spectra, bases @ columns)
+    drift_count = columns.shape[1] - 1
+    degrees_of_freedom = len(columns) - drift_count
+    return determinant + degrees_of_freedom * np.log(misfit), misfit / max(degrees_of_freedom - 2, 1)
 
 
 def _integrate_with_errors(
@@ -87,16 +98,16 @@ def _integrate_with_errors(
     totals = max(columns[:, 0].var(), error_variance.mean()) * np.geomspace(1e-3, 1e3, 70)
     # Errors alone may explain the data; this keeps the prior from then piling up at zero variance.
     prior = np.sqrt(totals / (totals + error_variance.mean()))
-    deviance, total = np.empty(spectra.shape[:2]), np.empty(spectra.shape[:2])
+    deviance, total = np.empty((2, *spectra.shape[:2]))
     for shape, (spectrum, basis) in enumerate(zip(spectra, bases, strict=True)):
         whiteners = basis / np.sqrt(spectrum)[:, :, None]
         errors = whiteners[:, :, noisy] * np.sqrt(error_variance[noisy])
         error_spectra, rotations = np.linalg.eigh(errors @ errors.swapaxes(1, 2))
         rotated = rotations.swapaxes(1, 2) @ (whiteners @ columns)
-        terms = _restricted_terms(np.maximum(error_spectra, 0)[:, None] + totals[:, None], rotated[:, None])
-        each = terms[0] + terms[1] + np.log(spectrum).sum(axis=1, keepdims=True)
-        least = each.min(axis=1)
-        weight = prior * np.exp(-(each - least[:, None]) / 2)
+        determinant, misfit = _restricted_terms(np.maximum(error_spectra, 0)[:, None] + totals[:, None], rotated)
+        deviances = determinant + misfit + np.log(spectrum).sum(axis=1, keepdims=True)  # nugget share, total
+        least = deviances.min(axis=1)
+        weight = prior * np.exp(-(deviances - least[:, None]) / 2)
         deviance[shape] = least - 2 * np.log(weight.sum(axis=1))
         total[shape] = weight @ totals / weight.sum(axis=1)
     return deviance, total

@@ -12,5 +12,7 @@ _TO_COEFFICIENTS = np.linalg.inv(chebvander(_UNIT_NODES, NODES - 1))
 
 def nodes_and_weights(positions: Floats) -> tuple[Floats, Floats]:
     """Nodes that span the positions, and the weight of each node (rows) at each position (columns)."""
-    middle, half = (positions.max() + positions.min()) / 2, max(np.ptp(positions) / 2, 1e-3)
-    return middle + half * _UNIT_NODES, (chebvander((positions - middle) / half, NODES - 1) @ _TO_COEFFICIENTS).T
+    middle = (positions.max() + positions.min()) / 2
+    half_span = max(np.ptp(positions) / 2, 1e-3)
+    polynomials = chebvander((positions - middle) / half_span, NODES - 1)
+    return middle + half_span * _UNIT_NODES, (polynomials @ _TO_COEFFICIENTS).T

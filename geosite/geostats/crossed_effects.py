@@ -14,13 +14,15 @@ def first_effects(values: Floats, first: Ints, second: Ints) -> Floats:
     """
     rows = np.arange(values.size)
     ones = np.ones(values.size)
-    design = np.column_stack([ones, coo_array((ones, (rows, first))).toarray(), values - values.mean()])
+    in_first_group = coo_array((ones, (rows, first))).toarray()
+    design = np.column_stack([ones, in_first_group, values - values.mean()])  # the values ride along as a column
     products = design.T @ design
     sums = coo_array((ones, (second, rows))) @ design
     counts = np.bincount(second)
     levels = np.arange(1, design.shape[1] - 1)
 
     def solve(ln_ratios: Floats) -> tuple[float, Floats]:
+        """The deviance and the effects, given the log of each effect's variance over that of the noise."""
         first_ratio, second_ratio = np.exp(ln_ratios)
         normal = products - sums.T @ (sums / (counts + 1 / second_ratio)[:, None])
         normal[levels, levels] += 1 / first_ratio

@@ -26,7 +26,8 @@ class LeastSquares:
         coefficients = inverse @ (q.T @ (y * root))
         residuals = y - design @ coefficients
         s = float(np.sqrt(((residuals * root) ** 2).sum() / (len(y) - design.shape[1])))
-        return cls(coefficients, s**2 * inverse @ inverse.T, s, residuals, (q**2).sum(axis=1))
+        covariance = s**2 * inverse @ inverse.T
+        return cls(coefficients, covariance, s=s, residuals=residuals, leverage=(q**2).sum(axis=1))
 
     @property
     def p_values(self) -> Floats:
@@ -56,12 +57,15 @@ class Line:
         """Where x does not vary, the line is level."""
         weights = np.ones_like(y) if weights is None else weights
         scale = float(weights.mean())
-        terms = np.array([intercept, not intercept or np.ptp(x) > 1e-9])
+        has_slope = not intercept or np.ptp(x) > 1e-9
+        terms = np.array([intercept, has_slope])
         solution = LeastSquares.fit(np.column_stack([np.ones_like(x), x])[:, terms], y, weights / scale)
-        coefficients, covariance = np.zeros(2), np.zeros((2, 2))
+        coefficients = np.zeros(2)
         coefficients[terms] = solution.coefficients
+        covariance = np.zeros((2, 2))
         covariance[np.ix_(terms, terms)] = solution.covariance
-        return cls(float(coefficients[0]), float(coefficients[1]), covariance, scale, solution)
+        b0, b1 = coefficients.tolist()
+        return cls(b0, b1, covariance=covariance, weight_scale=scale, solution=solution)
 
     @property
     def s(self) -> float:
@@ -79,6 +83,7 @@ class Line:
 
             s² + var(b0) + (x² + σ²) var(b1) + b1² σ² + 2 x cov(b0, b1)
 
+        σ² is `x_variance`. This is the closed form of what Thompson et al. (2011), Eq. 6-8, find by sampling.
         `independent_coefficients` drops the last term, as drawing b0 and b1 separately does.
         """
         (b0_variance, covariance), (_, b1_variance) = self.covariance

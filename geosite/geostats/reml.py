@@ -23,9 +23,12 @@ _MOST_BLOCKS = 24
 
 
 def require_fittable(samples: Samples) -> None:
-    if (count := len(samples.distinct_xy)) < FEWEST_STATIONS:
+    """Refuse samples that no variogram can be fitted to."""
+    count = len(samples.distinct_xy)
+    needed = FEWEST_STATIONS + samples.trend_count
+    if count < needed:
         raise InputError(
-            f"too few stations: {count} at distinct positions, and a variogram needs {FEWEST_STATIONS}. Add stations."
+            f"too few stations: {count} at distinct positions, and a variogram needs {needed}. Add stations."
         )
     if len(samples) > MOST_STATIONS:
         raise InputError(
@@ -37,13 +40,19 @@ def require_fittable(samples: Samples) -> None:
             "the stations are constant: all have the same value, so no variogram can be fitted. "
             "Check that the right column is read."
         )
+    if np.ptp(samples.detrended) <= 1e-6 * np.ptp(samples.values):
+        raise InputError(
+            "the trend gives every value exactly, so no variogram can be fitted. "
+            "Check that the values were not read from a trend raster."
+        )
 
 
 def range_limits_m(samples: Samples) -> tuple[float, float]:
     """From the usual spacing of neighbours to thrice the extent: the data say nothing of other ranges."""
     xy = samples.distinct_xy
     nearest = KDTree(xy).query(xy, k=2)[0][:, 1]
-    return float(np.median(nearest)), 3 * float(np.hypot(np.ptp(samples.x), np.ptp(samples.y)))
+    extent_m = float(np.hypot(np.ptp(samples.x), np.ptp(samples.y)))
+    return float(np.median(nearest)), 3 * extent_m
 
 
 def _compact_blocks(xy: Floats, members: Ints, largest: int) -> list[Ints]:
@@ -59,7 +68,8 @@ def _fitted_blocks(xy: Floats) -> list[Ints]:
     everyone = np.arange(len(xy))
     if len(xy) <= MOST_AT_ONCE:
         return _compact_blocks(xy, everyone, _LARGEST_BLOCK)
-    blocks, random = _compact_blocks(xy, everyone, _LARGEST_BLOCK // 2), np.random.default_rng(0)
+    blocks = _compact_blocks(xy, everyone, _LARGEST_BLOCK // 2)
+    random = np.random.default_rng(0)
     chosen = [blocks[i] for i in random.permutation(len(blocks))[:_MOST_BLOCKS]]
     return [*chosen, random.choice(everyone, _LARGEST_BLOCK, replace=False)]
 
@@ -78,17 +88,27 @@ class _Block:
             factor = cholesky(covariance, lower=True, overwrite_a=True, check_finite=False)
         except LinAlgError:
             return 1e12
-        columns = np.column_stack([self.samples.values, np.ones(len(self.samples))])
-        values, ones = solve_triangular(factor, columns, lower=True, check_finite=False).T
-        misfit = values - ones * (ones @ values) / (ones @ ones)
-        return float(2 * np.log(np.diag(factor)).sum() + np.log(ones @ ones) + misfit @ misfit)
+        columns = np.column_stack([self.samples.values, self.samples.independent_drift])
+        misfit, *terms = solve_triangular(factor, columns, lower=True, check_finite=False).T
+        determinant = 2 * np.log(np.diag(factor)).sum()
+        while terms:  # Gram-Schmidt: each drift term is taken out of the values and of the other terms
+            term = terms.pop()
+            precision = term @ term
+            determinant += np.log(precision)
+            misfit = misfit - term * (term @ misfit) / precision
+            terms = [other - term * (term @ other) / precision for other in terms]
+        return float(determinant + misfit @ misfit)
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.samples) - self.samples.independent_drift.shape[1]
 
 
 def fit_matern(samples: Samples) -> Matern:
-    """The most likely Matérn with nugget. Many stations are taken as independent compact blocks."""
+    """The most likely Matérn with nugget, under the samples' trend. Many are taken as independent blocks."""
     parts = map(samples.take, _fitted_blocks(samples.xy))
     blocks = [_Block(part, cdist(part.xy, part.xy, "sqeuclidean")) for part in parts]
-    spread = float(samples.values.var(ddof=1))
+    spread = float(samples.detrended.var(ddof=1))
 
     def model(logs: Floats) -> Matern:
         total, nugget_share, range_m, smoothness = (float(value) for value in np.exp(logs))
@@ -100,7 +120,8 @@ def fit_matern(samples: Samples) -> Matern:
         )
 
     def deviance(logs: Floats) -> float:
-        return sum(block.deviance(model(logs)) - (len(block.samples) - 1) * np.log(spread) for block in blocks)
+        # The spread's part is taken off, so that the optimiser stops alike in any unit.
+        return sum(block.deviance(model(logs)) - block.degrees_of_freedom * np.log(spread) for block in blocks)
 
     ranges = range_limits_m(samples)
     bounds = np.log([(1e-3, 1e3), (LEAST_NUGGET_SHARE, 0.999), ranges, SMOOTHNESS_LIMITS])

@@ -1,22 +1,20 @@
-"""Variogram models, and the empirical variogram."""
+"""Variogram models. Ranges and sills follow scikit-gstat: the sill is partial, and the range is the effective one."""
 
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
-import pandas as pd
 from scipy.special import gammaln, kv
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
+from geosite.geostats.anisotropy import ISOTROPIC, Anisotropy
 from geosite.geostats.tabulated import DistanceTable
-
-_MOST_EMPIRICAL_POINTS = 2000
 
 
 class Variogram(Protocol):
-    """gamma(h) = nugget + sill - covariance(h), for h > 0."""
+    """gamma(h) = nugget + sill - covariance(h), for h > 0 along the long axis of the anisotropy."""
 
     def __hash__(self) -> int: ...
 
@@ -26,7 +24,14 @@ class Variogram(Protocol):
     @property
     def nugget(self) -> float: ...
 
+    @property
+    def anisotropy(self) -> Anisotropy: ...
+
     def covariance(self, distance_m: Floats) -> Floats: ...
+
+
+def semivariance(model: Variogram, distance_m: Floats) -> Floats:
+    return model.sill + model.nugget - model.covariance(distance_m)
 
 
 def matern_correlation(scaled_distance: Floats, smoothness: float) -> Floats:
@@ -34,7 +39,9 @@ def matern_correlation(scaled_distance: Floats, smoothness: float) -> Floats:
     u = np.clip(4 * np.sqrt(smoothness) * np.asarray(scaled_distance, dtype=float), 1e-300, 700.0)
     with np.errstate(over="ignore", invalid="ignore"):
         value = np.exp((1 - smoothness) * np.log(2) - gammaln(smoothness)) * u**smoothness * kv(smoothness, u)
-    return np.where(np.isfinite(value) & ((u > 1) | (value > 0)), np.minimum(value, 1.0), 1.0)
+    # At tiny distances the Bessel function overflows or the power underflows; the correlation there is 1.
+    computable = np.isfinite(value) & ((u > 1) | (value > 0))
+    return np.where(computable, np.minimum(value, 1.0), 1.0)
 
 
 @lru_cache(maxsize=16)
@@ -44,30 +51,78 @@ def matern_table(smoothness: float, bits: int = 7) -> DistanceTable:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Matern:
-    """The Whittle-Matérn model in scikit-gstat's convention: `sill` is the partial sill.
+class _OneStructure:
+    """If anisotropic, `range_m` holds along `azimuth_deg`, clockwise from north, and `minor_range_m` across it."""
 
-    Smoothness 0.5 is the exponential model, exp(-√8 h / range):
+    sill: float
+    range_m: float
+    nugget: float = 0.0
+    azimuth_deg: float | None = None
+    minor_range_m: float | None = None
+
+    def __post_init__(self) -> None:
+        has_variance = self.sill >= 0 and self.nugget >= 0 and 0 < self.sill + self.nugget < np.inf
+        if not (has_variance and 0 < self.range_m < np.inf):
+            raise InputError(
+                f"sill {self.sill:g}, range_m {self.range_m:g} and nugget {self.nugget:g} is not a variogram. "
+                "Give a positive range and sill, and a nugget of 0 or more."
+            )
+        if self.azimuth_deg is None and self.minor_range_m is None:
+            return
+        if self.azimuth_deg is None or self.minor_range_m is None:
+            raise InputError("an anisotropic variogram needs both azimuth_deg and minor_range_m. Give both or neither.")
+        if not -360 <= self.azimuth_deg <= 360:
+            raise InputError(f"azimuth_deg is {self.azimuth_deg:g}. Give degrees clockwise from north, up to 360.")
+        if not self.range_m / 500 <= self.minor_range_m <= self.range_m:
+            raise InputError(
+                f"minor_range_m is {self.minor_range_m:g} and range_m is {self.range_m:g}. "
+                "Give both in metres: range_m along the long axis, and minor_range_m across it."
+            )
+
+    @property
+    def anisotropy(self) -> Anisotropy:
+        if self.azimuth_deg is None or self.minor_range_m is None:
+            return ISOTROPIC
+        return Anisotropy(self.azimuth_deg, ratio=self.range_m / self.minor_range_m)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matern(_OneStructure):
+    """The Whittle-Matérn model.
+
+    Smoothness 0.5 is an exponential model, exp(-√8 h / range):
 
     >>> Matern(sill=2.0, range_m=8**0.5, smoothness=0.5).covariance(np.array([0.0, 1.0])).round(4)
     array([2.    , 0.7358])
     """
 
-    sill: float
-    range_m: float
     smoothness: float
-    nugget: float = 0.0
 
     def __post_init__(self) -> None:
-        usable = self.range_m > 0 and 0 < self.smoothness <= 50 and min(self.sill, self.nugget) >= 0
-        if not (usable and 0 < self.sill + self.nugget < np.inf):
+        super().__post_init__()
+        if not 0 < self.smoothness <= 50:
             raise InputError(
-                f"{self} is not a variogram. Give a positive range and sill, a smoothness above 0 and "
-                "up to 50, and a nugget of 0 or more."
+                f"a model of smoothness {self.smoothness:g} is not a variogram. Give a smoothness above 0 and up to 50."
             )
 
     def covariance(self, distance_m: Floats) -> Floats:
         return self.sill * matern_correlation(np.asarray(distance_m) / self.range_m, self.smoothness)
+
+
+class Exponential(_OneStructure):
+    def covariance(self, distance_m: Floats) -> Floats:
+        return self.sill * np.exp(-3 * distance_m / self.range_m)
+
+
+class Gaussian(_OneStructure):
+    def covariance(self, distance_m: Floats) -> Floats:
+        return self.sill * np.exp(-4 * (distance_m / self.range_m) ** 2)
+
+
+class Spherical(_OneStructure):
+    def covariance(self, distance_m: Floats) -> Floats:
+        scaled = np.minimum(distance_m / self.range_m, 1.0)
+        return self.sill * (1 - 1.5 * scaled + 0.5 * scaled**3)
 
 
 @dataclass(frozen=True)
@@ -76,6 +131,7 @@ class MaternSum:
 
     structures: tuple[tuple[float, float, float], ...]
     nugget: float
+    anisotropy = ISOTROPIC
 
     @property
     def sill(self) -> float:
@@ -93,13 +149,14 @@ class MaternSum:
 class _FromSkgstat:
     """Any fitted `skgstat.Variogram`, through its own model function."""
 
-    semivariance: Any
+    fitted_model: Any
     scale: float
     sill: float
     nugget: float
+    anisotropy = ISOTROPIC
 
     def covariance(self, distance_m: Floats) -> Floats:
-        gamma = self.scale * np.array([self.semivariance(h) for h in np.ravel(distance_m)], dtype=float)
+        gamma = self.scale * np.array([self.fitted_model(h) for h in np.ravel(distance_m)], dtype=float)
         # Its Matérn overflows at tiny lags, where the true value is the nugget.
         gamma = np.where(np.isfinite(gamma), gamma, self.nugget)
         return (self.sill + self.nugget - gamma).reshape(np.shape(distance_m))
@@ -107,36 +164,22 @@ class _FromSkgstat:
 
 def as_variogram(model: Any, *, scale: float = 1.0) -> Variogram:
     """Accept geosite's models and scikit-gstat's; `scale` multiplies the latter's semivariance."""
-    if isinstance(model, Matern | MaternSum | _FromSkgstat):
+    if isinstance(model, Matern | Exponential | Gaussian | Spherical | MaternSum | _FromSkgstat):
         return model
-    if not hasattr(model, "fitted_model"):
-        raise InputError(f"a {type(model).__name__} is not a variogram. Give a geosite.Matern or a skgstat.Variogram.")
+    if not hasattr(type(model), "fitted_model"):
+        raise InputError(
+            f"a {type(model).__name__} is not a variogram. "
+            "Give a dict of sill, range_m, smoothness and nugget, or a skgstat.Variogram."
+        )
     if hasattr(model, "azimuth"):
-        raise InputError("kriging here is isotropic. Give a skgstat.Variogram, not a directional one.")
-    semivariance = model.fitted_model  # not to_gstools(), which takes the nugget off the sill twice
+        raise InputError(
+            "a directional variogram describes one direction only. Give an isotropic skgstat.Variogram, "
+            "or a dict of sill, range_m, smoothness, nugget, azimuth_deg and minor_range_m."
+        )
+    if model.fit_method is None:
+        raise InputError("the skgstat.Variogram has no fitted model. Make it with a fit_method.")
+    fitted_model = model.fitted_model  # not to_gstools(), which takes the nugget off the sill twice
     described = model.describe()
     nugget = float(sum(value for key, value in described.items() if key.startswith("nugget")))
     sill = float(sum(value for key, value in described.items() if key.startswith("sill")))
-    return _FromSkgstat(semivariance, scale, scale * sill, scale * nugget)
-
-
-def _matheron(differences: Floats) -> float:
-    """scikit-gstat's own takes a second to compile on every run."""
-    return float(np.mean(differences**2) / 2) if differences.size else np.nan
-
-
-def empirical_variogram(x: Floats, y: Floats, values: Floats, *, lags: int = 12) -> pd.DataFrame:
-    """Matheron's estimator out to half the largest distance, by scikit-gstat."""
-    import skgstat  # takes seconds
-
-    keep = np.random.default_rng(0).permutation(values.size)[:_MOST_EMPIRICAL_POINTS]
-    reach_m = max(float(np.hypot(np.ptp(x), np.ptp(y))) / 2, 2.0)
-    variogram = skgstat.Variogram(
-        np.column_stack([x, y])[keep], values[keep], n_lags=lags, estimator=_matheron, fit_method=None, maxlag=None
-    )
-    variogram.maxlag = reach_m
-    edges = np.concatenate([[0.0], variogram.bins])
-    table = pd.DataFrame(
-        {"lag_m": (edges[:-1] + edges[1:]) / 2, "pairs": variogram.bin_count, "semivariance": variogram.experimental}
-    )
-    return table[table["pairs"] > 0].reset_index(drop=True)
+    return _FromSkgstat(fitted_model, scale, sill=scale * sill, nugget=scale * nugget)

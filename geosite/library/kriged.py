@@ -1,6 +1,7 @@
 """A quantity measured at stations, kriged."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +9,12 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.geostats.averaging import averaged_variogram
+from geosite.geostats.empirical import empirical_variogram
 from geosite.geostats.kriging import OrdinaryKriging
 from geosite.geostats.local_kriging import LocalKriging
 from geosite.geostats.reml import FEWEST_STATIONS, MOST_AT_ONCE, fit_matern, require_fittable
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Matern, Variogram, empirical_variogram
+from geosite.geostats.variogram import Matern, Variogram, semivariance
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.points import Points
@@ -27,28 +29,48 @@ def near_the_map(points: Points, grid: Grid) -> tuple[Points, Sites]:
     west, south, east, north = grid.bounds
     reach_m = max(REACH_M, east - west, north - south)
     sites = points.sites(grid.crs)
-    near = np.max([west - sites.x, sites.x - east, south - sites.y, sites.y - north], axis=0) <= reach_m
+    outside_m = np.max([west - sites.x, sites.x - east, south - sites.y, sites.y - north], axis=0)
+    near = outside_m <= reach_m
     return points.leave_out(~near, f"lies over {reach_m / 1000:.0f} km outside the map"), sites.take(near)
+
+
+def lattice_axes(sites: Sites) -> tuple[Floats, Floats] | None:
+    """x of the columns and y of the rows, where the sites are the cells of a tile."""
+    if sites.tile is None:
+        return None
+    _, (_, width) = sites.tile
+    return sites.x[:width].copy(), sites.y[::width].copy()
 
 
 @dataclass(frozen=True, eq=False)
 class KrigedField:
-    """Fitted when first asked. `variogram` is one that is not to be fitted."""
+    """Fitted when first asked. `variogram` is one that is not to be fitted.
+
+    Where the samples have a trend, `trend` gives its columns at any sites.
+    """
 
     samples: Samples
     variogram: Variogram | None = None
     exact: bool = True
+    trend: Callable[[Sites], Floats] | None = None
 
     @cached_property
     def kriging(self) -> OrdinaryKriging | LocalKriging | None:
         """None where validation has left too little."""
         samples = self.samples
-        if len(samples) == 0:
+        if not samples.determine_the_mean:
             return None
-        if self.variogram is None and (len(samples.distinct_xy) < FEWEST_STATIONS - 1 or samples.constant):
-            return None
+        variogram = self.variogram
+        if variogram is None:
+            # One fewer than a study needs, so that the smallest study can still leave one out.
+            if len(samples.distinct_xy) < FEWEST_STATIONS - 1 + samples.trend_count or samples.constant:
+                return None
+            variogram = averaged_variogram(samples)
         method = OrdinaryKriging if len(samples) <= MOST_AT_ONCE else LocalKriging
-        return method(samples, self.variogram or averaged_variogram(samples), exact=self.exact)
+        return method(samples, variogram, exact=self.exact)
+
+    def trend_at(self, sites: Sites) -> Floats | None:
+        return None if self.trend is None else self.trend(sites)
 
     def at(self, sites: Sites) -> tuple[Floats, Floats, Floats]:
         """Mean, variance, and the share of the far-off variance that the stations remove."""
@@ -58,20 +80,22 @@ class KrigedField:
         kriging = self.kriging
         if kriging is None:
             return np.full(len(sites), np.nan), np.full(len(sites), np.nan), np.zeros(len(sites))
+        trend = self.trend_at(sites)
         if sites.blind:
-            mean, variance = kriging.predict_blind(sites.x, sites.y, SAME_SITE_M)
-        elif sites.tile is not None:
-            width = sites.tile[1][1]
-            mean, variance = map(np.ravel, kriging.predict_lattice(sites.x[:width], sites.y[::width]))
+            mean, variance = kriging.predict_blind(sites.x, sites.y, SAME_SITE_M, trend)
+        elif axes := lattice_axes(sites):
+            mean, variance = map(np.ravel, kriging.predict_lattice(*axes, trend))
         else:
-            mean, variance = kriging.predict(sites.x, sites.y)
-        return mean, variance, np.clip(1 - variance / kriging.far_variance, 0.0, 1.0)
+            mean, variance = kriging.predict(sites.x, sites.y, trend)
+        support = np.clip(1 - variance / kriging.far_variance, 0.0, 1.0)
+        return mean, variance, support
 
     def refitted_to(self, samples: Samples) -> "KrigedField":
         """The variogram is fitted again, unless a very few of many stations were taken out."""
-        steady = len(samples) >= max(MOST_STATIONS_TO_REFIT, 0.97 * len(self.samples))
-        kept = self.kriging.variogram if steady and self.kriging else self.variogram
-        return KrigedField(samples, kept, self.exact)
+        hardly_changed = len(samples) >= max(MOST_STATIONS_TO_REFIT, 0.97 * len(self.samples))
+        if hardly_changed and self.kriging is not None:
+            return replace(self, samples=samples, variogram=self.kriging.variogram)
+        return replace(self, samples=samples)
 
     def without(self, dropped: Dropped) -> "KrigedField":
         gone = dropped(self.samples.xy)
@@ -82,8 +106,8 @@ class KrigedField:
         if self.kriging is None or len(self.samples) < FEWEST_STATIONS:
             return pd.DataFrame()
         model = self.kriging.variogram
-        table = empirical_variogram(self.samples.x, self.samples.y, self.samples.values)
-        table["model"] = model.sill + model.nugget - model.covariance(table["lag_m"].to_numpy())
+        table = empirical_variogram(self.samples.x, self.samples.y, self.samples.detrended)
+        table["model"] = semivariance(model, table["lag_m"].to_numpy())
         best = model if self.variogram or isinstance(model, Matern) else fit_matern(self.samples)
         return table.assign(**{key: getattr(best, key, np.nan) for key in ("sill", "range_m", "smoothness", "nugget")})
 
@@ -108,7 +132,7 @@ class KrigedValues(Estimator):
 
     def _estimate(self, sites: Sites) -> Estimate:
         mean, variance, support = np.stack([field.at(sites) for field in self.fields], axis=1)
-        return Estimate(mean, variance, self.shared_variance, support)
+        return Estimate(mean, variance, shared_variance=self.shared_variance, support=support)
 
     def without(self, dropped: Dropped) -> "KrigedValues":
         return KrigedValues([field.without(dropped) for field in self.fields], self.shared_variance)

@@ -8,10 +8,11 @@ from scipy.spatial.distance import cdist, pdist
 from scipy.stats import multivariate_normal
 
 from geosite.geostats.averaging import averaged_variogram
+from geosite.geostats.empirical import empirical_variogram
 from geosite.geostats.kriging import OrdinaryKriging
 from geosite.geostats.reml import fit_matern
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Matern, empirical_variogram
+from geosite.geostats.variogram import Matern
 from tests.support import gaussian_field
 
 TRUE = Matern(sill=1.0, range_m=6000, smoothness=1.0, nugget=0.2)

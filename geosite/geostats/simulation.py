@@ -1,0 +1,105 @@
+"""Conditional simulation: a random field, plus its kriged misfit at the samples (Journel & Huijbregts 1978)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.special import ndtri
+
+from geosite._arrays import Floats, Ints
+from geosite.geostats.kriging import OrdinaryKriging, uncorrelated_variance
+from geosite.geostats.local_kriging import LocalKriging
+from geosite.geostats.samples import COINCIDENT_M
+from geosite.geostats.spectrum import Spectrum
+from geosite.geostats.waves import Waves
+
+
+def _scrambled(bits: Ints) -> Ints:
+    """The mixing function of SplitMix64 (Steele et al. 2014): near inputs give unrelated outputs."""
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+def _position_keys(x: Floats, y: Floats) -> Ints:
+    """A number for each millimetre square. The squares are offset, so that no round coordinate lies on an edge."""
+    column, row = (np.floor(axis / COINCIDENT_M + 0.382).astype(np.int64).view(np.uint64) for axis in (x, y))
+    return _scrambled(_scrambled(column) + row)
+
+
+def _white_noise(position_keys: Ints, key: np.uint64) -> Floats:
+    """Standard normal numbers that depend on the position and the key alone."""
+    top_52_bits = _scrambled(position_keys + key) >> np.uint64(12)
+    return ndtri((top_52_bits + 0.5) / 2**52)
+
+
+@dataclass(frozen=True, eq=False)
+class _Draw:
+    """All that is random in one realisation."""
+
+    waves: Waves
+    noise_key: np.uint64
+    nugget_at_positions: Floats  # the mean over the samples at each distinct position
+    misfit: Floats  # each sample's value, less what would be measured there in the unconditional field
+
+
+@dataclass(frozen=True, eq=False)
+class Realisations:
+    """Fields with the kriging's mean and variance. Each depends on the seed and on its own number alone."""
+
+    kriging: OrdinaryKriging | LocalKriging
+    spectrum: Spectrum
+    seed: int
+    numbers: range
+
+    @cached_property
+    def _draws(self) -> list[_Draw]:
+        samples = self.kriging.samples
+        variogram = self.kriging.variogram
+        error_sd = np.sqrt(uncorrelated_variance(samples, variogram) - variogram.nugget)
+        repeats = np.bincount(samples.position)
+        draws = []
+        for number in self.numbers:
+            random = np.random.default_rng([number, self.seed])
+            waves = Waves.draw(variogram, self.spectrum, random)
+            noise_key = random.integers(2**64, dtype=np.uint64)
+            nugget = random.normal(0.0, np.sqrt(variogram.nugget), len(samples))
+            measured = waves.at(samples.x, samples.y) + nugget + random.normal(0.0, error_sd)
+            nugget_at_positions = np.bincount(samples.position, nugget) / repeats
+            draws.append(_Draw(waves, noise_key, nugget_at_positions, misfit=samples.values - measured))
+        return draws
+
+    def at(self, x: Floats, y: Floats, trend: Floats | None = None) -> Floats:
+        """A row a realisation, and a column a point."""
+        fields = self._misfit_and_nugget(x, y, trend)
+        for field, draw in zip(fields, self._draws, strict=True):
+            field += draw.waves.at(x, y)
+        return fields
+
+    def on_lattice(self, x: Floats, y: Floats, trend: Floats | None = None) -> Floats:
+        """As `at`, at every crossing of the columns `x` with the rows `y`, row by row, and several times faster."""
+        fields = self._misfit_and_nugget(np.tile(x, y.size), np.repeat(y, x.size), trend)
+        for field, draw in zip(fields, self._draws, strict=True):
+            field += draw.waves.on_lattice(x, y).ravel()
+        return fields
+
+    def _misfit_and_nugget(self, x: Floats, y: Floats, trend: Floats | None) -> Floats:
+        fields = self.kriging.interpolate(np.array([draw.misfit for draw in self._draws]), x, y, trend)
+        if self.kriging.variogram.nugget > 0:
+            self._add_nugget(fields, x, y)
+        return fields
+
+    def _add_nugget(self, fields: Floats, x: Floats, y: Floats) -> None:
+        """A point at a sample's very position has that sample's nugget; at repeats, their mean and a part afresh."""
+        samples = self.kriging.samples
+        apart, nearest = KDTree(samples.xy).query(np.column_stack([x, y]), p=1, distance_upper_bound=2 * COINCIDENT_M)
+        sampled = np.flatnonzero(apart <= COINCIDENT_M)
+        position = samples.position[nearest[sampled]]
+        fresh_share = np.ones(x.size)
+        fresh_share[sampled] = 1 - 1 / np.bincount(samples.position)[position]
+        fresh_sd = np.sqrt(self.kriging.variogram.nugget * fresh_share)
+        keys = _position_keys(x, y)
+        for field, draw in zip(fields, self._draws, strict=True):
+            field += fresh_sd * _white_noise(keys, draw.noise_key)
+            field[sampled] += draw.nugget_at_positions[position]

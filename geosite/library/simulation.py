@@ -1,0 +1,119 @@
+"""`simulate`: random maps that agree with what was measured at points."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from geosite._arrays import Floats
+from geosite.errors import InputError
+from geosite.geostats.simulation import Realisations
+from geosite.geostats.spectrum import Spectrum
+from geosite.grid.grid import Grid
+from geosite.grid.sites import Sites
+from geosite.grid.tiled import Variable
+from geosite.library.distances import ask_in
+from geosite.library.kriged import lattice_axes
+from geosite.library.like import grid_of, lazy_dataset
+from geosite.library.measurements import Measurements, read_measurements
+
+_REALISATIONS_AT_ONCE = 50  # they share a tile's covariances; more would only take memory
+
+
+def _require_whole(name: str, value: Any, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} is {value!r}. Give a whole number of {least} or more.")
+
+
+def _lazy_maps(realisations: Realisations, measured: Measurements, grid: Grid, log: bool) -> xr.DataArray:
+    def at(sites: Sites) -> Floats:
+        trend = measured.field.trend_at(sites)
+        if axes := lattice_axes(sites):
+            return realisations.on_lattice(*axes, trend)
+        return realisations.at(sites.x, sites.y, trend)
+
+    def compute(cells: Sites) -> Floats:
+        fields = ask_in(measured.sites.crs, cells, at)
+        return np.exp(fields) if log else fields
+
+    variable = Variable(("realisation",), {"long_name": f"simulated {measured.column}"}, compute)
+    return lazy_dataset(grid, {"simulated": variable}, {"realisation": list(realisations.numbers)})["simulated"]
+
+
+def simulate(
+    points: Any,
+    column: str,
+    *,
+    like: Any,
+    count: int = 100,
+    seed: int = 0,
+    log: bool = False,
+    trend: Any = None,
+    variogram: Any = None,
+    sd_column: str | None = None,
+    crs: Any = None,
+    layer: str | None = None,
+) -> xr.DataArray:
+    """Draw equally likely maps of a quantity that was measured at points.
+
+    A kriged map is smoother than the ground. These maps are as rough as the variogram says, and pass through
+    every exact measurement. Over many of them, each cell has the `estimate` and `sigma` of `krige`. Use them for
+    what depends on many cells at once, such as a volume or the area above a threshold.
+
+    Parameters
+    ----------
+    points : str, Path, DataFrame or GeoDataFrame
+        A table or a layer of points, as in `krige`.
+    column : str
+        The column to map, in any unit.
+    like : str, Path, DataArray or Dataset
+        A raster, or a grid from `make_grid`, at whose cell centres to answer.
+    count : int, default 100
+        The number of realisations. A larger count adds to those of a smaller one.
+    seed : int, default 0
+        The same seed gives the same maps, whichever part of them is computed.
+    log : bool, default False
+        Simulate the natural logarithm. The maps are still in the column's unit.
+    trend : raster or list of rasters, optional
+        Rasters of which the mean is a linear function, as in `krige`.
+    variogram : dict or skgstat.Variogram, optional
+        As in `krige`. By default it is fitted.
+    sd_column : str, optional
+        A column with the standard deviation of each measurement's error (of its logarithm, with `log`).
+    crs : str or CRS, optional
+        The CRS of points that do not state their own.
+    layer : str, optional
+        The layer or sheet, where the file has several.
+
+    Returns
+    -------
+    xarray.DataArray
+        Values in the column's unit, over `realisation`, `y` and `x`. Cells are computed when they are used.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> import pandas as pd
+    >>> wells = pd.DataFrame({"lon": [7.61, 7.69, 7.65], "lat": [45.01, 45.02, 45.07], "depth_m": [12, 30, 21]})
+    >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=500)
+    >>> variogram = {"model": "exponential", "sill": 0.2, "range_m": 5000}
+    >>> draws = geosite.simulate(wells, "depth_m", like=grid, count=20, log=True, variogram=variogram)
+    >>> share_deeper_than_25_m = (draws > 25).mean(["y", "x"])
+    >>> share_deeper_than_25_m.shape
+    (20,)
+    """
+    _require_whole("count", count, least=1)
+    _require_whole("seed", seed, least=0)
+    grid = grid_of(like)
+    measured = read_measurements(
+        points, column, grid=grid, log=log, trend=trend, variogram=variogram, sd_column=sd_column, crs=crs, layer=layer
+    )
+    kriging = measured.fitted_kriging()
+    spectrum = Spectrum.of(kriging.variogram)
+    batches = []
+    for first in range(0, count, _REALISATIONS_AT_ONCE):
+        numbers = range(first, min(first + _REALISATIONS_AT_ONCE, count))
+        realisations = Realisations(kriging, spectrum, seed=int(seed), numbers=numbers)
+        batches.append(_lazy_maps(realisations, measured, grid, log))
+    return xr.concat(batches, "realisation", coords="minimal", compat="override", join="override")
