@@ -162,7 +162,9 @@ def cross_validate(
         mean, variance = _predict_left_out(measured, block_km)
     unpredicted = np.isnan(mean)
     if unpredicted.all():
-        raise InputError(f"{table.label}: too few points remain to predict any left out. Add points, or smaller blocks.")
+        raise InputError(
+            f"{table.label}: too few points remain to predict any left out. Add points, or smaller blocks."
+        )
     if unpredicted.any():
         warn(f"{table.label}, {table.rows_where(unpredicted)}: not scored, as the other points cannot predict there.")
 

@@ -50,3 +50,15 @@ def test_stations_left_out_agree_with_exact_kriging(field):
     x, y = samples.x[::10], samples.y[::10]
     exact, local = (method(samples, model).predict_blind(x, y, 1.0) for method in (OrdinaryKriging, LocalKriging))
     assert np.mean((local[0] - exact[0]) ** 2 / exact[1]) < 0.02
+
+
+def test_a_trend_that_is_constant_in_most_neighbourhoods_is_still_followed():
+    random = np.random.default_rng(0)
+    model = Matern(sill=1.0, range_m=3000, smoothness=0.5, nugget=0.1)
+    xy = random.uniform(0, [100_000, 5000], (1300, 2))
+    on_rock = 1.0 * (np.abs(xy[:, :1] - 3000) < 1000)
+    samples = Samples.of(*xy.T, gaussian_field(random, xy, model) + 8 * on_rock[:, 0], trend=on_rock)
+    x, y, trend = np.array([3000.0, 50_000, 90_000]), np.full(3, 2500.0), np.array([[1.0], [0.0], [1.0]])
+    exact, local = (method(samples, model).predict(x, y, trend) for method in (OrdinaryKriging, LocalKriging))
+    assert (np.abs(local[0] - exact[0]) < np.sqrt(exact[1])).all()
+    assert_allclose(local[1][:2], exact[1][:2], rtol=0.02)

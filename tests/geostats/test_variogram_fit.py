@@ -1,16 +1,17 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import null_space
 from scipy.spatial.distance import cdist, pdist
-from scipy.stats import multivariate_normal
+from scipy.stats import arcsine, multivariate_normal
 
 from geosite.geostats.averaging import averaged_variogram
 from geosite.geostats.empirical import empirical_variogram
 from geosite.geostats.kriging import OrdinaryKriging
-from geosite.geostats.reml import fit_matern
+from geosite.geostats.reml import fit_matern, range_limits_m
 from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Matern
 from tests.support import gaussian_field
@@ -29,17 +30,24 @@ def gamma(model, lags):
     return model.sill + model.nugget - model.covariance(np.array(lags, dtype=float))
 
 
-def test_the_fit_maximises_the_likelihood_of_contrasts():
-    samples = simulate(150)
-    contrasts = null_space(np.ones((1, 150))).T
+def with_trend(samples, columns):
+    """The samples with a trend in that many columns, and the contrasts that no such trend changes."""
+    trend = np.column_stack([samples.x / 10_000, np.sin(samples.y / 3000)])[:, :columns]
+    contrasts = null_space(np.column_stack([np.ones(len(samples)), trend]).T).T
+    return replace(samples, values=samples.values + 4 * trend.sum(axis=1), trend=trend if columns else None), contrasts
+
+
+@pytest.mark.parametrize("columns", [0, 2])
+def test_the_fit_maximises_the_likelihood_of_contrasts(columns):
+    samples, contrasts = with_trend(simulate(80), columns)
 
     def likelihood(model):
-        covariance = model.covariance(cdist(samples.xy, samples.xy)) + model.nugget * np.eye(150)
+        covariance = model.covariance(cdist(samples.xy, samples.xy)) + model.nugget * np.eye(80)
         return multivariate_normal(cov=contrasts @ covariance @ contrasts.T).logpdf(contrasts @ samples.values)
 
     best = fit_matern(samples)
     for key in ("sill", "range_m", "nugget"):
-        for factor in (0.9, 1.1):
+        for factor in (0.95, 1.05):
             assert likelihood(replace(best, **{key: factor * getattr(best, key)})) < likelihood(best) + 1e-3
     assert likelihood(best) >= likelihood(TRUE)
 
@@ -60,6 +68,24 @@ def test_averaging_keeps_variances_honest_with_few_stations():
             scores.append(np.mean((mean - unseen.values) ** 2 / variance))
     assert 0.8 < np.mean(z2[averaged_variogram]) < 1.2
     assert np.mean(z2[fit_matern]) > np.mean(z2[averaged_variogram])
+
+
+@pytest.mark.parametrize("columns", [0, 2])
+def test_the_average_equals_a_plain_sum_over_the_likelihood_of_contrasts(columns):
+    samples, contrasts = with_trend(simulate(14), columns)
+    totals, lags = np.geomspace(1e-3, 1e5, 300), np.array([300.0, 3000.0, 20_000.0])
+    edges = np.array([0, 2e-4, 0.002, 0.01, 0.04, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 1])
+    nuggets = list(zip((edges[1:] + edges[:-1]) / 2, np.diff(arcsine.cdf(edges)), strict=True))
+    sums, weights = 0.0, 0.0
+    for range_m, smoothness in product(np.geomspace(*range_limits_m(samples), 10), (0.25, 0.5, 1.0, 2.5)):
+        for share, prior in nuggets:
+            model = Matern(sill=1 - share, nugget=share, range_m=range_m, smoothness=smoothness)
+            unit = contrasts @ (model.covariance(cdist(samples.xy, samples.xy)) + share * np.eye(14)) @ contrasts.T
+            misfit = samples.values @ contrasts.T @ np.linalg.solve(unit, contrasts @ samples.values)
+            likelihood = np.exp(-misfit / totals / 2) / np.sqrt(np.linalg.det(unit) * totals ** len(unit))
+            sums += prior * (likelihood @ totals) * gamma(model, lags)
+            weights += prior * likelihood.sum()
+    assert_allclose(gamma(averaged_variogram(samples), lags), sums / weights, rtol=1e-4)
 
 
 def test_quadrature_with_tiny_errors_equals_the_closed_form():
