@@ -112,7 +112,7 @@ def _fetch(url: str, path: Path) -> bool:
     fetcher = pooch.Pooch(path.parent, "", registry=no_checksum, urls={path.name: url}, retry_if_failed=_RETRIES)
     try:
         with _silenced(pooch.get_logger()):
-            fetcher.fetch(path.name, downloader=_download_readable)  # type: ignore[arg-type]
+            fetcher.fetch(path.name, downloader=_download_readable)
     except _NoSuchTileError:
         return False
     except (OSError, ValueError) as error:

@@ -8,12 +8,18 @@ import pandas as pd
 # A spreadsheet runs a cell that starts like a formula; after an apostrophe it stays text.
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
-_NUMBER = re.compile(r"-\d+([.,]\d+)?")
+_NEGATIVE_NUMBER = re.compile(r"-\d+([.,]\d+)?")
 _TEXT_COLUMNS = ("measure", "layer", "event", "file", "component", "zone", "sounding", "name")
 
 
 def _guarded(cell: object) -> object:
-    return _FORMULA.sub("'", cell) if isinstance(cell, str) and not _NUMBER.fullmatch(cell) else cell
+    if not isinstance(cell, str) or _NEGATIVE_NUMBER.fullmatch(cell):
+        return cell
+    return _FORMULA.sub("'", cell)
+
+
+def _unguarded(cell: str) -> str:
+    return _GUARD.sub("", cell)
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -26,5 +32,6 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def read_own_csv(path: Path) -> pd.DataFrame:
-    converters = dict.fromkeys(_TEXT_COLUMNS, lambda cell: _GUARD.sub("", cell))
+    """A table that `write_csv` wrote. Names such as "NA" and "007" stay text."""
+    converters = dict.fromkeys(_TEXT_COLUMNS, _unguarded)
     return pd.read_csv(path, converters=converters, keep_default_na=False, na_values=[""])

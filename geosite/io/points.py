@@ -1,6 +1,6 @@
 """Where the rows of a table lie, and what they are called."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,10 +31,10 @@ class Points:
     x: Floats
     y: Floats
     crs: CRS
-    read_from: str
+    read_from: str  # the columns or the geometry, in words
 
     def take(self, which: Mask | Ints) -> "Points":
-        return Points(self.table.take(which), self.x[which], self.y[which], self.crs, self.read_from)
+        return replace(self, table=self.table.take(which), x=self.x[which], y=self.y[which])
 
     def leave_out(self, which: Mask, reason: str) -> "Points":
         self.table.leave_out(which, reason)
@@ -49,8 +49,10 @@ class Points:
 
 
 def station_ids(table: Table) -> list[str] | None:
-    columns = next((found for pattern in _ID if (found := table.matching(pattern))), None)
-    return table.texts(columns[0]) if columns else None
+    for pattern in _ID:
+        if columns := table.matching(pattern):
+            return table.texts(columns[0])
+    return None
 
 
 def has_positions(table: Table) -> bool:
@@ -63,27 +65,38 @@ def _from_geometry(table: Table) -> Points:
     coordinates, row = shapely.get_coordinates(shapes, return_index=True)
     xy = np.full((len(table), 2), np.nan)
     xy[row] = coordinates
-    return Points(table, xy[:, 0], xy[:, 1], table.geometry.crs, "point geometry")
+    return Points(table, x=xy[:, 0], y=xy[:, 1], crs=table.geometry.crs, read_from="point geometry")
+
+
+def _position_patterns(table: Table, *, projected: bool) -> tuple[str, str]:
+    """Of a table that has both kinds of position, the kind that suits its CRS."""
+    for patterns in (_X_Y, _LON_LAT) if projected else (_LON_LAT, _X_Y):
+        if all(table.matching(pattern) for pattern in patterns):
+            return patterns
+    raise InputError(
+        f"{table.label}: no positions among the columns {listing(table.header, 12)}. "
+        "Name two of them lon and lat, or x and y."
+    )
 
 
 def _from_columns(table: Table, stated: CRS | None) -> Points:
-    pairs = [_X_Y, _LON_LAT] if stated is not None and stated.is_projected else [_LON_LAT, _X_Y]
-    pair = next((pair for pair in pairs if all(map(table.matching, pair))), None)
-    if pair is None:
-        raise InputError(
-            f"{table.label}: no positions among the columns {listing(table.header, 12)}. "
-            "Name two of them lon and lat, or x and y."
-        )
-    east, north = table.require("the x coordinate", pair[0]), table.require("the y coordinate", pair[1])
-    x, y = table.numbers(east), table.numbers(north)
-    like_degrees = not (np.abs([x, y]) > 360).any()
-    if stated is None and not like_degrees and not (np.abs([x, y]) <= 360).all(axis=0).any():
+    projected = stated is not None and stated.is_projected
+    patterns = _position_patterns(table, projected=projected)
+    x_column = table.require("the x coordinate", patterns[0])
+    y_column = table.require("the y coordinate", patterns[1])
+    x = table.numbers(x_column)
+    y = table.numbers(y_column)
+
+    some_beyond_degrees = np.any((np.abs(x) > 360) | (np.abs(y) > 360))
+    some_within_degrees = np.any((np.abs(x) <= 360) & (np.abs(y) <= 360))
+    if stated is None and some_beyond_degrees and not some_within_degrees:
         raise MissingCrsError(
-            f"{table.label} has no CRS, and {east} and {north} are not degrees. {STATE_THE_CRS}, or give --crs."
+            f"{table.label} has no CRS, and {x_column} and {y_column} are not degrees. {STATE_THE_CRS}, or give --crs."
         )
-    if stated is not None and stated.is_projected and pair is _LON_LAT and like_degrees:
-        stated = None
-    return Points(table, x, y, stated or LON_LAT, f"{east}, {north}")
+    # Longitudes and latitudes are degrees, even beside a projected CRS that was stated for other inputs.
+    plainly_degrees = projected and patterns is _LON_LAT and not some_beyond_degrees
+    crs = LON_LAT if stated is None or plainly_degrees else stated
+    return Points(table, x, y, crs=crs, read_from=f"{x_column}, {y_column}")
 
 
 def locate(table: Table, crs: Any = None) -> Points:

@@ -111,6 +111,8 @@ def open_array_band(source: Any, label: str, band: int | None) -> ArrayBand:
         raise InputError(f"{label}: the DataArray does not hold real numbers. Give classes as whole numbers.")
     if array.ndim == 3:
         array = array[choose_band(label, len(array), band) - 1]
+    else:
+        choose_band(label, 1, band)
     return ArrayBand(
         crs=source.rio.crs,
         transform=_transform(array, label),

@@ -14,13 +14,13 @@ import pandas as pd
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.io.cells import read_cells
+from geosite.io.spelled_numbers import NOT_A_NUMBER, evident_marks, parse_number
 from geosite.io.text import label_of
 from geosite.io.vectors import VECTOR_SUFFIXES, read_vectors
 
-_MISSING_WORDS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "–", "—", "#n/a", "nodata", "?"}
 _MISSING_NUMBERS = (-999.0, -9999.0, -99999.0)
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_MARK_BETWEEN_DIGITS = re.compile(r"(?<=\d)[,p](?=\d)")  # 0,5 and 0p5 mean 0.5
+_PUNCTUATION = re.compile(r"([^\w.]|_|\.(?!\d))+")  # all but a decimal point
 
 
 def plain_name(name: object) -> str:
@@ -29,8 +29,9 @@ def plain_name(name: object) -> str:
     >>> plain_name(" Vs30 (m/s)"), plain_name("SA(0,5)")
     ('vs30_m_s', 'sa_0.5')
     """
-    text = re.sub(r"(?<=\d)[,p](?=\d)", ".", unicodedata.normalize("NFKC", str(name)).casefold())
-    return re.sub(r"(\W(?<!\.)|_|\.(?!\d))+", "_", text).strip("_")
+    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    text = _MARK_BETWEEN_DIGITS.sub(".", text)
+    return _PUNCTUATION.sub("_", text).strip("_")
 
 
 def as_text(cell: Any) -> str:
@@ -40,18 +41,6 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, float | np.floating) and float(cell).is_integer():
         return str(int(cell))
     return unicodedata.normalize("NFC", " ".join(str(cell).split()))
-
-
-def _compact(cell: str) -> str:
-    return re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))|^'|°$", "", cell.strip().replace("−", "-"))
-
-
-def _decimal_mark(cell: str) -> str | None:
-    """The mark that this number must be using, if only one reading is possible."""
-    if not re.fullmatch(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?", cell):
-        return None
-    mark = "." if cell.rfind(".") > cell.rfind(",") else ","
-    return mark if cell.count(mark) == 1 and not _GROUPED[mark].fullmatch(cell) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +82,13 @@ class Table:
         self, what: str, *patterns: str | Callable[[str], Any], key: str | None = None, named: str | None = None
     ) -> str:
         """As `find`, or the column that the user `named`."""
-        if named is not None:
-            if self.header.count(named) == 1:
-                return named
-            what, patterns = f'"{named}"', (plain_name(named).__eq__,)
-        found = self.find(what, *patterns, key=None if named else key)
+        if named is None:
+            found = self.find(what, *patterns, key=key)
+        elif self.header.count(named) == 1:
+            found = named
+        else:
+            what = f'"{named}"'
+            found = self.find(what, lambda name: name == plain_name(named))
         if found is None:
             remedy = f"Name the right one with the key {key}." if key else "Add it, or rename the one that holds it."
             raise InputError(f"{self.label}: no column for {what} among {listing(self.header, 12)}. {remedy}")
@@ -112,45 +103,27 @@ class Table:
         for row, cell in enumerate(self.cells[:, self.header.index(column)]):
             try:
                 values[row] = self._number(cell)
-            except (ValueError, TypeError) as error:
-                reason = error if isinstance(error, InputError) else "is not a number. Correct it or leave it empty."
-                raise InputError(f'{self.label}, row {self.row_numbers[row]}, {column}: "{cell}" {reason}') from None
+            except InputError as fault:
+                raise InputError(f'{self.label}, row {self.row_numbers[row]}, {column}: "{cell}" {fault}') from None
         self.refuse(np.isinf(values), f"{column} is infinite. Correct it or leave it empty.")
         return np.where(np.isin(values, _MISSING_NUMBERS), np.nan, values)
 
     def _number(self, cell: Any) -> float:
-        if not isinstance(cell, str):
+        if isinstance(cell, str):
+            return parse_number(cell, lambda: self._decimal_marks, semicolons=self.semicolons)
+        try:
             return np.nan if pd.isna(cell) else float(cell)
-        text = _compact(cell)
-        if text.casefold() in _MISSING_WORDS:
-            return np.nan
-        if "," in text or _GROUPED["."].fullmatch(text):
-            mark = _decimal_mark(text) or self._usual_mark(text)
-            whole, _, fraction = text.partition(mark)
-            other = "," if mark == "." else "."
-            if other in whole and not _GROUPED[other].fullmatch(whole):
-                raise ValueError
-            text = f"{whole.replace(other, '')}.{fraction}"
-        if not _NUMBER.fullmatch(text):
-            raise ValueError
-        return float(text)
+        except (ValueError, TypeError):
+            raise InputError(NOT_A_NUMBER) from None
 
     @cached_property
-    def _marks(self) -> set[str | None]:
-        return {_decimal_mark(_compact(cell)) for cell in self.cells.flat if isinstance(cell, str)} - {None}
-
-    def _usual_mark(self, text: str) -> str:
-        """For a number like 1,234, the decimal mark of the table's other numbers."""
-        # Semicolons are the sign of a decimal-comma locale, where a stray point proves nothing about a comma.
-        if len(self._marks) == 1 and not (self.semicolons and "," in text and self._marks == {"."}):
-            return str(next(iter(self._marks)))
-        if not self._marks and "," not in text:
-            return "."
-        raise InputError("could have a decimal mark or a thousands separator. Use decimal points throughout.")
+    def _decimal_marks(self) -> set[str]:
+        return evident_marks(self.cells.flat)
 
     def rows_where(self, which: Mask) -> str:
         numbers = self.row_numbers[which]
-        return f"row{'s' if len(numbers) > 1 else ''} {listing(numbers)}"
+        noun = "rows" if len(numbers) > 1 else "row"
+        return f"{noun} {listing(numbers)}"
 
     def refuse(self, faulty: Mask, fault_and_remedy: str) -> None:
         if faulty.any():
@@ -173,24 +146,41 @@ class Table:
         return self.take(~which)
 
 
+def _from_cells(path: Path, sheet: str | None) -> Table:
+    header, rows, delimiter = read_cells(path, sheet)
+    return Table(
+        label=path.name,
+        header=header,
+        cells=np.array([row.cells for row in rows], dtype=object),
+        row_numbers=np.array([row.number for row in rows]),
+        folder=path.parent,
+        semicolons=delimiter == ";",
+    )
+
+
+def _from_frame(frame: Any, label: str) -> Table:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{label}: a {type(frame).__name__} is not a table. Give a path or a DataFrame.")
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    if not len(frame):
+        raise InputError(f"{label} has no rows. Check how it was made.")
+    return Table(
+        label=label,
+        header=[str(name) for name in frame.columns],
+        cells=frame.to_numpy(dtype=object, copy=True),
+        row_numbers=np.arange(len(frame)) + 1,
+    )
+
+
 def read_table(source: Any, role: str, *, crs: Any = None, layer: str | None = None) -> Table:
     """From CSV, TSV, xlsx, a vector file, a DataFrame or a GeoDataFrame; `layer` picks a sheet too."""
-    label = label_of(source, role)
     is_file = isinstance(source, Path)
     if is_file and source.suffix.lower() not in VECTOR_SUFFIXES:
-        header, rows, delimiter = read_cells(source, layer)
-        cells = np.array([row[1] for row in rows], dtype=object)
-        numbers = np.array([row[0] for row in rows])
-        return Table(label, header, cells, numbers, folder=source.parent, semicolons=delimiter == ";")
-    geometry, folder = None, source.parent if is_file else Path()
-    if is_file or hasattr(source, "active_geometry_name"):
-        features = read_vectors(source, label, crs=crs, layer=layer)
-        source, geometry = features.drop(columns=features.geometry.name), features.geometry
-    if not isinstance(source, pd.DataFrame):
-        raise InputError(f"{label}: a {type(source).__name__} is not a table. Give a path or a DataFrame.")
-    if source.index.name is not None and source.index.name not in source.columns:
-        source = source.reset_index()
-    if not len(source):
-        raise InputError(f"{label} has no rows. Check how it was made.")
-    header = [str(name) for name in source.columns]
-    return Table(label, header, source.to_numpy(dtype=object, copy=True), np.arange(len(source)) + 1, geometry, folder)
+        return _from_cells(source, sheet=layer)
+    label = label_of(source, role)
+    if not is_file and not hasattr(source, "active_geometry_name"):
+        return _from_frame(source, label)
+    features = read_vectors(source, label, crs=crs, layer=layer)
+    attributes = _from_frame(features.drop(columns=features.geometry.name), label)
+    return replace(attributes, geometry=features.geometry, folder=source.parent if is_file else Path())

@@ -1,4 +1,4 @@
-"""Text files in whatever encoding they were saved."""
+"""Input files: whether they exist, what they are called, and their text in whatever encoding it was saved."""
 
 import codecs
 import os
@@ -10,7 +10,7 @@ from typing import Any
 
 from geosite.errors import InputError, warn
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -50,6 +50,17 @@ def label_of(source: object, otherwise: str) -> str:
     return source.name if isinstance(source, Path) else otherwise
 
 
+def _encoding_of(raw: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if raw.startswith(mark):
+            return encoding
+    # In UTF-16 without a mark, every other byte of Latin text is zero.
+    head = raw[:200]
+    if head.count(0) <= len(head) / 4:
+        return "utf-8"
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+
+
 def read_text(path: Path) -> str:
     """The text, with every kind of line end turned into a newline."""
     require_file(path)
@@ -57,15 +68,13 @@ def read_text(path: Path) -> str:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Name a file that you may open.") from None
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and raw[:200].count(0) > len(raw[:200]) / 4:
-        encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(_encoding_of(raw))
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
         if "\0" not in text:
             warn(f"{path.name} is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.")
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path.name} is not a text file. Save it as UTF-8 text.")
-    return text.rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    unpadded = text.rstrip("\0\x1a")  # old programs end a file with these
+    return unpadded.replace("\r\n", "\n").replace("\r", "\n")

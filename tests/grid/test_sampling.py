@@ -8,7 +8,7 @@ from pyproj import CRS
 
 from geosite.grid.crs import LON_LAT, distortion, metric_crs_for, transform
 from geosite.grid.grid import Grid
-from geosite.grid.polygons import PolygonIndex
+from geosite.grid.polygons import NO_POLYGON, PolygonIndex
 from geosite.grid.raster import bilinear, nearest
 from geosite.grid.sites import Sites
 from geosite.io.rasters import open_raster
@@ -44,3 +44,14 @@ def test_polygons_burnt_on_a_tile_equal_polygons_asked_at_its_points(seed):
 def test_the_default_crs_keeps_distances_anywhere(lon, lat, reach):
     lons, lats = (lon + np.array([-reach, 0, reach]) + 180) % 360 - 180, lat + np.array([-reach, 0, reach])
     assert distortion(metric_crs_for(lons, lats, [LON_LAT, CRS(3857)]), lons, lats) <= 0.01
+
+
+def test_the_smaller_of_two_overlapping_polygons_counts_at_points_and_on_tiles():
+    large, small = shapely.box(0, 0, 30, 10), shapely.box(10, 0, 20, 10)
+    grid = Grid(CRS(UTM), Affine(10, 0, 0, 0, -10, 10), (1, 4))
+    tile = grid.sites(grid.whole)
+    for polygons, labels in [([large, small], [7, 3]), ([small, large], [3, 7])]:
+        index = PolygonIndex(np.array(polygons), np.array(labels))
+        assert index.labels_at(tile).tolist() == [7, 3, 7, NO_POLYGON]
+        assert index.labels_at(Sites(tile.x, tile.y, tile.crs)).tolist() == [7, 3, 7, NO_POLYGON]
+        assert index.share_contested(grid) == 0.25

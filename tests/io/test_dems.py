@@ -1,8 +1,10 @@
 import threading
+from hashlib import sha256
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
 import numpy as np
+import pooch
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
@@ -61,6 +63,8 @@ def bucket(tmp_path, monkeypatch):
             if folder not in LAND or name != f"{folder}.tif" or fault == 503:
                 return self.send_error(fault or 404)
             content = (tmp_path / name).read_bytes()
+            if fault == "garbled":
+                content = content[:-2000]
             self.send_response(200)
             self.send_header("Content-Length", len(content))
             self.end_headers()
@@ -69,6 +73,7 @@ def bucket(tmp_path, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.faults = [], []
         layer = {"kind": "slope", "dem": "copernicus", "dem_url": f"http://127.0.0.1:{server.server_port}"}
+        server.url = layer["dem_url"]
         server.study = lambda *bounds: study(layer, grid={"bounds": bounds, "resolution_m": 1000})
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server
@@ -93,3 +98,22 @@ def test_copernicus_failures_are_not_taken_for_sea(bucket, tmp_path):
     with pytest.raises(geosite.InputError, match="has no tile"):
         geosite.check(bucket.study(10.2, 10.2, 10.4, 10.4))
     assert not list(tmp_path.glob("cache/*/*"))
+
+
+def test_a_damaged_copernicus_tile_is_not_kept(bucket, tmp_path):
+    bucket.faults += ["garbled"] * 3
+    like = geosite.make_grid(bounds=(179.2, -16.6, 179.4, -16.4), resolution_m=2000)
+    with pytest.raises(geosite.InputError, match="arrives damaged"):
+        geosite.slope("copernicus", like=like, dem_url=bucket.url)
+    assert len(bucket.asked) == 3 and not list(tmp_path.glob("cache/*/*"))
+
+
+def test_the_slope_of_copernicus_is_fetched_quietly_into_the_usual_cache(bucket, tmp_path, monkeypatch):
+    said = []
+    monkeypatch.setattr(pooch.get_logger(), "callHandlers", said.append)
+    like = geosite.make_grid(bounds=(179.2, -16.6, 179.4, -16.4), resolution_m=2000)
+    for scale_m in (None, 500):
+        assert_allclose(geosite.slope("copernicus", like=like, scale_m=scale_m, dem_url=bucket.url), 0.02, rtol=1e-3)
+    kept = tmp_path / "cache" / f"copernicus-{sha256(bucket.url.encode()).hexdigest()[:8]}" / f"{LAND[0]}.tif"
+    assert kept.stat().st_mode == (tmp_path / kept.name).stat().st_mode
+    assert len(bucket.asked) == 1 and not said

@@ -114,3 +114,12 @@ def test_text_that_looks_like_a_formula_stays_text(tmp_path):
 @pytest.mark.parametrize("name", ["Vs30_ft", "Vs30 (feet/s)", "Vs30 (ft/s) measured", "vs30_fps"])
 def test_feet_in_the_columns_name(tmp_path, name):
     assert_allclose(read(tmp_path / "s.csv", CLEAN.replace("vs30", name))[:, 2], 0.3048 * np.array(EXPECTED)[:, 2])
+
+
+def test_one_of_several_sheets_must_be_named(tmp_path):
+    with pd.ExcelWriter(tmp_path / "s.xlsx") as book:
+        pd.DataFrame(EXPECTED[:2], columns=["lon", "lat", "vs30"]).to_excel(book, sheet_name="old", index=False)
+        pd.DataFrame(EXPECTED, columns=["lon", "lat", "vs30"]).to_excel(book, sheet_name="new", index=False)
+    assert_allclose(read(tmp_path / "s.xlsx", layer="new"), EXPECTED)
+    with pytest.raises(InputError, match="sheets old, new"):
+        read(tmp_path / "s.xlsx")

@@ -1,0 +1,69 @@
+"""Numbers as people spell them: with a decimal point or comma, and with thousands set apart."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+
+from geosite.errors import InputError
+
+NOT_A_NUMBER = "is not a number. Correct it or leave it empty."
+
+_MISSING_WORDS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "–", "—", "#n/a", "nodata", "?"}
+_GROUPED_BY = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}  # such as 1,234,567
+_DIGITS_AND_MARKS = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
+_PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_ORNAMENTS = re.compile(
+    r"""(?<=\d)[\s'’](?=\d{3}(\D|$))  # a space or an apostrophe between thousands
+    | ^'                              # a spreadsheet's mark of text
+    | °$""",
+    re.VERBOSE,
+)
+
+
+def _without_ornaments(cell: str) -> str:
+    return _ORNAMENTS.sub("", cell.strip().replace("−", "-"))
+
+
+def _evident_mark(text: str) -> str | None:
+    """The decimal mark that this number must be using, if only one reading is possible."""
+    if not _DIGITS_AND_MARKS.fullmatch(text):
+        return None
+    last_mark = "." if text.rfind(".") > text.rfind(",") else ","
+    if text.count(last_mark) != 1 or _GROUPED_BY[last_mark].fullmatch(text):
+        return None
+    return last_mark
+
+
+def evident_marks(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that a table's numbers are seen to use."""
+    marks = (_evident_mark(_without_ornaments(cell)) for cell in cells if isinstance(cell, str))
+    return {mark for mark in marks if mark is not None}
+
+
+def _mark_of_table(text: str, marks: set[str], semicolons: bool) -> str:
+    """For a number like 1,234, the decimal mark of the table's other numbers."""
+    has_comma = "," in text
+    # Semicolons are the sign of a decimal-comma locale, where a stray point proves nothing about a comma.
+    proves_nothing = semicolons and has_comma and marks == {"."}
+    if len(marks) == 1 and not proves_nothing:
+        return next(iter(marks))
+    if not marks and not has_comma:
+        return "."
+    raise InputError("could have a decimal mark or a thousands separator. Use decimal points throughout.")
+
+
+def parse_number(cell: str, marks_of_table: Callable[[], set[str]], *, semicolons: bool) -> float:
+    """NaN for a word that means a missing value. An error's message goes on from the cell's text."""
+    text = _without_ornaments(cell)
+    if text.casefold() in _MISSING_WORDS:
+        return math.nan
+    if "," in text or _GROUPED_BY["."].fullmatch(text):
+        decimal_mark = _evident_mark(text) or _mark_of_table(text, marks_of_table(), semicolons)
+        thousands_mark = "," if decimal_mark == "." else "."
+        whole, _, fraction = text.partition(decimal_mark)
+        if thousands_mark in whole and not _GROUPED_BY[thousands_mark].fullmatch(whole):
+            raise InputError(NOT_A_NUMBER)
+        text = f"{whole.replace(thousands_mark, '')}.{fraction}"
+    if not _PLAIN_NUMBER.fullmatch(text):
+        raise InputError(NOT_A_NUMBER)
+    return float(text)
