@@ -65,3 +65,12 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     words = [str(item) for item in items]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest
+
+
+def about(share: float) -> str:
+    """A share in a message.
+
+    >>> about(0.004), about(0.257)
+    ('under 1 %', 'about 26 %')
+    """
+    return "under 1 %" if share < 0.01 else f"about {100 * share:.0f} %"

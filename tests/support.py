@@ -140,14 +140,13 @@ def turin_study(**damage):
     }
 
 
-def require_qgis():
-    """A function that opens files in QGIS, draws them into a folder, and returns what the tool says."""
+def assert_opens_in_qgis(pictures, *files):
+    """QGIS opens each file without a fault, and draws it into the folder `pictures`."""
     tool = SHARED / "tools" / "open-in-qgis"
     if not tool.exists() or subprocess.run(["/usr/bin/python3", "-c", "import qgis"], capture_output=True).returncode:
         pytest.skip("needs ../shared/tools/open-in-qgis and Debian's python3-qgis")
-    return lambda folder, *files: (
-        subprocess.run(["/usr/bin/python3", tool, folder, *files], capture_output=True, text=True).stdout
-    )
+    said = subprocess.run(["/usr/bin/python3", tool, pictures, *files], capture_output=True, text=True).stdout
+    assert files and said.splitlines()[-1] == f"0 faults in {len(files)} files", said
 
 
 def pulse_pairs(folder):

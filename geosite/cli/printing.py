@@ -3,10 +3,12 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import geosite
 from geosite.errors import collect_warnings
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @contextmanager
@@ -17,15 +19,18 @@ def printed_warnings() -> Iterator[None]:
         print(f"warning: {message}", file=sys.stderr)
 
 
-@contextmanager
-def printed_rows(source: "geosite.Result | None" = None) -> Iterator[list[dict[str, Any]]]:
-    """Nothing is printed unless every row succeeds. Rows from synthetic results say so."""
-    import pandas as pd
-
+def print_table(table: "pd.DataFrame") -> None:
     from geosite.io.csv_out import csv_text
+
+    print(csv_text(table), end="")
+
+
+@contextmanager
+def printed_rows() -> Iterator[list[dict[str, Any]]]:
+    """Nothing is printed unless every row succeeds."""
+    from pandas import DataFrame
 
     rows: list[dict[str, Any]] = []
     with printed_warnings():
         yield rows
-        table = pd.DataFrame(rows)
-        print(csv_text(table.assign(synthetic=True) if source and source.record["synthetic"] else table), end="")
+        print_table(DataFrame(rows))

@@ -13,9 +13,9 @@ from geosite.fusion.weighting import Fusion, error_correlation
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Context, Layer
 from geosite.library.estimate import Dropped, Estimator
+from geosite.shaking.models.model import SiteModel
 from geosite.shaking.rock_shift import RockShift, shifted
-from geosite.shaking.site_amplification import Vs30Amplification
-from geosite.shaking.site_terms import SiteTerm
+from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ class CalibratedModel:
 
 
 @dataclass(frozen=True, eq=False)
-class PublishedModel:
+class UncalibratedModel:
     """Vs30 is fused first and the site term applied once, so the two maps agree and its scatter counts once."""
 
     by_layer: dict[str, Estimator]
@@ -67,20 +67,26 @@ class PublishedModel:
     def of(
         cls,
         layers: tuple[Layer, ...],
-        site_term: SiteTerm,
+        site_model: SiteModel,
         context: Context,
         vs30: Vs30Model,
         shifts: dict[str, RockShift | None],
-    ) -> "PublishedModel":
+    ) -> "UncalibratedModel":
         """`shifts` brings each layer onto the study's reference rock."""
 
         def amplified(velocity: Estimator) -> Estimator:
-            return shifted(
-                Vs30Amplification(velocity, site_term, context.measures, context.scenario), shifts[indirect[0].name]
+            over_model_rock = Vs30Amplification(
+                vs30=velocity,
+                site_model=site_model,
+                measures=context.measures,
+                ln_rock_pga_g=rock_pga_of(context.scenario),
             )
+            return shifted(over_model_rock, shifts[indirect[0].name])
 
         direct = {
-            layer.name: shifted(layer.amplification, shifts[layer.name]) for layer in layers if layer.amplification
+            layer.name: shifted(layer.amplification.values, shifts[layer.name])
+            for layer in layers
+            if layer.amplification
         }
         indirect = tuple(layer for layer in layers if layer.name not in direct)
         by_layer = {layer.name: direct.get(layer.name) or amplified(vs30.by_layer[layer.name]) for layer in layers}
@@ -95,4 +101,4 @@ class PublishedModel:
         return np.stack([direct.get(name, 0.0) + inner.get(name, 0.0) * outer[-1] for name in self.by_layer])
 
 
-AmplificationModel = CalibratedModel | PublishedModel
+AmplificationModel = CalibratedModel | UncalibratedModel

@@ -30,7 +30,7 @@ def _rows(values: Floats, count: int) -> Floats:
 def _in_regression(layer: Layer, observations: Observations) -> Mask:
     """Eq. 6 regresses on measured predictors. Kriged values serve only if few stations have both."""
     sites = observations.sites
-    fields = layer.predictor.kriged_fields
+    fields = layer.predictor.values.kriged_fields
     if fields and len(fields[0].samples):
         measured = KDTree(fields[0].samples.xy).query(sites.xy)[0] <= SAME_SITE_M
         usable = (measured & ~np.isnan(observations.ln_amplification)).sum(axis=1).min()
@@ -62,17 +62,19 @@ class Calibrated(Estimator):
 
     @classmethod
     def fit(cls, layer: Layer, observations: Observations, *, to_the_letter: bool) -> "Calibrated":
-        predictor = layer.predictor.at(observations.sites)
+        predictor = layer.predictor.values.at(observations.sites)
         y = observations.ln_amplification
         paired_x = np.where(_in_regression(layer, observations), predictor.mean + 0 * y, np.nan)
-        weights = _rows(1 / predictor.variance if layer.error == "weights" else np.ones_like(predictor.mean), len(y))
-        lines = [_line(*row, layer.proportional) for row in zip(paired_x, y, weights, strict=True)]
+        weights = _rows(
+            1 / predictor.variance if layer.predictor.error == "weights" else np.ones_like(predictor.mean), len(y)
+        )
+        lines = [_line(*row, layer.predictor.proportional) for row in zip(paired_x, y, weights, strict=True)]
         return cls(layer, observations, paired_x, weights, lines, to_the_letter)
 
     @cached_property
     def mapped_lines(self) -> list[Line | None]:
         """A line on which stiffer ground amplifies more fits an accident of the stations; it would invert the map."""
-        sign = self.layer.expected_sign
+        sign = self.layer.predictor.expected_sign
         if self.to_the_letter or not isinstance(sign, int):  # a sign that changes with period is only a tendency
             return self.lines
         lines = list(self.lines)
@@ -82,8 +84,8 @@ class Calibrated(Estimator):
         return lines
 
     def _estimate(self, sites: Sites) -> Estimate:
-        predictor = self.layer.predictor.at(sites)
-        count, error = len(self.lines), self.layer.error
+        predictor = self.layer.predictor.values.at(sites)
+        count, error = len(self.lines), self.layer.predictor.error
         x, x_variance = _rows(predictor.mean, count), _rows(predictor.variance, count)
         mean, variance = np.full((2, count, len(sites)), np.nan)
         for row, line in enumerate(self.mapped_lines):
@@ -107,7 +109,7 @@ class Calibrated(Estimator):
 
     def share_extrapolated(self, sites: Sites) -> float:
         """The share of the layer's area where its predictor is beyond that of every station."""
-        x, seen = self.layer.predictor.at(sites).mean, self.paired_x
+        x, seen = self.layer.predictor.values.at(sites).mean, self.paired_x
         beyond = (x < np.nanmin(seen, axis=1, keepdims=True) - 1e-9) | (
             x > np.nanmax(seen, axis=1, keepdims=True) + 1e-9
         )
@@ -115,7 +117,7 @@ class Calibrated(Estimator):
 
     def correlations(self, measures: tuple[Measure, ...]) -> pd.DataFrame:
         rows = []
-        signs = np.broadcast_to(self.layer.expected_sign, len(measures))
+        signs = np.broadcast_to(self.layer.predictor.expected_sign, len(measures))
         for row, (measure, line, x) in enumerate(zip(measures, self.lines, self.paired_x, strict=True)):
             known = ~np.isnan(x)
             if line is not None:
@@ -126,7 +128,7 @@ class Calibrated(Estimator):
 
 def require_calibratable(layer: Layer, observations: Observations) -> None:
     subject = f'{observations.label} and layer "{layer.name}"'
-    if fields := layer.predictor.kriged_fields:  # it covers every station, and asking it would fit it
+    if fields := layer.predictor.values.kriged_fields:  # it covers every station, and asking it would fit it
         apart = KDTree(fields[0].samples.xy).query(observations.sites.xy)[0] > SAME_SITE_M
         if apart.any():
             regressed = "uses kriged values there" if _in_regression(layer, observations).all() else "leaves them out"
@@ -135,7 +137,7 @@ def require_calibratable(layer: Layer, observations: Observations) -> None:
                 f"its regression {regressed}."
             )
         return
-    x = layer.predictor.at(observations.sites).mean
+    x = layer.predictor.values.at(observations.sites).mean
     if uncovered := np.isnan(x).all(axis=0).sum():
         warn(
             f"{subject}: the layer has no data at {uncovered} of {x.shape[1]} stations, and is calibrated without them."

@@ -1,64 +1,55 @@
-"""The variables of an amplification map."""
+"""The maps of amplification and Vs30 that every study makes."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
-import numpy as np
+from geosite.grid.maps import Classes, Dimension, Map, Ramp
 
-from geosite._arrays import Floats
-from geosite.fusion.amplification_model import AmplificationModel
-from geosite.fusion.vs30_model import Vs30Model
-from geosite.grid.sites import Sites
-from geosite.grid.tiled import Variable
-from geosite.library.estimate import Estimator
+_of_amplification = partial(Map, topic="Amplification")
+_of_vs30 = partial(Map, topic="Vs30")
 
-
-def _median(estimators: Sequence[Estimator], sites: Sites) -> Floats:
-    return np.exp([estimator.at(sites).mean for estimator in estimators], dtype=np.float32)
-
-
-def _sigma(estimators: Sequence[Estimator], sites: Sites) -> Floats:
-    return np.sqrt([estimator.at(sites).total_variance for estimator in estimators], dtype=np.float32)
-
-
-def _weights(model: AmplificationModel, sites: Sites) -> Floats:
-    return sites.once(model, lambda: model.weights(sites))
-
-
-def _dominant(model: AmplificationModel, sites: Sites) -> Floats:
-    weights = _weights(model, sites)
-    # Rounded, so that equal weights go to the first layer in every tile.
-    return np.where(np.isnan(weights[0]), np.nan, weights.round(9).argmax(axis=0) + 1)
-
-
-def _pair(
-    median: str, sigma: str, what: str, units: str, dims: tuple[str, ...], estimators: Sequence[Estimator]
-) -> dict[str, Variable]:
-    return {
-        median: Variable(dims, {"long_name": f"median {what}", "units": units}, partial(_median, estimators)),
-        sigma: Variable(
-            dims, {"long_name": f"standard deviation of ln {what}", "units": "1"}, partial(_sigma, estimators)
-        ),
-    }
+AMPLIFICATION = _of_amplification(
+    name="amplification",
+    title="Amplification (factor over rock)",
+    long_name="median amplification",
+    colours=Ramp("inferno_r", logarithmic=True),
+)
+SIGMA = _of_amplification(
+    name="sigma",
+    title="Sigma of ln amplification",
+    long_name="standard deviation of ln amplification",
+    colours=Ramp("BuPu"),
+)
+DOMINANT_LAYER = _of_amplification(
+    name="dominant_layer",
+    title="Layer that weighs most",
+    long_name="layer that weighs most, counted from 1",
+    colours=Classes(labels=(), first=1),
+)
+WEIGHT = _of_amplification(name="weight", title="Weight", long_name="weight", colours=Ramp("YlGnBu", limits=(0.0, 1.0)))
+VS30 = _of_vs30(
+    name="vs30", title="Vs30 (m/s)", long_name="median Vs30", unit="m/s", colours=Ramp("viridis_r", logarithmic=True)
+)
+VS30_SIGMA = _of_vs30(
+    name="vs30_sigma", title="Sigma of ln Vs30", long_name="standard deviation of ln Vs30", colours=Ramp("BuPu")
+)
+GROUND_MAPS = (AMPLIFICATION, SIGMA, DOMINANT_LAYER, WEIGHT, VS30, VS30_SIGMA)
 
 
-def plane_count(measures: int, layers: int, vs30_layers: int) -> int:
-    return 3 * measures * (1 + layers) + 2 * (vs30_layers + bool(vs30_layers))
+def layer_labels(names: list[str], synthetic: list[str]) -> dict[str, str]:
+    """What legends and summaries call each layer."""
+    return {name: f"{name} (synthetic)" if name in synthetic else name for name in names}
 
 
-def amplification_variables(model: AmplificationModel, vs30: Vs30Model) -> dict[str, Variable]:
-    by_layer = ("layer", "measure")
-    variables = _pair("amplification", "sigma", "amplification", "1", ("measure",), [model.fused])
-    variables["dominant_layer"] = Variable(
-        ("measure",), {"long_name": "layer that weighs most, counted from 1"}, partial(_dominant, model)
-    )
-    variables |= _pair(
-        "layer_amplification", "layer_sigma", "amplification", "1", by_layer, list(model.by_layer.values())
-    )
-    variables["layer_weight"] = Variable(by_layer, {"long_name": "weight", "units": "1"}, partial(_weights, model))
-    if vs30.by_layer:
-        variables |= _pair("vs30", "vs30_sigma", "Vs30", "m/s", (), [vs30.fused])
-        variables |= _pair(
-            "layer_vs30", "layer_vs30_sigma", "Vs30", "m/s", ("vs30_layer",), list(vs30.by_layer.values())
-        )
-    return variables
+def ground_maps(measures: list[str], labels: dict[str, str], vs30_layers: list[str]) -> list[Map]:
+    """Those of one study, with their bands. `labels` are those of `layer_labels`."""
+    bands = Dimension("measure", tuple(measures))
+    layers = Dimension("layer", tuple(labels))
+    dominant = replace(DOMINANT_LAYER, colours=Classes(tuple(labels.values()), first=1))
+    maps = [replace(each, bands=bands) for each in (AMPLIFICATION, SIGMA, dominant)]
+    maps += [replace(each, bands=bands, for_each_layer=layers) for each in (AMPLIFICATION, SIGMA, WEIGHT)]
+    if vs30_layers:
+        carriers = Dimension("vs30_layer", tuple(vs30_layers))
+        maps += [VS30, VS30_SIGMA]
+        maps += [replace(each, for_each_layer=carriers) for each in (VS30, VS30_SIGMA)]
+    return maps

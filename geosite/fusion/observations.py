@@ -20,6 +20,7 @@ from geosite.io.table import Table
 from geosite.library.estimate import SAME_SITE_M, Dropped
 from geosite.library.kriged import near_the_map
 from geosite.shaking.measure import Measure
+from geosite.shaking.models.model import GroundMotionModel
 from geosite.shaking.recordings import column_for, event_names, ln_values
 from geosite.shaking.records.stations import with_recorded_motions
 from geosite.shaking.rock_residuals import RecordedEarthquakes
@@ -96,6 +97,7 @@ def observe(
     grid: Grid,
     measures: tuple[Measure, ...],
     scenario: Scenario | None,
+    model: GroundMotionModel,
     rjb_column: str | None,
     stations: list[Points],
 ) -> Observations:
@@ -107,16 +109,18 @@ def observe(
         f"{'RotD50 of its record files, for' if from_files else 'columns'} {', '.join(c.name for c in columns)}"
     )
     records = np.stack([ln_values(table, measure, column) for measure, column in zip(measures, columns, strict=True)])
+    uses_scenario = False
     if motions := [row for row, column in enumerate(columns) if column.holds == "motion"]:
-        earthquakes = RecordedEarthquakes.of(table, rjb_column=rjb_column, scenario=scenario, sites=sites)
+        earthquakes = RecordedEarthquakes.of(table, model, rjb_column=rjb_column, scenario=scenario, sites=sites)
         records[motions] -= [earthquakes.ln_rock_motion(measures[row]) for row in motions]
-        description += f"; motion over Boore & Atkinson on rock, with the earthquake from {earthquakes.description}"
-        if event_names(table) is None and np.ptp(earthquakes.magnitude) > 0:
+        description += f"; motion over {model.citation} on rock, with the earthquake from {earthquakes.description}"
+        uses_scenario = earthquakes.uses_scenario
+        if event_names(table) is None and np.ptp(earthquakes.earthquakes.magnitude) > 0:
             raise InputError(
                 f"{table.label} holds several magnitudes. Add a column event that names each row's earthquake."
             )
 
-    if scenario is not None and "[scenario]" not in description:
+    if scenario is not None and not uses_scenario:
         warn(
             f"[scenario] does not set the shaking of the maps: they are calibrated on {table.label}, "
             f"and hold for its earthquakes."

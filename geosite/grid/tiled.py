@@ -1,7 +1,7 @@
 """Maps as a function of one tile's sites: a tile at a time, or as a lazy Dataset."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from dask.base import tokenize
 
 from geosite._arrays import Floats, Mask
 from geosite.grid.grid import Grid, Window
+from geosite.grid.maps import Map, MapValues
 from geosite.grid.sites import Sites
 
 
@@ -32,6 +33,25 @@ class TiledMaps:
     coords: dict[str, list[str]]
     tile_cells: int
     mapped: Callable[[Sites], Mask] | None
+
+    @classmethod
+    def of(
+        cls,
+        grid: Grid,
+        maps: Sequence[Map],
+        values: dict[str, MapValues],
+        *,
+        tile_cells: int,
+        mapped: Callable[[Sites], Mask] | None,
+    ) -> "TiledMaps":
+        """`values` goes by the maps' variables. Cells that `mapped` rejects are nodata."""
+        variables = {}
+        coords: dict[str, list[str]] = {}
+        for each in maps:
+            dims = tuple(dimension.name for dimension in each.dimensions)
+            variables[each.variable] = Variable(dims, each.attrs, values[each.variable])
+            coords |= {dimension.name: list(dimension.labels) for dimension in each.dimensions}
+        return cls(grid, variables, coords, tile_cells, mapped)
 
     def planes(self, window: Window) -> Floats:
         """Every variable at once, as they share most of their work."""

@@ -1,5 +1,6 @@
 """Cloud Optimized GeoTIFFs, written a window at a time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,7 +44,17 @@ class BandStatistics:
 class CogWriter:
     """Windows go to a plain scratch file, because a COG can only be made from a finished raster."""
 
-    def __init__(self, path: Path, grid: Grid, bands: list[str], *, classes: bool, unit: str, tags: dict[str, str]):
+    def __init__(
+        self,
+        path: Path,
+        grid: Grid,
+        bands: Sequence[str],
+        *,
+        dtype: str,
+        classes: bool,
+        unit: str,
+        tags: dict[str, str],
+    ) -> None:
         self.path = path
         self.statistics = [BandStatistics() for _ in bands]
         self._classes = classes
@@ -56,8 +67,8 @@ class CogWriter:
             height=grid.shape[0],
             width=grid.shape[1],
             count=len(bands),
-            dtype="uint8" if classes else "float32",
-            nodata=CLASS_NODATA if classes else FLOAT_NODATA,
+            dtype=dtype,
+            nodata=CLASS_NODATA if dtype == "uint8" else FLOAT_NODATA,
             crs=grid.crs,
             transform=grid.transform,
             tiled=True,

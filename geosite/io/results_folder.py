@@ -1,6 +1,7 @@
 """A results folder that changes all at once or not at all."""
 
 import json
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -122,3 +123,7 @@ def staged(folder: Path) -> Iterator[Path]:
 
 
 FORMAT_VERSION = 1
+
+
+def file_stem(layer_name: str) -> str:
+    return re.sub(r"[\W_]+", "_", layer_name.casefold()).strip("_") or "layer"

@@ -9,10 +9,10 @@ import numpy as np
 from geosite.errors import InputError
 from geosite.grid.sites import Sites
 from geosite.io.section import Positive
-from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer
+from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.library.estimate import Estimate, Estimator
 from geosite.shaking.measure import Measure
-from geosite.shaking.models.boore_atkinson import REFERENCE_VS30_MPS
+from geosite.shaking.models.model import FIRM_ROCK_MPS
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class _UsersFunction(Estimator):
 class CustomKeys(LayerKeys):
     kind: Literal["custom"]
     estimate: Callable[..., Any]
-    reference_vs30_mps: Positive = REFERENCE_VS30_MPS
+    reference_vs30_mps: Positive = FIRM_ROCK_MPS
 
     def open(self) -> OpenedLayer:
         return OpenedLayer(None, self._bind, reference_vs30_mps=self.reference_vs30_mps)
@@ -50,10 +50,8 @@ class CustomKeys(LayerKeys):
     def _bind(self, context: Context) -> Layer:
         amplification = _UsersFunction(self.title, self.estimate, context.measures)
         return Layer(
-            self.title,
-            "a Python function",
-            amplification,
-            1,
-            amplification=amplification,
-            reference_vs30_mps=self.reference_vs30_mps,
+            name=self.title,
+            description="a Python function",
+            predictor=Predictor(values=amplification, expected_sign=1),
+            amplification=OwnAmplification(values=amplification, reference_vs30_mps=self.reference_vs30_mps),
         )

@@ -9,7 +9,7 @@ from geosite.errors import InputError, concerning
 from geosite.io.points import Points, locate
 from geosite.io.section import Input
 from geosite.io.table import Table, read_table
-from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer
+from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, Predictor
 from geosite.library.kriged import KrigedValues, near_the_map
 from geosite.shaking.records.components import fundamental_frequency_hz
 from geosite.shaking.records.stations import each_stations_records, names_records
@@ -64,4 +64,9 @@ class F0Keys(LayerKeys):
         description = (
             f"{len(sites)} stations from {table.label}, f0 ({source}) from {f0_hz.min():.2g} to {f0_hz.max():.2g} Hz"
         )
-        return Layer(self.title, description, ln_f0, signs, "kriged")
+        return Layer(
+            name=self.title,
+            description=description,
+            predictor=Predictor(values=ln_f0, expected_sign=signs, error="kriged"),
+            kriged=(KrigedQuantity(measure="f0", quantity="ln f0", field=ln_f0.fields[0]),),
+        )

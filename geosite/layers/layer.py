@@ -1,71 +1,108 @@
-"""A layer, and the steps from its keys in a study to it: open its inputs, then bind them to the map."""
+"""What every layer says of itself, and the steps to it from its keys: open its inputs, then bind them to the map."""
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Annotated, Literal
 
+import pandas as pd
 from pydantic import Field
 
 from geosite._arrays import Floats
 from geosite.geostats.samples import Samples
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
+from geosite.grid.sites import Sites
 from geosite.io.points import Points
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Input, Number, Section
 from geosite.library.estimate import Dropped, Estimator
+from geosite.library.kriged import KrigedField
 from geosite.shaking.measure import Measure
-from geosite.shaking.models.boore_atkinson import REFERENCE_VS30_MPS
+from geosite.shaking.models.model import FIRM_ROCK_MPS
 from geosite.shaking.rock_shift import ReferenceRockKeys
 from geosite.shaking.scenario import Scenario
+from geosite.soil.zones.model import ZoneModel
 from geosite.soil.zones.simulation import Simulation
 
 
-@dataclass(frozen=True)
-class Layer:
-    """`predictor` is the X that observations are regressed on; `expected_sign` is that of their correlation.
+@dataclass(frozen=True, kw_only=True)
+class Predictor:
+    """What observed amplification is regressed on: X in Thompson et al. (2011), Eq. 3-8."""
 
-    Without observations a layer speaks through `amplification` if it has that, or else through `vs30`.
-    `error` says how the predictor's variance enters the regression: not at all, as weights, or by Eq. 6-8.
-    Theory gives a `proportional` predictor no intercept.
-    """
+    values: Estimator
+    expected_sign: int | tuple[int, ...]  # of its correlation with amplification, or one for each measure
+    error: Literal["none", "weights", "kriged"] = "none"  # how its variance enters the regression
+    proportional: bool = False  # theory gives it no intercept
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnAmplification:
+    """Amplification that a layer gives by itself, and not through Vs30."""
+
+    values: Estimator
+    reference_vs30_mps: float = FIRM_ROCK_MPS
+    rock_factors: Floats | None = None  # the motion on its own rock over that on the study's, by measure
+    motion: str | None = None  # the shaking that it holds for, in words, if that is not the scenario's
+    uses_scenario_model: bool = True  # whether it depends on the rock motion of the scenario's model
+
+
+@dataclass(frozen=True, kw_only=True)
+class KrigedQuantity:
+    """A kriged field, with its labels in variograms.csv."""
+
+    measure: str
+    quantity: str
+    field: KrigedField
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    """With observations a layer speaks through `predictor`; without, through `amplification` or else `vs30`."""
 
     name: str
     description: str
-    predictor: Estimator
-    expected_sign: int | tuple[int, ...]
-    error: Literal["none", "weights", "kriged"] = "none"
+    predictor: Predictor
     vs30: Estimator | None = None
-    amplification: Estimator | None = None
     measured_ln_vs30: Samples | None = None
+    amplification: OwnAmplification | None = None
+
+    # What the results say of it.
     assumptions: tuple[str, ...] = ()
-    reference_vs30_mps: float = REFERENCE_VS30_MPS
-    rock_factors: Floats | None = None  # the motion on its own rock over that on the study's, by measure
-    proportional: bool = False
-    motion: str | None = None  # the shaking that it holds for, if that is not the scenario's
     synthetic: bool = False
+    kriged: tuple[KrigedQuantity, ...] = ()
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    warn_of_range: Callable[[Sites], None] | None = None  # says so if the map asks it beyond what it was made for
+
+    once_simulated: "Callable[[ZoneModel], Layer] | None" = None  # finishes a layer that waits for [site_response]
 
     def without(self, dropped: Dropped) -> "Layer":
-        parts = {key: getattr(self, key) for key in ("predictor", "vs30", "amplification")}
-        remade = {part: part and part.without(dropped) for part in set(parts.values())}
-        measured = self.measured_ln_vs30
-        return replace(
-            self,
-            measured_ln_vs30=measured.take(~dropped(measured.xy)) if measured else None,
-            **{key: remade[part] for key, part in parts.items()},
-        )
+        """As it would be had some stations never been measured."""
+
+        @cache  # one estimator often serves in several roles, and is to be fitted once
+        def refitted(estimator: Estimator) -> Estimator:
+            return estimator.without(dropped)
+
+        layer = replace(self, predictor=replace(self.predictor, values=refitted(self.predictor.values)))
+        if self.vs30 is not None:
+            layer = replace(layer, vs30=refitted(self.vs30))
+        if (own := self.amplification) is not None:
+            layer = replace(layer, amplification=replace(own, values=refitted(own.values)))
+        if (measured := self.measured_ln_vs30) is not None:
+            layer = replace(layer, measured_ln_vs30=measured.take(~dropped(measured.xy)) if len(measured) else None)
+        return layer
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Context:
-    """What a layer needs to know of its study. `area` spans the map and the stations in use."""
+    """What a layer or a hazard needs to know of its study."""
 
     grid: Grid
-    area: Extent
+    area: Extent  # spans the map and the stations in use
     measures: tuple[Measure, ...]
     scenario: Scenario
-    calibrated: bool
+    calibrated: bool  # the study has observed amplification
     rock: ReferenceRockKeys
     simulation: Simulation | None
 
@@ -78,10 +115,12 @@ class OpenedLayer:
     bind: Callable[[Context], Layer]
     raster: InputRaster | None = None  # whose cells the map may adopt
     stations: Points | None = None
-    reference_vs30_mps: float | None = REFERENCE_VS30_MPS  # None: that of the study's own simulation
+    reference_vs30_mps: float | None = None  # None: that of the study's site model, or of its simulation
 
 
 class LayerKeys(Section):
+    """The keys of one [[layer]]. Each kind has a subclass, which is listed in `kinds.py`."""
+
     kind: str
     name: Annotated[str, Field(min_length=1, max_length=60)] | None = None
     synthetic: bool = False
@@ -89,6 +128,10 @@ class LayerKeys(Section):
     @property
     def title(self) -> str:
         return self.name or self.kind
+
+    @property
+    def needs_site_response(self) -> bool:
+        return False
 
     @abstractmethod
     def open(self) -> OpenedLayer: ...

@@ -1,5 +1,6 @@
 """The profiles layer: the amplification of measured velocity profiles, kriged period by period."""
 
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -10,14 +11,16 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
+from geosite.grid.sites import Sites
 from geosite.io.points import Points, locate
 from geosite.io.section import Input, Number
 from geosite.io.table import plain_name, read_table
-from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer
+from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.vs30 import KrigedVs30
 from geosite.library.kriged import KrigedValues, near_the_map
+from geosite.shaking.measure import Measure
 from geosite.shaking.scenario import WEAK_MOTION
-from geosite.shaking.site_terms import site_to_site_variance
+from geosite.shaking.site_scatter import site_to_site_variance
 from geosite.shaking.stochastic import FREQUENCIES_HZ, HARD_ROCK_KAPPA_S, StochasticModel
 from geosite.soil.density import density_from_velocity_kgm3
 from geosite.soil.extension import continued
@@ -26,6 +29,16 @@ from geosite.soil.profile_tables import PROFILE_ID, profile_from, split_profiles
 
 _USUAL_DAMPING = 0.02
 _FIRM_ROCK_KAPPA_S = 0.04
+_LEAST_SUPPORT = 0.05
+
+
+def _warn_of_reach(name: str, amplification: KrigedValues, measures: tuple[Measure, ...], sites: Sites) -> None:
+    unsupported = np.mean(np.asarray(amplification.at(sites).support) < _LEAST_SUPPORT, axis=1)
+    if flat := [measure for measure, share in zip(measures, unsupported, strict=True) if share > 0.5]:
+        warn(
+            f'Layer "{name}" is only its stations\' mean on most of the map at {listing(flat)}: they are farther apart '
+            "than their values stay alike. Add a layer."
+        )
 
 
 class ProfilesKeys(LayerKeys):
@@ -135,18 +148,21 @@ class ProfilesKeys(LayerKeys):
             shared = 0.0 if context.calibrated else site_to_site_variance(context.measures)
             amplification = KrigedValues.of(sites, self._ln_amplification(profiles, context), shared)
         method = "the square root of impedance" if self.model == "impedance" else "plane SH waves"
+        rock_mps = context.rock.vs30_mps
+        vs30 = KrigedVs30.of(measured)
+        by_measure = [
+            KrigedQuantity(measure=str(measure), quantity="ln amplification", field=field)
+            for measure, field in zip(context.measures, amplification.fields, strict=True)
+        ]
+        span = f"{vs30_mps.min():.0f} to {vs30_mps.max():.0f} m/s"
         return Layer(
-            self.title,
-            f"{len(profiles)} profiles from {label}, Vs30 from {vs30_mps.min():.0f} to {vs30_mps.max():.0f} m/s",
-            amplification,
-            1,
-            "kriged",
-            vs30=KrigedVs30.of(measured),
-            amplification=amplification,
+            name=self.title,
+            description=f"{len(profiles)} profiles from {label}, Vs30 from {span}",
+            predictor=Predictor(values=amplification, expected_sign=1, error="kriged", proportional=True),
+            vs30=vs30,
             measured_ln_vs30=measured,
-            assumptions=(
-                f"Profiles amplify by {method}, over an outcrop of uniform rock of {context.rock.vs30_mps:g} m/s.",
-            ),
-            reference_vs30_mps=context.rock.vs30_mps,
-            proportional=True,
+            amplification=OwnAmplification(values=amplification, reference_vs30_mps=rock_mps),
+            assumptions=(f"Profiles amplify by {method}, over an outcrop of uniform rock of {rock_mps:g} m/s.",),
+            kriged=(vs30.quantity, *by_measure),
+            warn_of_range=partial(_warn_of_reach, self.title, amplification, context.measures),
         )

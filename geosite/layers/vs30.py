@@ -14,7 +14,7 @@ from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Input, Positive
-from geosite.layers.layer import Context, FileLayerKeys, Layer, OpenedLayer
+from geosite.layers.layer import Context, FileLayerKeys, KrigedQuantity, Layer, OpenedLayer, Predictor
 from geosite.layers.slope.layer import PROXY_SD_LN
 from geosite.library.estimate import Dropped, Estimate, Estimator
 from geosite.library.kriged import KrigedField, near_the_map
@@ -47,6 +47,10 @@ class KrigedVs30(Estimator):
     @property
     def kriged_fields(self) -> list[KrigedField]:
         return [self.slowness]
+
+    @property
+    def quantity(self) -> KrigedQuantity:
+        return KrigedQuantity(measure="vs30", quantity="slowness (s/m)", field=self.slowness)
 
     def without(self, dropped: Dropped) -> "KrigedVs30":
         return KrigedVs30(self.slowness.without(dropped))
@@ -145,7 +149,14 @@ class Vs30Keys(FileLayerKeys):
             f"{stations.column} from {vs30_mps.min():.0f} to {vs30_mps.max():.0f} m/s"
         )
         description += f", errors in {stations.sd_ln_column}" if stations.sd_ln_column else ""
-        return Layer(self.title, description, vs30, -1, "kriged", vs30=vs30, measured_ln_vs30=measured)
+        return Layer(
+            name=self.title,
+            description=description,
+            predictor=Predictor(values=vs30, expected_sign=-1, error="kriged"),
+            vs30=vs30,
+            measured_ln_vs30=measured,
+            kriged=(vs30.quantity,),
+        )
 
     def _bind_raster(self, raster: InputRaster, context: Context) -> Layer:
         require_vs30(raster, context.area)
@@ -160,4 +171,10 @@ class Vs30Keys(FileLayerKeys):
             warn(f"{assumption}, as a map from slope does. If you know better, give sd_ln or sd_ln_raster.")
         vs30 = RasterVs30(raster, sd_ln, usual)
         description = f"Vs30 from {raster.label}, {raster.shape[1]} x {raster.shape[0]} cells"
-        return Layer(self.title, description, vs30, -1, vs30=vs30, assumptions=(assumption + ".",))
+        return Layer(
+            name=self.title,
+            description=description,
+            predictor=Predictor(values=vs30, expected_sign=-1),
+            vs30=vs30,
+            assumptions=(assumption + ".",),
+        )

@@ -1,80 +1,86 @@
-"""A finished GeoTIFF with its colours, as the report, the plots and the QGIS project show it."""
+"""One band of a map with its legend, as the report, the plots and the QGIS project show it."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import rasterio
-from affine import Affine
+import xarray as xr
 from pyproj import CRS
 
 from geosite._arrays import Floats
-from geosite.hazards.damage.maps import DAMAGE_COLOURS
-from geosite.outputs.styles import CLASS_COLOURS, RAMPS
+from geosite.grid.crs import GEOD, LON_LAT, transform
+from geosite.grid.grid import Grid
+from geosite.grid.maps import Map
+from geosite.io.rasters import open_raster
+from geosite.library.like import grid_of
+from geosite.outputs.legends import Legend, legend_of
 
-MAIN_MAPS = {
-    "amplification": "Amplification (factor over rock)",
-    "sigma": "Sigma of ln amplification",
-    "dominant_layer": "Layer that weighs most",
-    "vs30": "Vs30 (m/s)",
-    "vs30_sigma": "Sigma of ln Vs30",
-    "damage_zones": "Median damage state",
-    "damage_probability": "Probability of reaching a damage state",
-    "liquefaction": "Liquefaction: potential index (lpi), and its chances of passing 5 and 15",
-}
+_ROUND_LENGTHS_M = np.outer(10.0 ** np.arange(-3, 8), (1, 2, 5)).ravel()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Band:
-    """One band. `legend` has a value, a colour and a label for each class, or for each stop of a ramp."""
-
-    path: Path
-    band: int
+    map: Map
     name: str
-    classed: bool
-    legend: list[tuple[float, str, str]]
-    crs: CRS
-    transform: Affine
-    shape: tuple[int, int]
+    grid: Grid
+    legend: Legend
+    read: Callable[[], Floats]  # few enough values for a picture
 
     @property
-    def bounds(self) -> tuple[float, float, float, float]:
-        return rasterio.transform.array_bounds(*self.shape, self.transform)
+    def caption(self) -> str:
+        return self.map.title if self.map.bands is None else f"{self.map.title}: {self.name}"
 
     @property
     def scale_bar(self) -> tuple[float, str]:
         """A round length of about a fifth of the width: its share of that, and its label."""
-        width_m = self.bounds[2] - self.bounds[0]
-        length_m = max(m * 10.0**e for e in range(-2, 8) for m in (1, 2, 5) if m * 10.0**e <= width_m / 4)
+        west, south, east, north = self.grid.bounds
+        middle = np.array([west + east, south + north]) / 2
+        step = (east - west) / 100
+        lon, lat = transform(self.grid.crs, LON_LAT, middle[0] + np.array([0, step]), np.full(2, middle[1]))
+        width_m = 100 * GEOD.line_length(lon, lat)
+        length_m = _ROUND_LENGTHS_M[width_m / 4 >= _ROUND_LENGTHS_M].max()
         return length_m / width_m, f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
 
-    def picture(self, side: int) -> Floats:
-        """Red, green, blue and opacity, at most `side` cells across."""
-        from matplotlib.colors import to_rgb
-
-        shape = [max(round(count * min(side / max(self.shape), 1)), 1) for count in self.shape]
-        with rasterio.open(self.path) as file:
-            values = file.read(self.band, out_shape=tuple(shape), masked=True)
-        stops, colours = [stop[0] for stop in self.legend], np.array([to_rgb(stop[1]) for stop in self.legend])
-        channels = [np.interp(values.data, stops, channel) for channel in colours.T]
-        return (255 * np.dstack([*channels, ~np.ma.getmaskarray(values)])).round().astype(np.uint8)
+    def picture(self) -> Floats:
+        return self.legend.paint(self.read())
 
 
-def bands_of(path: Path) -> list[Band]:
-    quantity, sheets = path.stem.rsplit(".", 1)[-1], []
+def band_names(described: Map) -> tuple[str, ...]:
+    return (described.name,) if described.bands is None else described.bands.labels
+
+
+def _read_overview(path: Path, number: int, side: int) -> Floats:
     with rasterio.open(path) as file:
-        classes = sorted((int(key[6:]), label) for key, label in file.tags().items() if key.startswith("class_"))
-        colours = DAMAGE_COLOURS if quantity == "damage_zones" else CLASS_COLOURS
-        for band, name in enumerate(file.descriptions, 1):
-            legend = [(float(value), colours[i % len(colours)], label) for i, (value, label) in enumerate(classes)]
-            if not classes:
-                ramp = RAMPS["damage_probability" if name.startswith("p_over") else quantity]
-                extremes = (float(file.tags(band).get(f"STATISTICS_{end}", 1)) for end in ("MINIMUM", "MAXIMUM"))
-                legend = [(v, colour, f"{v:.0f}" if v >= 100 else f"{v:.3g}") for v, colour in ramp.stops(*extremes)]
-            crs = CRS.from_user_input(file.crs)
-            sheets.append(Band(path, band, name, bool(classes), legend, crs, file.transform, file.shape))
-    return sheets
+        shrink = min(side / max(file.shape), 1)
+        shape = tuple(max(round(count * shrink), 1) for count in file.shape)
+        return file.read(number, out_shape=shape, masked=True).astype(float).filled(np.nan)
 
 
-def main_maps(folder: Path) -> dict[str, list[Band]]:
-    return {name: bands_of(folder / f"{name}.tif") for name in MAIN_MAPS if (folder / f"{name}.tif").exists()}
+def bands_of_file(described: Map, path: Path, side: int = 600) -> list[Band]:
+    """From a GeoTIFF of geosite's. Pictures are at most `side` cells across."""
+    bands = []
+    with rasterio.open(path) as file:
+        grid = Grid(CRS.from_user_input(file.crs), file.transform, file.shape)
+        for number, name in enumerate(band_names(described), 1):
+            least, most = (float(file.tags(number).get(f"STATISTICS_{end}", "nan")) for end in ("MINIMUM", "MAXIMUM"))
+            legend = legend_of(described, name, least, most)
+            read = partial(_read_overview, path, number, side)
+            bands.append(Band(map=described, name=name, grid=grid, legend=legend, read=read))
+    return bands
+
+
+def bands_of_array(described: Map, array: xr.DataArray, side: int) -> list[Band]:
+    """From an array that is `north_up`. Every n-th cell is computed now."""
+    step = math.ceil(max(array.shape[-2:]) / side)
+    thinned = array.thin(x=min(step, array.sizes["x"] // 2 or 1), y=min(step, array.sizes["y"] // 2 or 1)).compute()
+    bands = []
+    for number, name in enumerate(band_names(described), 1):
+        raster = open_raster(thinned, described.name, band=number)
+        values = raster.read((slice(0, raster.shape[0]), slice(0, raster.shape[1])))
+        legend = legend_of(described, name, np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None))
+        bands.append(Band(map=described, name=name, grid=grid_of(array), legend=legend, read=values.copy))
+    return bands

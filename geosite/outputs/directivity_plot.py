@@ -5,21 +5,21 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from geosite.grid.maps import DISTINCT_COLOURS
 from geosite.hazards.liquefaction.cycles import published_msfs
-from geosite.outputs.styles import CLASS_COLOURS
 
 
 def _against_each_other(axes: Axes, table: pd.DataFrame, quantity: str, title: str) -> None:
     parallel, normal = table[f"{quantity}_parallel"], table[f"{quantity}_normal"]
     limits = (0, 1.1 * max(parallel.max(), normal.max()))
     axes.plot(limits, limits, color="grey", linewidth=1)
-    axes.plot(parallel, normal, "o", color=CLASS_COLOURS[2])
+    axes.plot(parallel, normal, "o", color=DISTINCT_COLOURS[2])
     axes.set(xlim=limits, ylim=limits, xlabel="strike-parallel", ylabel="strike-normal")
     axes.set_title(f"{title}: median ratio {(normal / parallel).median():.2f}")
 
 
 def _against_magnitude(axes: Axes, table: pd.DataFrame, quantity: str, title: str) -> None:
-    for name, marker, colour in (("normal", "o", CLASS_COLOURS[5]), ("parallel", "^", CLASS_COLOURS[2])):
+    for name, marker, colour in (("normal", "o", DISTINCT_COLOURS[5]), ("parallel", "^", DISTINCT_COLOURS[2])):
         axes.plot(table["magnitude"], table[f"{quantity}_{name}"], marker, color=colour, label=f"strike-{name}")
     axes.set(xlabel="magnitude" if table["magnitude"].notna().any() else "the table gives no magnitudes", title=title)
     axes.legend()

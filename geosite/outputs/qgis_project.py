@@ -1,12 +1,22 @@
-"""project.qgs: every output in one QGIS project, grouped and styled, a layer a band."""
+"""project.qgs: every output in one QGIS project, grouped and styled, with a layer for each band."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, fromstring
+from xml.etree.ElementTree import Element, SubElement
 
 from pyproj import CRS
 
-from geosite.outputs.bands import MAIN_MAPS, Band, bands_of, main_maps
+from geosite.grid.grid import Grid
+from geosite.outputs.bands import bands_of_file
+from geosite.outputs.rasters import RasterFile
 from geosite.outputs.styles import band_renderer, xml_text
+
+
+@dataclass(frozen=True)
+class VectorFile:
+    path: Path
+    crs: CRS
+    renderer: Element
 
 
 def _add_crs(parent: Element, tag: str, crs: CRS) -> None:
@@ -15,54 +25,60 @@ def _add_crs(parent: Element, tag: str, crs: CRS) -> None:
     SubElement(system, "authid").text = ":".join(crs.to_authority() or ())
 
 
-class _Project:
-    def __init__(self, folder: Path, title: str, like: Band) -> None:
-        self._folder, self.root = folder, Element("qgis", version="3.22.0", projectname=title)
-        SubElement(self.root, "title").text = title
-        _add_crs(self.root, "projectCrs", like.crs)
-        self.tree = SubElement(self.root, "layer-tree-group")
-        canvas = SubElement(self.root, "mapcanvas", name="theMapCanvas")
-        extent = SubElement(canvas, "extent")
-        for side, value in zip(("xmin", "ymin", "xmax", "ymax"), like.bounds, strict=True):
-            SubElement(extent, side).text = str(value)
-        _add_crs(canvas, "destinationsrs", like.crs)
-        self._layers, properties = SubElement(self.root, "projectlayers"), SubElement(self.root, "properties")
-        SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
-        SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
-
-    def add(self, group: Element, path: Path, name: str, crs: CRS, style: Element, *, shown: bool) -> None:
-        raster, key = path.suffix == ".tif", f"geosite_layer_{len(self._layers):04}"
-        source, provider = f"./{path.relative_to(self._folder).as_posix()}", "gdal" if raster else "ogr"
-        SubElement(group, "layer-tree-layer", _state(shown), id=key, name=name, source=source, providerKey=provider)
-        layer = SubElement(self._layers, "maplayer", type="raster" if raster else "vector")
-        for tag, text in (("id", key), ("datasource", source), ("layername", name), ("provider", provider)):
-            SubElement(layer, tag).text = text
-        _add_crs(layer, "srs", crs)
-        layer.append(style)
-
-    def add_bands(self, parent: Element, title: str, sheets: list[Band], *, shown: bool) -> None:
-        group = SubElement(parent, "layer-tree-group", _state(shown), name=title)
-        group.set("mutually-exclusive", "1")
-        group.set("mutually-exclusive-child", "0")
-        for sheet in sheets:
-            style = band_renderer(sheet.band, sheet.legend, classed=sheet.classed)
-            self.add(group, sheet.path, sheet.name, sheet.crs, style, shown=sheet.band == 1)
-
-
 def _state(shown: bool) -> dict[str, str]:
     return {"checked": "Qt::Checked" if shown else "Qt::Unchecked", "expanded": str(int(shown))}
 
 
-def write_project(folder: Path, title: str, vectors: dict[str, CRS]) -> None:
-    """`vectors` are the GeoPackages by name, the topmost first. Each has its style beside it."""
-    maps = main_maps(folder)
-    project = _Project(folder, title, maps["amplification"][0])
-    for name, crs in vectors.items():
-        style = fromstring((folder / f"{name}.qml").read_text("utf-8")).findall("renderer-v2")[0]
-        project.add(project.tree, folder / f"{name}.gpkg", name.capitalize(), crs, style, shown=True)
-    for name, sheets in maps.items():
-        project.add_bands(project.tree, MAIN_MAPS[name], sheets, shown=name == "amplification")
+class _Project:
+    def __init__(self, folder: Path, title: str, grid: Grid) -> None:
+        self._folder = folder
+        self.root = Element("qgis", version="3.22.0", projectname=title)
+        SubElement(self.root, "title").text = title
+        _add_crs(self.root, "projectCrs", grid.crs)
+        self.tree = SubElement(self.root, "layer-tree-group")
+        self._add_canvas(grid)
+        self._layers = SubElement(self.root, "projectlayers")
+        properties = SubElement(self.root, "properties")
+        SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
+        SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
+
+    def _add_canvas(self, grid: Grid) -> None:
+        canvas = SubElement(self.root, "mapcanvas", name="theMapCanvas")
+        extent = SubElement(canvas, "extent")
+        for side, value in zip(("xmin", "ymin", "xmax", "ymax"), grid.bounds, strict=True):
+            SubElement(extent, side).text = str(value)
+        _add_crs(canvas, "destinationsrs", grid.crs)
+
+    def add(self, group: Element, path: Path, name: str, crs: CRS, renderer: Element, *, shown: bool) -> None:
+        kind, provider = ("raster", "gdal") if path.suffix == ".tif" else ("vector", "ogr")
+        key = f"geosite_layer_{len(self._layers):04}"
+        source = f"./{path.relative_to(self._folder).as_posix()}"
+        SubElement(group, "layer-tree-layer", _state(shown), id=key, name=name, source=source, providerKey=provider)
+        layer = SubElement(self._layers, "maplayer", type=kind)
+        for tag, text in {"id": key, "datasource": source, "layername": name, "provider": provider}.items():
+            SubElement(layer, tag).text = text
+        _add_crs(layer, "srs", crs)
+        layer.append(renderer)
+
+    def add_raster(self, parent: Element, title: str, file: RasterFile, *, shown: bool) -> None:
+        """As a group that shows one band at a time."""
+        group = SubElement(parent, "layer-tree-group", _state(shown), name=title)
+        group.set("mutually-exclusive", "1")
+        group.set("mutually-exclusive-child", "0")
+        for number, band in enumerate(bands_of_file(file.map, file.path), 1):
+            self.add(group, file.path, band.name, band.grid.crs, band_renderer(number, band.legend), shown=number == 1)
+
+
+def write_project(folder: Path, title: str, grid: Grid, vectors: list[VectorFile], rasters: list[RasterFile]) -> None:
+    """The vectors lie on top, and of the rasters the first is shown."""
+    project = _Project(folder, title, grid)
+    for vector in vectors:
+        project.add(project.tree, vector.path, vector.path.stem.capitalize(), vector.crs, vector.renderer, shown=True)
+    for file in rasters:
+        if file.layer is None:
+            project.add_raster(project.tree, file.map.title, file, shown=file is rasters[0])
     alone = SubElement(project.tree, "layer-tree-group", _state(False), name="Each layer alone")
-    for path in sorted(folder.glob("layers/*.tif")):
-        project.add_bands(alone, path.stem.replace(".", ": "), bands_of(path), shown=False)
+    for file in sorted(rasters, key=lambda file: file.path):
+        if file.layer is not None:
+            project.add_raster(alone, file.path.stem.replace(".", ": "), file, shown=False)
     (folder / "project.qgs").write_text(xml_text(project.root), "utf-8")

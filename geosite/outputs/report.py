@@ -1,132 +1,118 @@
-"""report.html: the maps, how well they predict, and every assumption and warning, on one offline page."""
+"""report.html, and a result in a notebook: the maps, how well they predict, and every assumption and warning."""
 
 import base64
 import io
 import math
-from collections.abc import Iterator
-from html import escape
+from dataclasses import dataclass
+from functools import cache
+from itertools import groupby
 from pathlib import Path
-from string import Template
 from typing import Any
 
 import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from geosite.outputs.bands import MAIN_MAPS, Band, main_maps
+from geosite.hazards.hazard import ReportedTable
+from geosite.hazards.kinds import HAZARDS
+from geosite.outputs.bands import Band
 
-_PICTURE_SIDE = 600
 _MOST_ROWS = 200
-_GROUPS = {
-    "Amplification": ("amplification", "sigma", "dominant_layer"),
-    "Vs30": ("vs30", "vs30_sigma"),
-    "Building damage": ("damage_zones", "damage_probability"),
-    "Liquefaction": ("liquefaction",),
-}
-_TABLES = {
-    "validation": "Stations left out, layer by layer (ln units)",
-    "validation_blocks": "Whole blocks of stations left out (ln units)",
-    "correlations": "Regressions: ln amplification = b0 + b1 x, with scatter s",
-    "site_response": "Site response by zone",
-    "damage_totals": "Expected buildings in each damage state",
-    "liquefaction_soundings": "Soundings",
-}
+_TABLES = (
+    ReportedTable("validation", "Stations left out, layer by layer (ln units)"),
+    ReportedTable("validation_blocks", "Whole blocks of stations left out (ln units)"),
+    ReportedTable("correlations", "Regressions: ln amplification = b0 + b1 x, with scatter s"),
+    ReportedTable("site_response", "Site response by zone"),
+    *(table for hazard in HAZARDS for table in hazard.reported_tables),
+)
 
 
-def _figure(sheet: Band, title: str, *, switched: bool) -> str:
+def _png_address(band: Band) -> str:
     from matplotlib.image import imsave
 
-    imsave(picture := io.BytesIO(), sheet.picture(_PICTURE_SIDE), format="png", metadata={"Software": "geosite"})
-    share, length = sheet.scale_bar
-    keys = "".join(
-        f'<span><i style="background:{colour}"></i>{escape(label)}</span>' for _, colour, label in sheet.legend
-    )
-    caption = escape(f"{title}: {sheet.name}" if switched else title)
-    band = f' data-band="{sheet.band}"{" hidden" * (sheet.band > 1)}' if switched else ""
-    return (
-        f'<figure{band}><figcaption>{caption}</figcaption><img alt="{caption}" '
-        f'src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">'
-        f'<div class="bar" style="width:{share:.2%}">{length}</div>'
-        f'<div class="{"classes" if sheet.classed else "ramp"}">{keys}</div></figure>'
-    )
+    picture = io.BytesIO()
+    imsave(picture, band.picture(), format="png", metadata={"Software": "geosite"})
+    return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
 
 
-def _maps(folder: Path) -> Iterator[str]:
-    maps = main_maps(folder)
-    for heading, names in _GROUPS.items():
-        if present := {name: maps[name] for name in names if name in maps}:
-            bands = max(present.values(), key=len)
-            options = "".join(f'<option value="{sheet.band}">{escape(sheet.name)}</option>' for sheet in bands)
-            switch = f' <select aria-label="Band shown">{options}</select>' * (len(bands) > 1)
-            figures = (
-                _figure(s, MAIN_MAPS[name], switched=len(sheets) > 1)
-                for name, sheets in present.items()
-                for s in sheets
-            )
-            yield f'<section><h2>{heading}{switch}</h2><div class="row">{"".join(figures)}</div></section>'
+@cache
+def _templates() -> Environment:
+    """Whatever goes into a template is escaped, so users' text stays text."""
+    loader = FileSystemLoader(Path(__file__).parent / "templates")
+    templates = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    templates.filters["png_address"] = _png_address
+    return templates
+
+
+def _sigma_in_words(mean_z2: float) -> str:
+    if mean_z2 > 1.5:
+        return "too small"
+    return "larger than needed" if mean_z2 < 0.6 else "about right"
 
 
 def _verdicts(validation: pd.DataFrame) -> list[str]:
     """The fused map's validation in plain words."""
-    plain, lines = validation[validation["layer"] == "mean_only"].set_index("measure")["rmse"], []
+    rmse_of_mean = validation[validation["layer"] == "mean_only"].set_index("measure")["rmse"]
+    lines = []
     for row in validation[validation["layer"] == "fused"].itertuples():
-        sigma = "too small" if row.mean_z2 > 1.5 else "larger than needed" if row.mean_z2 < 0.6 else "about right"
-        skill = "better" if row.rmse < 0.97 * plain.get(row.measure, 0) else "no better"
+        skill = "better" if row.rmse < 0.97 * rmse_of_mean.get(row.measure, 0) else "no better"
         lines.append(
-            f"{row.measure}: {row.n} stations, each left out, "
-            f"were typically missed by a factor of {math.exp(row.rmse):.2f}, "
-            f"which is {skill} than taking the mean of the others. {row.coverage_95:.0%} lay within the 95 % range; "
-            f"sigma is {sigma}."
+            f"{row.measure}: {row.n} stations, each left out, were typically missed by a factor of "
+            f"{math.exp(row.rmse):.2f}, which is {skill} than taking the mean of the others. "
+            f"{row.coverage_95:.0%} lay within the 95 % range; sigma is {_sigma_in_words(row.mean_z2)}."
         )
-    if not (validation["measure"] != "vs30").any():
+    if (validation["measure"] == "vs30").all():
         lines.append("Amplification was not checked against recordings: it rests on models alone.")
     return lines
 
 
-def _variogram(name: str, table: pd.DataFrame) -> str:
-    far_m, top = table["lag_m"].max(), max(table[["semivariance", "model"]].max().max(), 1e-300)
-    x, y, model = 10 + 220 * table["lag_m"] / far_m, *(130 - 110 * table[c] / top for c in ("semivariance", "model"))
-    dots = "".join(f'<circle cx="{a:.1f}" cy="{b:.1f}" r="3"/>' for a, b in zip(x, y, strict=True) if pd.notna(b))
-    line = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, model, strict=True))
-    return (
-        f'<figure class="small"><figcaption>{escape(name)}</figcaption><svg viewBox="0 0 240 148" role="img">'
-        f'<path d="M10 15V130H235"/><polyline points="{line}"/>{dots}<text x="14" y="14">{top:.2g}</text>'
-        f'<text x="6" y="144">0</text><text x="235" y="144" text-anchor="end">{far_m / 1000:.3g} '
-        f"km</text></svg></figure>"
+@dataclass(frozen=True)
+class _Variogram:
+    """Its points as shares of the plot's width and height."""
+
+    caption: str
+    farthest_km: float
+    top: float
+    measured: list[tuple[float, float]]
+    model: list[tuple[float, float]]
+
+    @classmethod
+    def of(cls, labels: tuple[str, ...], lags: pd.DataFrame) -> "_Variogram":
+        farthest_m = lags["lag_m"].max()
+        top = max(lags["semivariance"].max(), lags["model"].max(), 1e-300)
+        shares = pd.DataFrame({"x": lags["lag_m"] / farthest_m}).join(lags[["semivariance", "model"]] / top)
+        measured = shares[["x", "semivariance"]].dropna().to_numpy().tolist()
+        return cls(", ".join(labels), farthest_m / 1000, top, measured, shares[["x", "model"]].to_numpy().tolist())
+
+
+def _variograms(tables: dict[str, pd.DataFrame]) -> list[_Variogram]:
+    if "variograms" not in tables:
+        return []
+    fields = tables["variograms"].groupby(["layer", "measure", "quantity"], sort=False)
+    return [_Variogram.of(labels, lags) for labels, lags in fields]
+
+
+def _table(described: ReportedTable, table: pd.DataFrame) -> dict[str, Any]:
+    """pandas escapes the cells."""
+    html = table[:_MOST_ROWS].to_html(index=False, border=0, na_rep="", float_format=described.number_format.format)
+    return {"described": described, "html": html, "rows": len(table), "is_cut": len(table) > _MOST_ROWS}
+
+
+def report_page(title: str, manifest: dict[str, Any], maps: list[list[Band]], tables: dict[str, pd.DataFrame]) -> str:
+    """`maps` has the bands of each map. Maps of one topic stand together."""
+    topics = {topic: list(of_topic) for topic, of_topic in groupby(maps, key=lambda bands: bands[0].map.topic)}
+    filled = [described for described in _TABLES if len(tables.get(described.name, ()))]
+    page = _templates().get_template("report.html")
+    return page.render(
+        title=title,
+        manifest=manifest,
+        topics=topics,
+        verdicts=_verdicts(tables["validation"]),
+        tables=[_table(described, tables[described.name]) for described in filled],
+        variograms=_variograms(tables),
     )
 
 
-def _list(heading: str, items: list[str]) -> str:
-    return f"<h2>{heading}</h2><ul>{''.join(f'<li>{escape(item)}</li>' for item in items or ['None.'])}</ul>"
-
-
-def _evidence(tables: dict[str, pd.DataFrame]) -> Iterator[str]:
-    for name, heading in _TABLES.items():
-        if len(table := tables.get(name, pd.DataFrame())):
-            style = "{:,.0f}" if name == "damage_totals" else "{:.3f}"
-            cells = table[:_MOST_ROWS].to_html(index=False, border=0, na_rep="", float_format=style.format)
-            rest = f"<p>{name}.csv has all {len(table):,} rows.</p>" * (len(table) > _MOST_ROWS)
-            yield f'<h2>{heading}</h2><div class="table">{cells}</div>{rest}'
-    if "variograms" in tables:
-        groups = tables["variograms"].groupby(["layer", "measure", "quantity"], sort=False)
-        figures = "".join(_variogram(", ".join(key), table) for key, table in groups)
-        yield f'<h2>Variograms: measured (dots) and as used (line)</h2><div class="row">{figures}</div>'
-
-
-def write_report(folder: Path, title: str, record: dict[str, Any], tables: dict[str, pd.DataFrame]) -> None:
-    synthetic = escape(", ".join(record["synthetic"]))
-    parts = [
-        f'<p class="alert">SYNTHETIC data in: {synthetic}. Not a map of real ground.</p>' * bool(synthetic),
-        f"<p>A regional estimate by geosite {record['geosite_version']}, "
-        f"and no substitute for a site investigation. Grid "
-        "north is up, and white has no data. About 95 % of sites should lie within the median times exp(±2 sigma). "
-        f'<a href="#warnings">Warnings: {len(record["warnings"])}.</a></p>',
-        *_maps(folder),
-        _list("How well it predicts", _verdicts(tables["validation"])),
-        '<a id="warnings"></a>',
-        *(
-            _list(name, record[key])
-            for name, key in (("Warnings", "warnings"), ("Assumptions", "assumptions"), ("Inputs", "understood"))
-        ),
-        *_evidence(tables),
-    ]
-    page = Template((Path(__file__).parent / "assets" / "report.html").read_text("utf-8"))
-    (folder / "report.html").write_text(page.substitute(title=escape(title), body="\n".join(parts)), "utf-8")
+def notebook_view(manifest: dict[str, Any], bands: list[Band], summary: str) -> str:
+    return _templates().get_template("notebook.html").render(manifest=manifest, bands=bands, summary=summary)

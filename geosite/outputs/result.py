@@ -11,52 +11,131 @@ import pandas as pd
 import xarray as xr
 
 from geosite.errors import InputError
+from geosite.grid.maps import Map
 from geosite.io.csv_out import read_own_csv
 from geosite.io.netcdf import open_netcdf
 from geosite.io.results_folder import FORMAT_VERSION, MANIFEST
 from geosite.io.vectors import read_vectors
 from geosite.outputs.summary import summarise
 
+BUILDINGS = "buildings"
+PICTURE_SIDE = 400  # cells across a map in a notebook
+
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Result:
-    """`maps` is lazy. `tables` holds each CSV file by its name, and `record` the content of run.json."""
+    """What a study found. Printed, it gives the closing summary; in a notebook it also shows its maps.
+
+    Parameters
+    ----------
+    maps : xarray.Dataset
+        Every map, lazy and with its CRS. Amplification is a factor, Vs30 is in m/s, and each sigma is of a natural
+        logarithm.
+    tables : dict of pandas.DataFrame
+        Each CSV file of the results, by its name without the ending.
+    record : dict
+        The content of run.json: settings, grid, assumptions and warnings.
+    buildings : geopandas.GeoDataFrame, optional
+        Every footprint with its damage, if the study has `[damage]`.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
+    >>> layer = {"kind": "vs30", "raster": grid.fillna(0) * 0 + 300, "sd_ln": 0.3, "synthetic": True}
+    >>> study = {"layer": [layer], "amplification": {"periods": [1.0]}}
+    >>> geosite.run(study).maps.amplification.dims
+    ('measure', 'y', 'x')
+    """
 
     maps: xr.Dataset
     tables: dict[str, pd.DataFrame]
     record: dict[str, Any]
     buildings: gpd.GeoDataFrame | None = None
+    _coarse_maps: xr.Dataset | None = None  # spares a notebook the work of a whole large map
 
     @property
     def validation(self) -> pd.DataFrame:
+        """The error and mean z² at stations left out, in ln units, by measure and layer."""
         return self.tables["validation"]
 
     @property
     def correlations(self) -> pd.DataFrame:
+        """Each layer's regression on the observed amplification, by measure."""
         return self.tables["correlations"]
 
     @property
     def warnings(self) -> list[str]:
+        """All that was left out, assumed or extrapolated."""
         return self.record["warnings"]
 
     def __repr__(self) -> str:
         return summarise(self.record, self.tables)
 
+    def _repr_html_(self) -> str:
+        """The first band of the first map of each topic, above the summary."""
+        from geosite.outputs.bands import bands_of_array
+        from geosite.outputs.catalogue import study_maps
+        from geosite.outputs.report import notebook_view
+
+        maps = self.maps if self._coarse_maps is None else self._coarse_maps
+        leading: dict[str, Map] = {}
+        for each in study_maps(maps, self.record["synthetic"]):
+            leading.setdefault(each.topic, each)
+        bands = [bands_of_array(each, maps[each.name], PICTURE_SIDE)[0] for each in leading.values()]
+        return notebook_view(self.record, bands, repr(self))
+
+
+ResultSource = Result | str | os.PathLike[str]
+
 
 def open_results(folder: str | os.PathLike[str]) -> Result:
-    """Open the folder that a run wrote."""
+    """Open the folder that a run wrote, with this or any earlier release.
+
+    Parameters
+    ----------
+    folder : path
+        The results folder, which holds run.json.
+
+    Returns
+    -------
+    Result
+        Its maps are read from study.nc as they are used.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
+    >>> layer = {"kind": "vs30", "raster": grid.fillna(0) * 0 + 300, "sd_ln": 0.3, "synthetic": True}
+    >>> study = {"layer": [layer], "amplification": {"periods": [1.0]}}
+    >>> import tempfile
+    >>> folder = tempfile.mkdtemp()
+    >>> _ = geosite.run(study, out=folder)
+    >>> round(float(geosite.open_results(folder).maps.vs30.max()))
+    300
+    """
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"a {type(folder).__name__} is not a study's results. Give the folder that a run wrote.")
     folder = Path(folder)
     if not (folder / MANIFEST).exists():
         remedy = f"Give {folder / 'results'}" if (folder / "results" / MANIFEST).exists() else "Run the study into it"
         raise InputError(f"{folder} does not hold whole geosite results: it has no {MANIFEST}. {remedy}.")
     try:
-        record = json.loads((folder / MANIFEST).read_text("utf-8"))
-        if record["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{folder} was written by geosite {record['geosite_version']}. Upgrade to open it.")
-        tables = {Path(name).stem: read_own_csv(folder / name) for name in record["files"] if name.endswith(".csv")}
-        buildings = (
-            read_vectors(folder / "buildings.gpkg", "buildings.gpkg") if "buildings.gpkg" in record["files"] else None
-        )
-        return Result(maps=open_netcdf(folder / "study.nc"), tables=tables, record=record, buildings=buildings)
+        return _read_folder(folder)
     except (OSError, KeyError, json.JSONDecodeError) as error:
         raise InputError(f"{folder} does not hold whole geosite results ({error}). Run the study into it.") from None
+
+
+def _read_folder(folder: Path) -> Result:
+    manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{folder} was written by geosite {manifest['geosite_version']}. Upgrade to open it.")
+    files = manifest["files"]
+    tables = {Path(name).stem: read_own_csv(folder / name) for name in files if name.endswith(".csv")}
+    buildings_file = f"{BUILDINGS}.gpkg"
+    buildings = read_vectors(folder / buildings_file, buildings_file) if buildings_file in files else None
+    return Result(maps=open_netcdf(folder / "study.nc"), tables=tables, record=manifest, buildings=buildings)
+
+
+def as_result(results: ResultSource) -> Result:
+    return results if isinstance(results, Result) else open_results(results)

@@ -1,6 +1,5 @@
-"""The values of finished maps at sites."""
+"""The values of maps at sites."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,39 +7,77 @@ import pandas as pd
 
 from geosite.errors import InputError, warn
 from geosite.grid.crs import LON_LAT
+from geosite.grid.maps import Classes
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.points import locate
 from geosite.io.rasters import open_raster
 from geosite.io.table import read_table
-from geosite.outputs.bands import main_maps
+from geosite.io.text import as_source
+from geosite.outputs.bands import band_names
+from geosite.outputs.map_set import MapSet, MapSource, map_set
 
 
-def values_at(folder: Path, sites: Sites) -> pd.DataFrame:
-    """A column for each band of the main maps: the value of the cell that holds the site."""
+def values_at(maps: MapSet, sites: Sites) -> pd.DataFrame:
+    """A column for each band: the value of the cell that holds the site, or the label of its class."""
     columns = {}
-    for name, sheets in main_maps(folder).items():
-        for sheet in sheets:
-            values = pd.Series(nearest(open_raster(sheet.path, name, band=sheet.band), sites))
-            labelled = values.map({value: label for value, _, label in sheet.legend}) if sheet.classed else values
-            columns[name if sheet.name == name else f"{name}_{sheet.name}"] = labelled
+    for each in maps.maps:
+        for number, band in enumerate(band_names(each), 1):
+            values = pd.Series(nearest(open_raster(maps.arrays[each.name], each.name, band=number), sites))
+            if isinstance(each.colours, Classes):
+                values = values.map(each.colours.by_value)
+            columns[each.name if each.bands is None else f"{each.name}_{band}"] = values
     return pd.DataFrame(columns)
 
 
-def sample(folder: Path, source: Any, crs: Any = None) -> pd.DataFrame:
-    """Every row of a table of points, with the maps' values beside it."""
-    table = read_table(source, "the points", crs=crs)
-    points = locate(table, crs)
-    values = values_at(folder, points.sites(LON_LAT)).set_axis(points.table.row_numbers)
+def sample(results: MapSource, points: Any, *, crs: Any = None, layer: str | None = None) -> pd.DataFrame:
+    """Read maps at sites.
+
+    Parameters
+    ----------
+    results : Result, path, xarray.Dataset or xarray.DataArray
+        A study's results or their folder, any gridded xarray with a CRS, or a raster file.
+    points : path, pandas.DataFrame or geopandas.GeoDataFrame
+        A table with positions, or a layer of points, in any CRS.
+    crs : str or pyproj.CRS, optional
+        That of the table's x and y, if they are not degrees.
+    layer : str, optional
+        The sheet or layer, if the file has several.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Every row of `points`, with a column for each band of each map, in the map's own unit. A value is that of the
+        cell that holds the site. A column of `points` with the name of a map gets the ending `_given`.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
+    >>> layer = {"kind": "vs30", "raster": grid.fillna(0) * 0 + 300, "sd_ln": 0.3, "synthetic": True}
+    >>> study = {"layer": [layer], "amplification": {"periods": [1.0]}}
+    >>> import pandas as pd
+    >>> sites = pd.DataFrame({"name": ["school"], "lon": [7.65], "lat": [45.05]})
+    >>> geosite.sample(geosite.run(study), sites)[["name", "vs30", "amplification_SA(1.0)"]].round(2)
+         name   vs30  amplification_SA(1.0)
+    0  school  300.0                   1.92
+    """
+    maps = map_set(results)
+    table = read_table(as_source(points), "the points", crs=crs, layer=layer)
+    located = locate(table, crs)
+    sites = located.sites(LON_LAT)
+    values = values_at(maps, sites).set_axis(located.table.row_numbers)
     outside = values.isna().all(axis=1).to_numpy()
     if outside.all():
         raise InputError(
-            f"{table.label} ({points.extent.place}) lies outside the maps. Check its coordinates and --crs."
+            f"{table.label} ({located.extent.place}) lies outside the maps. Check its coordinates and crs."
         )
     if outside.any():
-        warn(f"{table.label}, {points.table.rows_where(outside)}: the maps have no data there.")
-    names = [f"{name}_given" if name in values else name for name in table.header]
-    given = pd.DataFrame(np.array(table.cells), table.row_numbers, names)
+        warn(f"{table.label}, {located.table.rows_where(outside)}: the maps have no data there.")
     if table.geometry is not None:
-        values = values.assign(**dict(zip(("site_lon", "site_lat"), points.sites(LON_LAT).xy.T, strict=True)))
-    return given.join(values)
+        values = values.assign(site_lon=sites.x, site_lat=sites.y)
+    added = [*values.columns, "synthetic"] if maps.synthetic else list(values.columns)
+    names = [f"{name}_given" if name in added else name for name in table.header]
+    given = pd.DataFrame(np.array(table.cells), table.row_numbers, names).infer_objects()
+    sampled = given.join(values).reset_index(drop=True)
+    return sampled.assign(synthetic=True) if maps.synthetic else sampled

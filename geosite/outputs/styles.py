@@ -1,50 +1,12 @@
-"""Colour-blind-safe QGIS styles."""
+"""QGIS styles: the .qml beside each file, and the same renderers within a project."""
 
 import re
-from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-import numpy as np
+from geosite.grid.maps import Classes
+from geosite.outputs.legends import Legend, class_legend
 
-_STOPS = 9
-# Okabe & Ito's palette.
-CLASS_COLOURS = ("#E69F00", "#009E73", "#0072B2", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#000000")
-
-
-@dataclass(frozen=True)
-class Ramp:
-    colours: str  # a matplotlib colour map
-    logarithmic: bool = False
-    limits: tuple[float, float] | None = None
-
-    def stops(self, least: float, most: float) -> list[tuple[float, str]]:
-        from matplotlib import colormaps
-        from matplotlib.colors import to_hex
-
-        least, most = self.limits or ((least, most) if least <= most else (1.0, 1.0))
-        if most - least < 1e-3 * abs(most):
-            least, most = 0.9 * least, 1.1 * most
-        values = (np.geomspace if self.logarithmic else np.linspace)(least, most, _STOPS)
-        # The palest end is left off: it could be taken for nodata on a white page.
-        colours = colormaps[self.colours](np.linspace(0.04, 0.96, _STOPS))
-        return [(float(value), to_hex(colour)) for value, colour in zip(values, colours, strict=True)]
-
-
-RAMPS = {
-    "amplification": Ramp("inferno_r", logarithmic=True),
-    "vs30": Ramp("viridis_r", logarithmic=True),
-    "sigma": Ramp("BuPu"),
-    "vs30_sigma": Ramp("BuPu"),
-    "damage_probability": Ramp("YlOrRd", limits=(0.0, 1.0)),
-    "liquefaction": Ramp("PuRd", limits=(0.0, 24.0)),
-    "weight": Ramp("YlGnBu", limits=(0.0, 1.0)),
-}
-
-
-def _document(title: str) -> Element:
-    root = Element("qgis", version="3.22", styleCategories="AllStyleCategories")
-    SubElement(SubElement(root, "resourceMetadata"), "title").text = title
-    return root
+_NO_RESULT_COLOUR = "#ffffff"
 
 
 def xml_text(root: Element) -> str:
@@ -53,47 +15,56 @@ def xml_text(root: Element) -> str:
     return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", tostring(root, encoding="unicode")) + "\n"
 
 
-def band_renderer(band: int, legend: list[tuple[float, str, str]], *, classed: bool) -> Element:
-    pipe, low, high = Element("pipe"), repr(legend[0][0]), repr(legend[-1][0])
-    renderer = SubElement(pipe, "rasterrenderer", band=str(band), opacity="1", type="paletted")
-    if classed:
-        entries, tag = SubElement(renderer, "colorPalette"), "paletteEntry"
-    else:
-        renderer.attrib |= {"type": "singlebandpseudocolor", "classificationMin": low, "classificationMax": high}
-        limits = {"colorRampType": "INTERPOLATED", "minimumValue": low, "maximumValue": high}
-        entries, tag = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", limits), "item"
-    for value, colour, label in legend:
-        SubElement(entries, tag, value=str(int(value) if classed else value), color=colour, alpha="255", label=label)
+def style_text(title: str, renderer: Element) -> str:
+    root = Element("qgis", version="3.22", styleCategories="AllStyleCategories")
+    SubElement(SubElement(root, "resourceMetadata"), "title").text = title
+    root.append(renderer)
+    return xml_text(root)
+
+
+def band_renderer(number: int, legend: Legend) -> Element:
+    pipe = Element("pipe")
+    renderer = SubElement(pipe, "rasterrenderer", band=str(number), opacity="1")
+    if legend.classed:
+        renderer.set("type", "paletted")
+        palette = SubElement(renderer, "colorPalette")
+        for stop in legend.stops:
+            SubElement(
+                palette, "paletteEntry", value=f"{stop.value:.0f}", color=stop.colour, alpha="255", label=stop.label
+            )
+        return pipe
+    low, high = repr(legend.stops[0].value), repr(legend.stops[-1].value)
+    renderer.attrib |= {"type": "singlebandpseudocolor", "classificationMin": low, "classificationMax": high}
+    limits = {"colorRampType": "INTERPOLATED", "minimumValue": low, "maximumValue": high}
+    shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", limits)
+    for stop in legend.stops:
+        SubElement(shader, "item", value=repr(stop.value), color=stop.colour, alpha="255", label=stop.label)
     return pipe
 
 
-def raster_style(title: str, legend: list[tuple[float, str, str]], *, classed: bool) -> str:
-    root = _document(title)
-    root.append(band_renderer(1, legend, classed=classed))
-    return xml_text(root)
+def _add_symbol(symbols: Element, number: int, kind: str, painter: str, properties: dict[str, str]) -> None:
+    symbol = SubElement(symbols, "symbol", name=str(number), type=kind, alpha="1")
+    layer = SubElement(symbol, "layer", {"class": painter})
+    for key, value in properties.items():
+        SubElement(layer, "prop", k=key, v=value)
 
 
-def point_style(title: str) -> str:
-    root = _document(title)
-    symbols = SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols")
-    marker = SubElement(SubElement(symbols, "symbol", name="0", type="marker"), "layer", {"class": "SimpleMarker"})
-    for key, value in (("name", "triangle"), ("color", "#ffffff"), ("outline_color", "#000000"), ("size", "2.4")):
-        SubElement(marker, "prop", k=key, v=value)
-    return xml_text(root)
+def point_renderer() -> Element:
+    renderer = Element("renderer-v2", type="singleSymbol")
+    triangle = {"name": "triangle", "color": "#ffffff", "outline_color": "#000000", "size": "2.4"}
+    _add_symbol(SubElement(renderer, "symbols"), 0, "marker", "SimpleMarker", triangle)
+    return renderer
 
 
-def category_style(title: str, column: str, labels: list[str], colours: tuple[str, ...]) -> str:
-    """Polygons by a column of classes counted from 0; those without one are white."""
-    root = _document(title)
-    renderer = SubElement(root, "renderer-v2", type="categorizedSymbol", attr=column)
-    categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
-    for i, (label, colour) in enumerate(zip([*labels, "no result"], [*colours, "#ffffff"], strict=True)):
-        SubElement(
-            categories, "category", value=str(i) if i < len(labels) else "", symbol=str(i), label=label, render="true"
-        )
-        fill = SubElement(
-            SubElement(symbols, "symbol", name=str(i), type="fill", alpha="1"), "layer", {"class": "SimpleFill"}
-        )
-        for key, value in (("color", colour), ("outline_color", "#555555"), ("outline_width", "0.05")):
-            SubElement(fill, "prop", k=key, v=value)
-    return xml_text(root)
+def category_renderer(column: str, classes: Classes) -> Element:
+    """Polygons by a column of classes; those without one are white."""
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr=column)
+    categories = SubElement(renderer, "categories")
+    symbols = SubElement(renderer, "symbols")
+    entries = [(f"{stop.value:.0f}", stop.label, stop.colour) for stop in class_legend(classes).stops]
+    entries.append(("", "no result", _NO_RESULT_COLOUR))
+    for number, (value, label, colour) in enumerate(entries):
+        SubElement(categories, "category", value=value, symbol=str(number), label=label, render="true")
+        fill = {"color": colour, "outline_color": "#555555", "outline_width": "0.05"}
+        _add_symbol(symbols, number, "fill", "SimpleFill", fill)
+    return renderer

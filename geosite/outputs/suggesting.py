@@ -1,67 +1,126 @@
 """Where one more measurement would cut the map's variance most."""
 
 import math
+from numbers import Integral, Real
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy.signal import fftconvolve
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.geostats.variogram import Matern
 from geosite.grid.crs import LON_LAT, parse_crs, transform
-from geosite.outputs.result import Result
+from geosite.outputs.result import Result, ResultSource, as_result
 
 _SIDE = 250
+_MOST_PLACES = 200
 _SURVEY_VARIANCE = 0.1**2  # a site known this well gains little from a survey
 
 
 def _correlation(result: Result, range_km: float | None) -> Matern:
+    """A model whose sill is the share of the variance that neighbours have in common."""
     if range_km is not None:
-        if not 0 < range_km < math.inf:
-            raise InputError(f"--range-km is {range_km:g}. Give a distance above zero.")
+        if not (isinstance(range_km, Real) and 0 < range_km < math.inf):
+            raise InputError(f"range_km (--range-km) is {range_km}. Give a distance above zero.")
         return Matern(sill=1.0, range_m=1000 * range_km, smoothness=0.5)
     fitted = result.tables.get("variograms", pd.DataFrame(columns=["measure", "range_m"])).dropna(subset="range_m")
     if fitted.empty:
-        raise InputError("these results have no variogram to say how far a measurement reaches. Give --range-km.")
-    row = (fitted[fitted["measure"] == "vs30"] if (fitted["measure"] == "vs30").any() else fitted).iloc[-1]
-    return Matern(
-        sill=row["sill"] / (row["sill"] + row["nugget"]), range_m=row["range_m"], smoothness=row["smoothness"]
-    )
+        raise InputError(
+            "these results have no variogram to say how far a measurement reaches. Give range_km (--range-km)."
+        )
+    of_vs30 = fitted[fitted["measure"] == "vs30"]
+    row = (fitted if of_vs30.empty else of_vs30).iloc[-1]
+    shared = row["sill"] / (row["sill"] + row["nugget"])
+    return Matern(sill=shared, range_m=row["range_m"], smoothness=row["smoothness"])
 
 
-def _weights(result: Result, x: Floats, y: Floats) -> Floats:
+def _importance(result: Result, x: Floats, y: Floats) -> Floats:
+    """Of each cell: the number of buildings in it, or else the same everywhere."""
     if result.buildings is None:
         return np.ones((y.size, x.size))
     analysed = result.buildings.dropna(subset="p_slight").to_crs(result.maps.rio.crs).representative_point()
-    rows, columns = (np.searchsorted((axis[1:] + axis[:-1]) / 2, v) for axis, v in ((-y, -analysed.y), (x, analysed.x)))
+    columns = np.searchsorted((x[1:] + x[:-1]) / 2, analysed.x)
+    rows = np.searchsorted(-(y[1:] + y[:-1]) / 2, -analysed.y)  # y falls from row to row
     return np.bincount(rows * x.size + columns, minlength=x.size * y.size).reshape(y.size, x.size).astype(float)
 
 
-def suggest(result: Result, count: int, range_km: float | None) -> pd.DataFrame:
-    """Each place is chosen as if those before it had been measured.
+def _share_explained(model: Matern, shape: tuple[int, ...], cell_m: float) -> Floats:
+    """Of the shared variance, at every offset that one cell can have from another."""
+    down_m, across_m = (cell_m * np.arange(1 - count, count) for count in shape)
+    return (model.covariance(np.hypot(down_m[:, None], across_m)) / model.sill) ** 2
 
-    The map's errors are taken to be correlated as its variogram says, so that a measurement at c removes the share
-    correlation(x - c)² of the variance at x, its nugget aside.
-    That is exact far from other stations, and generous near them.
-    """
-    model, step = _correlation(result, range_km), math.ceil(max(result.maps.sizes["x"], result.maps.sizes["y"]) / _SIDE)
-    sigma = result.maps.vs30_sigma if "vs30_sigma" in result.maps else result.maps.sigma.mean("measure")
-    sigma = sigma.thin(x=step, y=step)
-    x, y, variance = sigma.x.to_numpy(), sigma.y.to_numpy(), np.nan_to_num(sigma.to_numpy().astype(float)) ** 2
-    down, across = (
-        step * result.record["grid"]["resolution_m"] * np.arange(1 - axis.size, axis.size) for axis in (y, x)
-    )
-    explained, weights = (model.covariance(np.hypot(down[:, None], across)) / model.sill) ** 2, _weights(result, x, y)
-    rows: list[dict[str, float]] = []
-    total, shared, local = (weights * variance).sum(), model.sill * variance, (1 - model.sill) * variance
+
+def _best_cells(
+    variance: Floats, importance: Floats, model: Matern, cell_m: float, count: int
+) -> tuple[list[tuple[int, int]], list[float]]:
+    """Each cell's row and column, and the share of the map's variance that measuring it removes."""
+    rows, columns = variance.shape
+    explained = _share_explained(model, variance.shape, cell_m)
+    total = (importance * variance).sum()
+    shared = model.sill * variance
+    local = variance - shared
+    cells, cuts = [], []
     for _ in range(count):
         learnt = shared / (shared + local + _SURVEY_VARIANCE)
-        gain = learnt * fftconvolve(weights * shared, explained, mode="same")
-        i, j = np.unravel_index(gain.argmax(), gain.shape)
-        (lon,), (lat,) = transform(parse_crs(result.record["grid"]["crs"]), LON_LAT, x[[j]], y[[i]])
-        place = {"rank": len(rows) + 1, "lon": lon, "lat": lat}
-        rows.append(place | {"variance_cut_percent": 100 * gain[i, j] / total, "range_km": model.range_m / 1000})
-        shared *= 1 - learnt[i, j] * explained[y.size - 1 - i :, x.size - 1 - j :][: y.size, : x.size]
-        shared[i, j] = 0.0
-    return pd.DataFrame(rows)
+        gain = learnt * fftconvolve(importance * shared, explained, mode="same")
+        row, column = map(int, np.unravel_index(gain.argmax(), gain.shape))
+        cells.append((row, column))
+        cuts.append(gain[row, column] / total)
+        around_it = explained[rows - 1 - row :, columns - 1 - column :][:rows, :columns]
+        shared *= 1 - learnt[row, column] * around_it
+        shared[row, column] = 0.0
+    return cells, cuts
+
+
+def _sigma(maps: xr.Dataset) -> xr.DataArray:
+    return maps.vs30_sigma if "vs30_sigma" in maps else maps.sigma.mean("measure")
+
+
+def suggest(results: ResultSource, count: int = 10, *, range_km: float | None = None) -> pd.DataFrame:
+    """Find where more measurements would cut the variance of a study's map most.
+
+    Each place is chosen as if those before it had been measured. The map's errors are taken to be correlated as its
+    variogram says, so that a measurement at c removes the share correlation(x - c)² of the variance at x, its nugget
+    aside. That is exact far from other stations, and generous near them. Where the study has buildings, each cell
+    counts by their number.
+
+    Parameters
+    ----------
+    results : Result or path
+        A study's results, or their folder.
+    count : int, default 10
+        How many places, up to 200.
+    range_km : float, optional
+        How far ground stays alike, in km. By default, as the study fitted it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `rank`, `lon` and `lat` in degrees, `variance_cut_percent` and `range_km`.
+
+    Examples
+    --------
+    >>> import geosite
+    >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
+    >>> layer = {"kind": "vs30", "raster": grid.fillna(0) * 0 + 300, "sd_ln": 0.3, "synthetic": True}
+    >>> study = {"layer": [layer], "amplification": {"periods": [1.0]}}
+    >>> geosite.suggest(geosite.run(study), 2, range_km=5)["rank"].tolist()
+    [1, 2]
+    """
+    if not (isinstance(count, Integral) and 1 <= count <= _MOST_PLACES):
+        raise InputError(f"count is {count}. Give a whole number from 1 to {_MOST_PLACES}.")
+    result = as_result(results)
+    model = _correlation(result, range_km)
+    step = math.ceil(max(result.maps.sizes["x"], result.maps.sizes["y"]) / _SIDE)
+    sigma = _sigma(result.maps).thin(x=step, y=step)
+    x, y = sigma.x.to_numpy(), sigma.y.to_numpy()
+    variance = np.nan_to_num(sigma.to_numpy().astype(float)) ** 2
+    grid = result.record["grid"]
+    cells, cuts = _best_cells(variance, _importance(result, x, y), model, step * grid["resolution_m"], count)
+    rows, columns = np.transpose(cells)
+    lon, lat = transform(parse_crs(grid["crs"]), LON_LAT, x[columns], y[rows])
+    places = pd.DataFrame({"rank": np.arange(count) + 1, "lon": lon, "lat": lat})
+    places = places.assign(variance_cut_percent=100 * np.array(cuts), range_km=model.range_m / 1000)
+    return places.assign(synthetic=True) if result.record["synthetic"] else places

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from geosite.hazards.kinds import HAZARDS
+
 _WIDTH = 100
 
 
@@ -41,46 +43,30 @@ def _validation_lines(title: str, table: pd.DataFrame) -> list[str]:
     return lines
 
 
-def _liquefaction_lines(table: pd.DataFrame) -> list[str]:
-    index = table["lpi"]
-    lines = [
-        "",
-        f"Liquefaction index: over 5 at {(index > 5).sum()} of {len(index)} soundings, "
-        f"over 15 at {(index > 15).sum()}.",
-    ]
-    if table["z_left_out"].notna().any():
-        rmse, mean_z2 = ((index - table["lpi_left_out"]) ** 2).mean() ** 0.5, (table["z_left_out"] ** 2).mean()
-        lines.append(
-            f"  Soundings left out are missed by {rmse:.1f} (by {index.std():.1f} by their mean); "
-            f"mean z2 {mean_z2:.2f}."
-        )
-    return lines
+def _site_response_line(table: pd.DataFrame) -> str:
+    total = table.sum(numeric_only=True)
+    return (
+        f"Site response: {total['analyses']:,.0f} analyses; {total['unconverged']:,.0f} did not converge; "
+        f"{total['over_1_percent_strain']:,.0f} passed 1 % strain."
+    )
 
 
-def summarise(record: dict[str, Any], tables: dict[str, pd.DataFrame]) -> str:
-    """`record` is the content of run.json."""
-    lines = [record["title"]]
-    if record["synthetic"]:
-        lines.append(f"SYNTHETIC data in: {', '.join(record['synthetic'])}. Not a map of real ground.")
-    lines += _section("Inputs", record["understood"])
-    lines += _section("Assumptions", record["assumptions"])
+def summarise(manifest: dict[str, Any], tables: dict[str, pd.DataFrame]) -> str:
+    """`manifest` is the content of run.json."""
+    lines = [manifest["title"]]
+    if manifest["synthetic"]:
+        lines.append(f"SYNTHETIC data in: {', '.join(manifest['synthetic'])}. Not a map of real ground.")
+    lines += _section("Inputs", manifest["understood"])
+    lines += _section("Assumptions", manifest["assumptions"])
     if "validation" in tables:
         explained = "(ln units; mean z2 is near 1 where sigma is right)"
         lines += _validation_lines(f"Fused map at stations left out {explained}", tables["validation"])
     if "validation_blocks" in tables:
         lines += _validation_lines("Fused map at whole blocks left out", tables["validation_blocks"])
     if "site_response" in tables:
-        analyses, unconverged, strained = tables["site_response"][
-            ["analyses", "unconverged", "over_1_percent_strain"]
-        ].sum()
-        lines += [
-            "",
-            f"Site response: {analyses:,} analyses; {unconverged:,} did not converge; {strained:,} passed 1 % strain.",
-        ]
-    if "damage_totals" in tables:
-        counts = ", ".join(f"{count:,.0f} {state}" for state, count in tables["damage_totals"].iloc[0, 3:].items())
-        lines += ["", f"Expected buildings by damage: {counts}."]
-    if "liquefaction_soundings" in tables:
-        lines += _liquefaction_lines(tables["liquefaction_soundings"])
-    lines += _section("Warnings", record["warnings"])
+        lines += ["", _site_response_line(tables["site_response"])]
+    for hazard in HAZARDS:
+        if of_hazard := hazard.summarise(tables):
+            lines += ["", *of_hazard]
+    lines += _section("Warnings", manifest["warnings"])
     return "\n".join(lines)

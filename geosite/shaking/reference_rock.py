@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import Measure
-from geosite.shaking.models import boore_atkinson
-from geosite.shaking.models.boore_atkinson import REFERENCE_VS30_MPS
+from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
+from geosite.shaking.models.model import FIRM_ROCK_MPS
 from geosite.shaking.records.record import Record
 from geosite.shaking.stochastic import (
     DISTANCES_KM,
@@ -27,9 +27,9 @@ _KAPPAS_S = (0.0, 0.2)
 
 def rock_model(vs30_mps: float, kappa_s: float | None, stress_bar: float = 172.0) -> StochasticModel:
     """The generic site with that Vs30. Hard rock has a usual kappa; the 760 m/s site has none."""
-    if vs30_mps not in (REFERENCE_VS30_MPS, *HARD_ROCKS_MPS):
+    if vs30_mps not in (FIRM_ROCK_MPS, *HARD_ROCKS_MPS):
         raise InputError(f"there is no generic site with Vs30 {vs30_mps:g} m/s. Give 760, 2000 or 3000.")
-    if kappa_s is None and vs30_mps == REFERENCE_VS30_MPS:
+    if kappa_s is None and vs30_mps == FIRM_ROCK_MPS:
         raise InputError("the 760 m/s site needs its kappa. Give it in seconds; 0.01 to 0.03 is usual.")
     kappa_s = HARD_ROCK_KAPPA_S if kappa_s is None else kappa_s
     require_in_range("kappa", kappa_s, _KAPPAS_S, " s")
@@ -38,16 +38,14 @@ def rock_model(vs30_mps: float, kappa_s: float | None, stress_bar: float = 172.0
 
 def _ln_over_760(vs30_mps: float, measures: tuple[Measure, ...]) -> Floats:
     """Step 1 of the procedure, with Boore & Atkinson's linear site term. Hard rock is left to the next steps."""
-    if vs30_mps in (REFERENCE_VS30_MPS, *HARD_ROCKS_MPS):
+    if vs30_mps in (FIRM_ROCK_MPS, *HARD_ROCKS_MPS):
         return np.zeros(len(measures))
-    low, high = boore_atkinson.VS30_RANGE_MPS
+    low, high = BOORE_ATKINSON.vs30_range_mps
     if not low <= vs30_mps <= high:
         raise InputError(
             f"Vs30 {vs30_mps:g} m/s is outside the range of the adjustment. Give {low:g} to {high:g}, 2000 or 3000."
         )
-    return np.log(vs30_mps / REFERENCE_VS30_MPS) * np.array(
-        [boore_atkinson.COEFFICIENTS.at(m)["blin"] for m in measures]
-    )
+    return np.log(vs30_mps / FIRM_ROCK_MPS) * BOORE_ATKINSON.linear_slopes(measures)
 
 
 def adjust(
@@ -82,7 +80,7 @@ def adjust(
     require_in_range("distance", distances, DISTANCES_KM, " km")
     if magnitude is not None:
         require_in_range("magnitude", magnitude, MAGNITUDES)
-    rocks = [vs30 if vs30 in HARD_ROCKS_MPS else REFERENCE_VS30_MPS for vs30 in (from_vs30_mps, to_vs30_mps)]
+    rocks = [vs30 if vs30 in HARD_ROCKS_MPS else FIRM_ROCK_MPS for vs30 in (from_vs30_mps, to_vs30_mps)]
     if rocks[0] != rocks[1]:
         source, target = (rock_model(rock, None if rock in HARD_ROCKS_MPS else kappa_s) for rock in rocks)
         if fourier:

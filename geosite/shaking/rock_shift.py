@@ -17,6 +17,11 @@ from geosite.shaking.scenario import WEAK_MOTION, Scenario
 from geosite.shaking.stochastic import DISTANCES_KM
 
 _DISTANCES_KM = np.geomspace(*DISTANCES_KM, 30)
+_CONVERSIONS = {
+    "cena": "Reference rocks are converted by Boore & Campbell (2017), whose 760 m/s site is a thin layer over hard "
+    "rock in central and eastern North America. The conversion's own uncertainty is not in sigma.",
+    "boore_atkinson": "Reference rocks are converted by the linear site term of Boore & Atkinson (2008).",
+}
 
 
 class ReferenceRockKeys(Section):
@@ -29,6 +34,10 @@ class ReferenceRockKeys(Section):
         if self.kappa_s is not None and self.conversion != "cena":
             raise ValueError('kappa_s has no effect without conversion = "cena". Remove it')
         return self
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [] if self.conversion is None else [_CONVERSIONS[self.conversion]]
 
 
 @dataclass(frozen=True, eq=False)

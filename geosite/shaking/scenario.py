@@ -7,11 +7,14 @@ import shapely
 from pyproj import CRS
 
 from geosite._arrays import Floats
-from geosite.errors import InputError
+from geosite.errors import InputError, about, warn
 from geosite.grid.crs import LON_LAT, centre_of, equidistant_from, transform, transform_shapes
 from geosite.grid.sites import Sites
 from geosite.shaking.measure import Measure
-from geosite.shaking.models.boore_atkinson import ln_rock_motion
+from geosite.shaking.models.kinds import DEFAULT_MODEL, GROUND_MOTION_MODELS
+from geosite.shaking.models.model import GroundMotionModel, SourceToSite
+
+_FARTHEST_CREDIBLE_KM = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,7 @@ class Source:
         return shapely.distance(self.shape, shapely.points(x, y)) / 1000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Scenario:
     """`source` is a place, or one Joyner-Boore distance in km for every site. A NaN rake is unspecified."""
 
@@ -42,22 +45,56 @@ class Scenario:
     rake_deg: float
     source: Source | float | None
     depth_km: float = 3.0  # of the rupture's top
+    model: GroundMotionModel = GROUND_MOTION_MODELS[DEFAULT_MODEL]
+
+    @property
+    def has_place(self) -> bool:
+        return isinstance(self.source, Source)
+
+    def require_location(self) -> Source | float:
+        if self.source is None:
+            raise InputError("[scenario] has no location. Add epicentre = { lon = ..., lat = ... } or rupture.")
+        return self.source
 
     def rjb_km(self, sites: Sites) -> Floats:
-        source = self.source
-        if source is None:
-            raise InputError("[scenario] has no location. Add epicentre = { lon = ..., lat = ... } or rupture.")
+        source = self.require_location()
         if isinstance(source, Source):
             return sites.once(source, lambda: source.rjb_km(sites))
         return np.full(len(sites), source)
 
     def rupture_distance_km(self, sites: Sites) -> Floats:
-        return np.hypot(self.rjb_km(sites), self.depth_km if isinstance(self.source, Source) else 0.0)
+        return np.hypot(self.rjb_km(sites), self.depth_km if self.has_place else 0.0)
+
+    def seen_from(self, sites: Sites) -> SourceToSite:
+        return SourceToSite(magnitude=self.magnitude, rjb_km=self.rjb_km(sites), rake_deg=self.rake_deg)
 
     def ln_rock_motion(self, measure: Measure, sites: Sites) -> Floats:
-        return ln_rock_motion(measure, self.magnitude, self.rjb_km(sites), self.rake_deg)
+        return self.model.ln_rock_motion(measure, self.seen_from(sites))
+
+    def total_sigma(self, measure: Measure, sites: Sites) -> Floats:
+        return np.broadcast_to(self.model.total_sigma(measure, self.seen_from(sites)), len(sites))
+
+    def require_near(self, sites: Sites) -> None:
+        rjb_km = self.rjb_km(sites)
+        if rjb_km.size and rjb_km.min() > _FARTHEST_CREDIBLE_KM:
+            raise InputError(
+                f"[scenario]: the earthquake is {rjb_km.min():,.0f} km from the map. Check its lon and lat."
+            )
+
+    def warn_of_range(self, sites: Sites) -> None:
+        """`sites` are an even sample of the map."""
+        model = self.model
+        low, high = model.magnitude_range
+        if not low <= self.magnitude <= high:
+            warn(f"[scenario]: M {self.magnitude:g} extrapolates {model.citation}, which covers M {low:g}-{high:g}.")
+        far = self.rjb_km(sites) > model.farthest_km
+        if far.any():
+            warn(
+                f"[scenario]: {about(far.mean())} of the map is beyond the {model.farthest_km:g} km that "
+                f"{model.citation} covers."
+            )
 
 
-# Table 4 has no linear limit, so weak motion must be a definite one. This gives 0.027 g on rock,
-# where the site terms of Boore & Atkinson and of Borcherdt no longer depend on intensity.
+# The slope model of Thompson et al. (2011) has no linear limit, so weak motion must be a definite one. This gives
+# 0.027 g on rock, where the site models no longer depend on intensity.
 WEAK_MOTION = Scenario(magnitude=6.0, rake_deg=0.0, source=70.0)

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from geosite.errors import InputError
 from geosite.io.text import read_text
+from geosite.layers.kinds import LAYER_KINDS
 from geosite.study.schema import Study
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
@@ -25,13 +26,10 @@ def _parse_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # as pasted from a web page
     except tomllib.TOMLDecodeError as error:
-        twice = "twice" in str(error) or "overwrite" in str(error)
-        hint = (
-            "Each layer starts with [[layer]]; no other name may repeat"
-            if twice
-            else "Text needs straight quotes, and decimals a point"
-        )
-        raise InputError(f"{path.name}: not valid TOML: {error}. {hint}.") from None
+        raise InputError(
+            f"{path.name}: not valid TOML: {error}. Text needs straight quotes, and decimals a point. "
+            "Each layer starts with [[layer]]; no other name may repeat."
+        ) from None
 
 
 def _sections_in(annotation: Any) -> list[type[BaseModel]]:
@@ -40,22 +38,33 @@ def _sections_in(annotation: Any) -> list[type[BaseModel]]:
     return [section for part in get_args(annotation) for section in _sections_in(part)]
 
 
+def _kind_of(section: type[BaseModel]) -> str | None:
+    return get_args(section.model_fields["kind"].annotation)[0] if "kind" in section.model_fields else None
+
+
 def _known_keys(path: list[str]) -> list[str]:
+    """Those of the section at a path, whose steps are keys, or the kind of a layer."""
     sections: list[type[BaseModel]] = [Study]
     for step in path:
-        of_kind = [
-            s for s in sections if "kind" in s.model_fields and get_args(s.model_fields["kind"].annotation) == (step,)
-        ]
+        of_kind = [section for section in sections if _kind_of(section) == step]
         sections = of_kind or _sections_in(sections[0].model_fields[step].annotation)
     return list(sections[0].model_fields)
+
+
+def _place(location: list[str | int], path: list[str]) -> str:
+    """As the study file writes it, such as "[grid] bounds" or "[[layer]] 2 dem"."""
+    if location[:1] == ["layer"]:
+        numbers = [str(int(step) + 1) for step in location[1:2]]
+        return " ".join(["[[layer]]", *numbers, *path[2:]])
+    if len(path) > 1:
+        return " ".join([f"[{path[0]}]", *path[1:]])
+    return "".join(path)
 
 
 def _explain(error: Any) -> str:
     location = list(error["loc"])
     path = [step for step in location if isinstance(step, str)]
-    place = " ".join(f"[{step}]" if i == 0 and len(path) > 1 else step for i, step in enumerate(path))
-    if location[:1] == ["layer"]:
-        place = " ".join(["[[layer]]", *(str(step + 1) for step in location[1:2]), *path[2:]])
+    place = _place(location, path)
     match error["type"]:
         case "extra_forbidden" if path[-1] == "title":
             return f"{place}: the title belongs at the top of the file, above the first section."
@@ -66,10 +75,7 @@ def _explain(error: Any) -> str:
         case "missing" if isinstance(location[-1], str):
             return f"{place} is missing. Add it."
         case "union_tag_invalid" | "union_tag_not_found":
-            kinds = [
-                get_args(s.model_fields["kind"].annotation)[0]
-                for s in _sections_in(Study.model_fields["layer"].annotation)
-            ]
+            kinds = [str(_kind_of(kind)) for kind in LAYER_KINDS]
             return f"{place}: kind must be one of {', '.join(kinds)}."
         case "list_type" if path == ["layer"]:
             return "each layer starts with [[layer]], in double brackets."
@@ -84,13 +90,13 @@ def _explain(error: Any) -> str:
 
 def load_study(source: StudySource) -> tuple[Study, Path | None]:
     """The study, and its file if it has one."""
-    path = None
-    if not isinstance(source, Mapping):
-        path = Path(source)
-        path = path / "study.toml" if path.is_dir() else path
-    keys = _parse_toml(path) if path else dict(source)  # type: ignore[arg-type]
-    if path:
-        keys.setdefault("title", path.stem)
+    if isinstance(source, Mapping):
+        path, keys = None, dict(source)
+    elif isinstance(source, str | os.PathLike):
+        path = Path(source) / "study.toml" if Path(source).is_dir() else Path(source)
+        keys = {"title": path.stem} | _parse_toml(path)
+    else:
+        raise InputError(f"a {type(source).__name__} is not a study. Give the path of its file, or a dict of its keys.")
     try:
         return Study.model_validate(keys, context={"folder": path.parent if path else Path()}), path
     except ValidationError as invalid:

@@ -12,11 +12,10 @@ from pyproj import CRS
 from geosite._version import __version__
 from geosite.geostats.variogram import Matern
 from geosite.grid.crs import crs_name
-from geosite.hazards.damage.typology import DEFAULT_TYPOLOGY
 from geosite.io.results_folder import FORMAT_VERSION
-from geosite.study.caveats import assumptions
 from geosite.study.plan import Plan
 
+_PACKAGE = Path(__file__).parents[1]
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".shx")
 
 
@@ -52,30 +51,33 @@ def describe(plan: Plan, warnings: list[str]) -> dict[str, Any]:
         "title": plan.study.title,
         "synthetic": plan.synthetic,
         "understood": plan.understood,
-        "assumptions": assumptions(plan),
+        "assumptions": plan.assumptions,
         "warnings": warnings,
     }
 
 
-def make_record(plan: Plan, warnings: list[str], files: set[Path]) -> dict[str, Any]:
+def _input_hashes(files: set[Path], folder: Path) -> dict[str, str]:
+    """Of the user's files. The package's own tables go with its version."""
+    beside = {path.with_suffix(part) for path in files if path.suffix == ".shp" for part in _SHAPEFILE_PARTS}
+    inputs = [path for path in sorted(files | beside) if path.is_file() and not path.is_relative_to(_PACKAGE)]
+    return {_name(path, folder): _sha256(path) for path in inputs}
+
+
+def make_manifest(plan: Plan, warnings: list[str], files: set[Path]) -> dict[str, Any]:
     folder = plan.path.parent if plan.path else Path()
-    files = files | {path.with_suffix(part) for path in files if path.suffix == ".shp" for part in _SHAPEFILE_PARTS}
-    settings = _plain(plan.study, folder)
     grid = plan.grid
-    seeded = {name: getattr(plan.study, name) for name in ("site_response", "damage")}
+    seeds = {name: section.seed for name, section in plan.study if hasattr(section, "seed")}
     return {
         "format_version": FORMAT_VERSION,
         "geosite_version": __version__,
         **describe(plan, warnings),
-        "settings": settings,
+        "settings": _plain(plan.study, folder),
         "grid": {
             "crs": crs_name(grid.crs) if grid.crs.to_authority() else grid.crs.to_wkt(),
             "resolution_m": grid.cell_m,
             "bounds_m": list(grid.bounds),
             "shape": list(grid.shape),
         },
-        "seeds": {"station_subsets": 0} | {name: keys.seed for name, keys in seeded.items() if keys},
-        "input_sha256": {
-            _name(path, folder): _sha256(path) for path in sorted(files) if path.is_file() and path != DEFAULT_TYPOLOGY
-        },
+        "seeds": {"station_subsets": 0} | seeds,
+        "input_sha256": _input_hashes(files, folder),
     }

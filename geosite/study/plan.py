@@ -1,55 +1,44 @@
 """A study with every input read and checked, and nothing fitted yet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from geosite._arrays import Mask
-from geosite.errors import InputError, collect_warnings, concerning
-from geosite.fusion.calibration import require_calibratable
-from geosite.fusion.maps import plane_count
-from geosite.fusion.observations import Observations, locate_observations, observe
-from geosite.grid.crs import crs_name, transform_shapes
-from geosite.grid.extent import Extent
+from geosite.fusion import caveats
+from geosite.fusion.evidence import Evidence
+from geosite.fusion.maps import ground_maps, layer_labels
+from geosite.fusion.observations import observe
+from geosite.grid.crs import crs_name
 from geosite.grid.grid import Grid
-from geosite.grid.polygons import NO_POLYGON, PolygonIndex
+from geosite.grid.maps import Map
 from geosite.grid.sites import Sites
-from geosite.hazards.damage.city import City, read_city
-from geosite.hazards.liquefaction.inputs import Ground, read_ground
-from geosite.hazards.surface_motion import require_shaking
-from geosite.io.points import Points
-from geosite.io.table import read_table
-from geosite.io.text import label_of
-from geosite.io.vectors import polygons_in, read_vectors, vector_extent
-from geosite.layers.layer import Context, Layer
-from geosite.library.grids import choose_grid, grid_extent
-from geosite.library.kriged import near_the_map
-from geosite.shaking.models.boore_atkinson import REFERENCE_VS30_MPS
-from geosite.shaking.rock_shift import ReferenceRockKeys, RockShift, rock_shift
-from geosite.shaking.scenario import WEAK_MOTION
-from geosite.shaking.scenario_keys import read_scenario
-from geosite.shaking.site_terms import SITE_TERMS, SiteTerm
+from geosite.hazards.hazard import CheckedHazard, Hazard
+from geosite.layers.layer import Context
+from geosite.library.grids import grid_extent
+from geosite.shaking.models.kinds import SITE_MODELS
+from geosite.shaking.models.model import SiteModel
+from geosite.shaking.rock_shift import ReferenceRockKeys
+from geosite.shaking.scenario import WEAK_MOTION, Scenario
 from geosite.soil.zones.simulation import Simulation
+from geosite.study.opening import OpenedStudy
 from geosite.study.schema import Study
 
-_MOST_CELLS = 2_000_000_000
 _BYTES_PER_VALUE = 10  # the scratch raster or the GeoTIFF with its overviews, and the NetCDF copy
+_PREVIEW_SIDE = 128
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     study: Study
     path: Path | None
-    context: Context
-    layers: tuple[Layer, ...]
-    observations: Observations | None
-    site_term: SiteTerm
-    shifts: dict[str, RockShift | None]
+    evidence: Evidence
+    hazards: list[tuple[Hazard, CheckedHazard]]
     mapped: Callable[[Sites], Mask] | None
-    city: City | None
-    ground: Ground | None
+
+    @property
+    def context(self) -> Context:
+        return self.evidence.context
 
     @property
     def grid(self) -> Grid:
@@ -57,139 +46,120 @@ class Plan:
 
     @property
     def synthetic(self) -> list[str]:
-        pairs = zip(self.layers, self.study.layer, strict=True)
+        pairs = zip(self.evidence.layers, self.study.layer, strict=True)
         layers = [layer.name for layer, keys in pairs if keys.synthetic or layer.synthetic]
-        others = {"buildings": self.study.damage, "soundings": self.study.liquefaction}
-        return layers + [name for name, keys in others.items() if keys and keys.synthetic]
+        return layers + [hazard.exposed for hazard, keys in self.study.hazards if keys.synthetic]
+
+    @property
+    def _layer_labels(self) -> dict[str, str]:
+        return layer_labels([layer.name for layer in self.evidence.layers], self.synthetic)
+
+    @property
+    def maps(self) -> list[Map]:
+        """All that the study may make."""
+        measures = list(map(str, self.context.measures))
+        carry_vs30 = [layer.name for layer in self.evidence.layers if layer.vs30 is not None]
+        of_hazards = [each for hazard, _ in self.hazards for each in hazard.maps]
+        return ground_maps(measures, self._layer_labels, carry_vs30) + of_hazards
 
     @property
     def disk_bytes(self) -> int:
-        carry_vs30 = sum(layer.vs30 is not None for layer in self.layers)
-        planes = plane_count(len(self.context.measures), len(self.layers), carry_vs30)
-        planes += 5 * bool(self.city) + 3 * bool(self.ground)
-        return _BYTES_PER_VALUE * self.grid.size * planes
+        return _BYTES_PER_VALUE * self.grid.size * sum(each.plane_count for each in self.maps)
+
+    def preview_sites(self) -> Sites:
+        """An even sample of the map, for warnings that state a share of it."""
+        coarse = self.grid.thinned(_PREVIEW_SIDE)
+        sites = coarse.sites(coarse.whole)
+        return sites if self.mapped is None else sites.take(self.mapped(sites))
 
     @property
     def understood(self) -> list[str]:
         grid = self.grid
+        rows, columns = grid.shape
         lines = [
-            f"grid: {grid.shape[1]:,} x {grid.shape[0]:,} = {grid.size:,} cells of {grid.cell_m:g} m in "
-            f"{crs_name(grid.crs)}, "
+            f"grid: {columns:,} x {rows:,} = {grid.size:,} cells of {grid.cell_m:g} m in {crs_name(grid.crs)}, "
             f"{grid_extent(grid).place}; needs up to {self.disk_bytes / 1e6 + 1:,.0f} MB of disk",
             f"measures: {', '.join(map(str, self.context.measures))}",
         ]
-        for layer in self.layers:
-            lines.append(f"{layer.name}{' (synthetic)' * (layer.name in self.synthetic)}: {layer.description}")
-        lines += [f"site response: {self.context.simulation.description}"] if self.context.simulation else []
-        lines += [f"damage: {self.city.description}"] if self.city else []
-        lines += [f"liquefaction: {self.ground.description}"] if self.ground else []
-        return lines + ([f"observed: {self.observations.description}"] if self.observations else [])
+        lines += [f"{self._layer_labels[layer.name]}: {layer.description}" for layer in self.evidence.layers]
+        if self.context.simulation is not None:
+            lines.append(f"site response: {self.context.simulation.description}")
+        lines += [f"{hazard.section}: {checked.description}" for hazard, checked in self.hazards]
+        if self.evidence.observations is not None:
+            lines.append(f"observed: {self.evidence.observations.description}")
+        return lines
+
+    @property
+    def assumptions(self) -> list[str]:
+        of_hazards = [line for _, checked in self.hazards for line in checked.assumptions]
+        of_layers = [line for layer in self.evidence.layers for line in layer.assumptions]
+        return list(dict.fromkeys(caveats.assumptions(self.evidence) + of_hazards + of_layers))
 
 
-@dataclass(frozen=True)
-class _Within:
-    polygons: PolygonIndex
-
-    def __call__(self, sites: Sites) -> Mask:
-        return self.polygons.labels_at(sites) != NO_POLYGON
-
-
-def _area(grid: Grid, stations: list[Points]) -> Extent:
-    with collect_warnings():  # the layers report the stations that they leave out
-        xy = np.vstack([np.reshape(grid.bounds, (2, 2)), *(near_the_map(points, grid)[1].xy for points in stations)])
-    return Extent.of_box("the map", grid.crs, (*xy.min(axis=0), *xy.max(axis=0)))
-
-
-def _shift(layer: Layer, context: Context) -> RockShift | None:
-    subject = f'layer "{layer.name}"'
-    if layer.rock_factors is None:
-        return rock_shift(subject, layer.reference_vs30_mps, context.rock, context.measures, context.scenario)
-    if layer.reference_vs30_mps == context.rock.vs30_mps:
-        raise InputError(f"{subject} has rock_factors, but to which rock? State vs30_mps under [reference_rock].")
-    return RockShift(np.log(layer.rock_factors)[None], context.scenario)
+def _reference_rock(
+    study: Study, opened: OpenedStudy, scenario: Scenario, site_model: SiteModel, simulation: Simulation | None
+) -> ReferenceRockKeys:
+    """As stated; else the rock that all layers share; else that of the scenario's model."""
+    if study.reference_rock is not None:
+        return study.reference_rock
+    own_rocks_mps = set()
+    for keys, layer in zip(study.layer, opened.layers, strict=True):
+        source = simulation if keys.needs_site_response and simulation else site_model
+        own_rocks_mps.add(layer.reference_vs30_mps or source.reference_vs30_mps)
+    if len(own_rocks_mps) == 1 and opened.observed is None:
+        return ReferenceRockKeys(vs30_mps=own_rocks_mps.pop())
+    return ReferenceRockKeys(vs30_mps=scenario.model.reference_vs30_mps)
 
 
-def _on_reference_rock(observations: Observations, context: Context) -> Observations:
-    shift = rock_shift(observations.label, REFERENCE_VS30_MPS, context.rock, context.measures, context.scenario)
-    if shift is None:
-        return observations
-    return replace(observations, ln_amplification=observations.ln_amplification + shift.at(observations.sites))
-
-
-def _require_covered(layers: tuple[Layer, ...], site_term: SiteTerm, context: Context) -> None:
-    """Published models need periods within their range, and a scenario with a place."""
-    if any(layer.amplification is None for layer in layers):
-        with concerning("[amplification] periods"):
-            for measure in context.measures:
-                site_term.coefficients.around(measure)
-    context.scenario.rjb_km(context.grid.sites((slice(0, 1), slice(0, 1))))
+def _check_scenario(plan: Plan) -> None:
+    scenario = plan.context.scenario
+    shapes_the_maps = bool(plan.hazards) or plan.evidence.observations is None
+    if scenario is WEAK_MOTION or not shapes_the_maps:
+        return
+    sites = plan.preview_sites()
+    scenario.require_near(sites)
+    if plan.hazards or plan.evidence.uses_scenario_model:
+        scenario.warn_of_range(sites)
 
 
 def make_plan(study: Study, path: Path | None) -> Plan:
     keys = study.amplification
-    scenario = read_scenario(study.scenario) if study.scenario else None
-    opened = [layer.open() for layer in study.layer]
-    stations = [layer.stations for layer in opened if layer.stations]
-    observed = []
-    if keys.observed is not None:
-        observed.append(
-            locate_observations(read_table(keys.observed, "the observed table", crs=keys.crs), keys.crs, stations)
-        )
-    mask_label = label_of(study.grid.mask, "[grid] mask")
-    mask = None if study.grid.mask is None else read_vectors(study.grid.mask, mask_label)
+    stated_scenario = study.scenario.read() if study.scenario else None
+    scenario = stated_scenario or WEAK_MOTION
+    site_model = SITE_MODELS[keys.site_model] if keys.site_model else scenario.model
 
-    extents = [layer.extent for layer in opened if layer.extent] + [points.extent for points in observed]
-    soundings = study.liquefaction.open() if study.liquefaction else None
-    sounded = [soundings.points] if soundings else []
-    extents += [points.extent for points in sounded]
-    rasters = [layer.raster for layer in opened if layer.raster]
-    buildings = study.damage.open() if study.damage else None
-    focus = vector_extent(mask, mask_label) if mask is not None else buildings[1] if buildings else None
-    grid = choose_grid(study.grid, extents + ([buildings[1]] if buildings else []), rasters, focus)
-    if grid.size > _MOST_CELLS:
-        raise InputError(
-            f"a grid of {grid.size:,} cells is too large for any disk or run; the limit is {_MOST_CELLS:,}. "
-            "Raise resolution_m, which is in metres, or narrow bounds under [grid]."
-        )
+    opened = OpenedStudy.of(study)
+    grid = opened.choose_grid()
     simulation = Simulation.of(study.site_response, keys.measures) if study.site_response else None
-    simulated_mps = simulation.reference_vs30_mps if simulation else REFERENCE_VS30_MPS
-    own_rocks = {layer.reference_vs30_mps or simulated_mps for layer in opened}
-    usual_mps = own_rocks.pop() if len(own_rocks) == 1 and not observed else REFERENCE_VS30_MPS
-    rock = study.reference_rock or ReferenceRockKeys(vs30_mps=usual_mps)
-    area = _area(grid, stations + observed + sounded)
-    context = Context(grid, area, keys.measures, scenario or WEAK_MOTION, bool(observed), rock, simulation)
-    layers = tuple(layer.bind(context) for layer in opened)
+    context = Context(
+        grid=grid,
+        area=opened.area(grid),
+        measures=keys.measures,
+        scenario=scenario,
+        calibrated=opened.observed is not None,
+        rock=_reference_rock(study, opened, scenario, site_model, simulation),
+        simulation=simulation,
+    )
 
-    site_term = SITE_TERMS[keys.site_model or "boore_atkinson"]
-    observations, shifts = None, {}
-    if observed:
+    layers = tuple(layer.bind(context) for layer in opened.layers)
+    observations = None
+    if opened.observed is not None:
         observations = observe(
-            observed[0],
+            opened.observed,
             grid=grid,
             measures=keys.measures,
-            scenario=scenario,
+            scenario=stated_scenario,
+            model=scenario.model,
             rjb_column=keys.rjb_column,
-            stations=stations,
+            stations=opened.stations,
         )
-        observations = _on_reference_rock(observations, context)
-        for layer in layers:
-            require_calibratable(layer, observations)
-    else:
-        _require_covered(layers, site_term, context)
-        shifts = {layer.name: _shift(layer, context) for layer in layers}
-    city = None
-    if study.damage and buildings:
-        require_shaking(context, "[damage]")
-        city = read_city(study.damage, buildings[0], buildings[1].label, context)
-    ground = read_ground(study.liquefaction, soundings, context) if study.liquefaction and soundings else None
-    mapped = None
-    if mask is not None:
-        polygons, feature = polygons_in(mask, mask_label, context.area)
-        mapped = _Within(PolygonIndex(polygons, 0 * feature))
-    elif not (buildings or study.grid.given("bounds", "like")) and (
-        sheets := [each for each in extents if each.has_area]
-    ):
-        # The grid is their bounding box; kriging alone would fill its corners, as if they were part of the study.
-        hulls = np.array([transform_shapes(sheet.crs, grid.crs, sheet.hull) for sheet in sheets])
-        mapped = _Within(PolygonIndex(hulls, np.zeros(len(hulls), dtype=int)))
-    return Plan(study, path, context, layers, observations, site_term, shifts, mapped, city, ground)
+    evidence = Evidence.checked(context, layers, observations, site_model)
+    hazards = [
+        (hazard, inputs.bind(context)) for (hazard, _), inputs in zip(study.hazards, opened.hazards, strict=True)
+    ]
+
+    plan = Plan(
+        study=study, path=path, evidence=evidence, hazards=hazards, mapped=opened.mapped_cells(grid, context.area)
+    )
+    _check_scenario(plan)
+    return plan

@@ -1,96 +1,76 @@
-"""The keys of a study."""
+"""The sections of a study. Each room defines the keys of its own."""
 
 from collections import Counter
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Self, Union
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
+from geosite.fusion.keys import AmplificationKeys, ValidationKeys
 from geosite.fusion.validation import FUSED, MEAN_ONLY
-from geosite.hazards.damage.city import DamageKeys
-from geosite.hazards.liquefaction.inputs import LiquefactionKeys
-from geosite.io.section import Input, Positive, Section
-from geosite.layers.custom import CustomKeys
-from geosite.layers.f0 import F0Keys
-from geosite.layers.geology.layer import GeologyKeys
-from geosite.layers.profiles import ProfilesKeys
-from geosite.layers.slope.layer import SlopeKeys
-from geosite.layers.vs30 import Vs30Keys
-from geosite.layers.zones.layer import ZonesKeys
+from geosite.hazards.hazard import Hazard, HazardKeys
+from geosite.hazards.kinds import HAZARDS
+from geosite.io.results_folder import file_stem
+from geosite.io.section import Section
+from geosite.layers.kinds import LAYER_KINDS
+from geosite.layers.layer import LayerKeys
 from geosite.library.grids import GridKeys
-from geosite.shaking.measure import Measure
 from geosite.shaking.rock_shift import ReferenceRockKeys
 from geosite.shaking.scenario_keys import ScenarioKeys
 from geosite.soil.zones.simulation import SiteResponseKeys
-from geosite.study.products import file_stem
 
-AnyLayer = SlopeKeys | GeologyKeys | Vs30Keys | F0Keys | ProfilesKeys | ZonesKeys | CustomKeys
-
-
-class AmplificationKeys(Section):
-    periods: Annotated[tuple[Any, ...], Field(min_length=1)] = ("PGA", 0.2, 0.5, 1.0, 2.0)
-    method: Literal["conditioned", "published"] = "conditioned"
-    site_model: Literal["boore_atkinson", "borcherdt"] | None = None
-    observed: Input = None
-    rjb_column: str | None = None
-    crs: object = None
-
-    @field_validator("periods")
-    @classmethod
-    def _distinct_periods(cls, periods: tuple[Any, ...]) -> tuple[Any, ...]:
-        counts = Counter(map(Measure.parse, periods))
-        if repeated := [measure for measure, count in counts.items() if count > 1]:
-            raise ValueError(f"{repeated[0]} is listed twice. Keep one")
-        return tuple(measure.as_period for measure in counts)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.refuse_beside("observed", "site_model")
-        if self.observed is None and (keys := self.given("rjb_column", "crs")):
-            raise ValueError(f"{keys[0]} describes a table of observations. Add observed, or remove it")
-        return self
-
-    @property
-    def measures(self) -> tuple[Measure, ...]:
-        return tuple(map(Measure.parse, self.periods))
+if TYPE_CHECKING:  # a type checker cannot follow types that are made from lists
+    _AnyLayer = LayerKeys
+    _HazardSections = Section
+else:
+    _AnyLayer = Annotated[Union[LAYER_KINDS], Field(discriminator="kind")]  # noqa: UP007
+    _sections = {hazard.section: (hazard.keys | None, None) for hazard in HAZARDS}
+    _HazardSections = create_model("HazardSections", __base__=Section, **_sections)
 
 
-class ValidationKeys(Section):
-    block_km: Positive | None = None
+def _numbered(layers: list[LayerKeys]) -> list[LayerKeys]:
+    """A second unnamed layer of a kind is called kind_2."""
+    seen: Counter[str] = Counter()
+    named = []
+    for layer in layers:
+        name = layer.title
+        seen[name] += 1
+        if layer.name is None and seen[name] > 1:
+            name += f"_{seen[name]}"
+        named.append(layer.model_copy(update={"name": name}))
+    return named
 
 
-class Study(Section):
+class Study(_HazardSections):
     title: str = "Untitled study"
     grid: GridKeys = GridKeys()
     scenario: ScenarioKeys | None = None
     amplification: AmplificationKeys = AmplificationKeys()
     reference_rock: ReferenceRockKeys | None = None
     site_response: SiteResponseKeys | None = None
-    damage: DamageKeys | None = None
-    liquefaction: LiquefactionKeys | None = None
     validation: ValidationKeys = ValidationKeys()
-    layer: Annotated[list[Annotated[AnyLayer, Field(discriminator="kind")]], Field(min_length=1, max_length=50)]
+    layer: Annotated[list[_AnyLayer], Field(min_length=1, max_length=50)]
+
+    @property
+    def hazards(self) -> list[tuple[Hazard, HazardKeys]]:
+        """Those that have a section."""
+        sections = [(hazard, getattr(self, hazard.section)) for hazard in HAZARDS]
+        return [(hazard, keys) for hazard, keys in sections if keys is not None]
 
     @field_validator("layer")
     @classmethod
-    def _distinct_names(cls, layers: list[AnyLayer]) -> list[AnyLayer]:
-        """A second unnamed layer of a kind is called kind_2."""
-        seen: Counter[str] = Counter()
-        named = []
-        for layer in layers:
-            seen[layer.title] += 1
-            number = f"_{seen[layer.title]}" if layer.name is None and seen[layer.title] > 1 else ""
-            named.append(layer.model_copy(update={"name": layer.title + number}))
+    def _distinct_names(cls, layers: list[LayerKeys]) -> list[LayerKeys]:
+        named = _numbered(layers)
         stems = Counter([FUSED, MEAN_ONLY, *(file_stem(layer.title) for layer in named)])
         if taken := [stem for stem, count in stems.items() if count > 1]:
             raise ValueError(f'the name "{taken[0]}" is taken. Give each layer its own')
         return named
 
     @model_validator(mode="after")
-    def _simulated_zones_are_mapped(self) -> Self:
-        waiting = any(isinstance(layer, ZonesKeys) and layer.model is None for layer in self.layer)
+    def _site_response_is_mapped(self) -> Self:
+        waiting = [layer.kind for layer in self.layer if layer.needs_site_response]
         if waiting and self.site_response is None:
             raise ValueError(
-                'a zones layer needs parameters. Add model = "table.csv" to it, or a [site_response] section'
+                f'a {waiting[0]} layer needs parameters. Add model = "table.csv" to it, or a [site_response] section'
             )
         if self.site_response is not None and not waiting:
             raise ValueError(

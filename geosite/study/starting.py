@@ -1,6 +1,7 @@
 """A first study file, from what lies in a folder."""
 
 import json
+import os
 import re
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from geosite.io.points import has_positions
 from geosite.io.results_folder import MANIFEST
 from geosite.io.table import Table, read_table
 from geosite.io.vectors import VECTOR_SUFFIXES
+from geosite.io.writing import writing_to
 from geosite.layers.geology.layer import unit_column
 from geosite.soil.vs30_tables import find_vs30_column
 
@@ -106,11 +108,32 @@ def study_text(folder: Path) -> str:
     return "\n".join([_OPENING.format(title=_quoted(folder.resolve().name)), *layers, *rest]).rstrip() + "\n"
 
 
-def write_study(folder: Path) -> Path:
-    path = folder / "study.toml"
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. Give the one that holds your files.")
-    if path.exists():
-        raise OutputError(f"{path} exists, and is not replaced. Rename it first.")
-    path.write_text(study_text(folder), "utf-8")
+def init(folder: str | os.PathLike[str] = ".") -> Path:
+    """Draft a study.toml from the names and columns of the files in a folder.
+
+    Parameters
+    ----------
+    folder : path, default "."
+        It is searched one folder deep. A study.toml that is there already is never replaced.
+
+    Returns
+    -------
+    pathlib.Path
+        The study file. Its comments name each file that was not used.
+
+    Examples
+    --------
+    >>> import geosite, pathlib, tempfile
+    >>> folder = pathlib.Path(tempfile.mkdtemp())
+    >>> _ = (folder / "synthetic.csv").write_text("lon,lat,vs30\\n7.6,45.0,300\\n7.7,45.1,420\\n")
+    >>> 'stations = "synthetic.csv"' in geosite.init(folder).read_text()
+    True
+    """
+    with writing_to(folder) as place:
+        path = place / "study.toml"
+        if not place.is_dir():
+            raise InputError(f"{place} is not a folder. Give the one that holds your files.")
+        if path.exists():
+            raise OutputError(f"{path} exists, and is not replaced. Rename it first.")
+        path.write_text(study_text(place), "utf-8")
     return path

@@ -9,7 +9,8 @@ from geosite.hazards.damage.motions import MotionPair
 from geosite.hazards.damage.shares import default_shares, read_typology
 from geosite.hazards.damage.typology import CONCRETE, DEFAULT_TYPOLOGY, MASONRY, MATERIALS, STATES, STEEL
 from geosite.shaking.measure import PGA, Measure
-from geosite.shaking.models.boore_atkinson import COEFFICIENTS, ln_motion
+from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
+from tests.ground_motion import ln_motion
 from tests.support import alike_stock, friuli_files
 
 PGA_G = np.geomspace(0.02, 5, 40)
@@ -29,9 +30,13 @@ def main():
     curves assume.
     """
     site = 7.0, np.array([15.0]), np.array([270.0])
-    shape = np.concatenate([ln_motion(Measure.parse(t), *site) - ln_motion(PGA, *site) for t in COEFFICIENTS.periods_s])
+    shape = np.concatenate(
+        [ln_motion(Measure.parse(t), *site) - ln_motion(PGA, *site) for t in BOORE_ATKINSON.coefficients.periods_s]
+    )
     demand = Demand(
-        np.array(COEFFICIENTS.periods_s), np.log(PGA_G)[:, None] + shape, np.zeros((PGA_G.size, shape.size))
+        np.array(BOORE_ATKINSON.coefficients.periods_s),
+        np.log(PGA_G)[:, None] + shape,
+        np.zeros((PGA_G.size, shape.size)),
     )
     motions = [simulate_record(7, 15, kappa_s=0.04, dt_s=0.01, seed=seed) for seed in range(10)]
     synthetic = [MotionPair(*motions[i : i + 2]) for i in range(0, 10, 2)]

@@ -7,14 +7,14 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from geosite.examples import groningen
+from geosite.jobs.progress import Progress
+from geosite.jobs.resumable import run_jobs
+from geosite.jobs.workers import Workers
 from geosite.shaking.measure import Measure
 from geosite.soil.zones.fit import flattened, spread, table_1
 from geosite.soil.zones.intensity_model import fit_intensity_model
 from geosite.soil.zones.runs import MEDIAN, Batch, run_batch
 from geosite.soil.zones.simulation import Simulation, SiteResponseKeys
-from geosite.study.progress import Progress
-from geosite.study.resumable import run_jobs
-from geosite.study.workers import Workers
 from tests.benchmarks._timing import peak_gb, timed
 
 RUNNER = partial(run_jobs, "", None, Workers(2), Progress(shown=False))

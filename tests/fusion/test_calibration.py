@@ -8,10 +8,9 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.shaking.measure import Measure
-from geosite.shaking.models.boore_atkinson import ln_motion, ln_rock_motion
 from geosite.study.loading import load_study
 from geosite.study.plan import make_plan
-from geosite.study.running import fit_models
+from tests.ground_motion import ln_motion, ln_rock_motion
 from tests.support import SOUTH, WEST, at, raster, stations, strips, study, three_layers
 
 ONE_SECOND = Measure.parse(1)
@@ -22,7 +21,7 @@ VS30 = {"kind": "vs30", "stations": POINTS}
 
 
 def observed_values(table, **keys):
-    return make_plan(*load_study(study(VS30, observed=table, **keys))).observations
+    return make_plan(*load_study(study(VS30, observed=table, **keys))).evidence.observations
 
 
 def test_geology_is_a_weighted_regression():
@@ -58,10 +57,10 @@ def test_leave_one_out_of_a_regression_equals_press():
 def test_leaving_a_station_out_equals_a_study_that_never_had_it():
     def fitted(keep):
         plan = make_plan(*load_study(study(*three_layers(POINTS[keep]), observed=OBSERVED[keep])))
-        return plan, *fit_models(plan)
+        return plan, *plan.evidence.fit(conditioned=True)
 
     plan, model, vs30 = fitted(np.full(24, True))
-    site = plan.observations.sites.take(np.array([0]))
+    site = plan.evidence.observations.sites.take(np.array([0]))
     _, fresh, fresh_vs30 = fitted(np.arange(24) != 0)
     for whole, without in ((model, fresh), (vs30, fresh_vs30)):
         ours, theirs = whole.without(lambda xy: np.hypot(*(xy - site.xy).T) < 1).fused.at(site), without.fused.at(site)

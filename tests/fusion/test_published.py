@@ -9,7 +9,7 @@ from pykrige.ok import OrdinaryKriging
 
 import geosite
 from geosite.shaking.measure import PGA, Measure
-from geosite.shaking.models.boore_atkinson import ln_motion, ln_rock_motion
+from tests.ground_motion import ln_motion, ln_rock_motion
 from tests.support import SOUTH, WEST, at, raster, stations, strips, study, three_layers, with_lon_lat
 
 SITE_TO_SITE = 0.481  # at 1 s

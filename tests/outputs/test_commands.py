@@ -15,7 +15,18 @@ import geosite
 from geosite.cli import app
 from tests.browser import opened
 from tests.hazards.damage.test_damage import city_study, row_of
-from tests.support import WEST, at, hills, raster, require_qgis, stations, strips, study, three_layers, with_lon_lat
+from tests.support import (
+    WEST,
+    assert_opens_in_qgis,
+    at,
+    hills,
+    raster,
+    stations,
+    strips,
+    study,
+    three_layers,
+    with_lon_lat,
+)
 
 TITLE = '</title><script>document.title = "run"</script> $a_{ & \x07'
 POINTS = stations(40).cx[: WEST + 10_000, :]
@@ -50,7 +61,7 @@ def test_init_writes_a_study_that_runs(tmp_path):
 def test_the_project_opens_after_its_folder_has_moved(folder, tmp_path):
     tree = parse(folder / "project.qgs").find("layer-tree-group")
     assert [tree[0].get("name"), *(layer.get("name") for layer in tree[1])] == ["Stations", "PGA", "SA(1.0)"]
-    assert require_qgis()(tmp_path, folder / "project.qgs").endswith("\n0 faults in 1 files\n")
+    assert_opens_in_qgis(tmp_path, folder / "project.qgs")
 
 
 def test_the_report_switches_periods_and_keeps_text_as_text(folder, tmp_path):

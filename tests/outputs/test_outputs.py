@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import geosite
-from tests.support import hills, raster, require_qgis, stations, strips, study, three_layers
+from tests.support import assert_opens_in_qgis, hills, raster, stations, strips, study, three_layers
 
 AWKWARD = '=<b>"rock" & soil'
 
@@ -75,7 +75,8 @@ def test_the_record_and_the_tables(folder):
 
 
 def test_every_geotiff_opens_styled_in_qgis(folder, tmp_path):
-    assert "0 faults in 20 files" in require_qgis()(tmp_path, *folder.rglob("*.tif"))
+    assert len(rasters := list(folder.rglob("*.tif"))) == 20
+    assert_opens_in_qgis(tmp_path, *rasters)
 
 
 @pytest.mark.parametrize("calibrated", [False, True])

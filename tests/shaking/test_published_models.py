@@ -10,8 +10,9 @@ from geosite.grid.crs import GEOD, LON_LAT
 from geosite.grid.sites import Sites
 from geosite.layers.slope.models import TABLE_4, wald_allen_ln_vs30
 from geosite.shaking.measure import PGA, PGV, Measure
-from geosite.shaking.models import boore_atkinson, borcherdt
+from geosite.shaking.models.borcherdt import BORCHERDT
 from geosite.shaking.scenario import WEAK_MOTION, Source
+from tests.ground_motion import ln_motion
 from tests.support import UTM, shared
 
 
@@ -20,7 +21,7 @@ def test_boore_atkinson_equals_the_check_values():
     rake = table["mechanism"].map({"U": np.nan, "SS": 0, "NM": -90, "NS": -90, "RV": 90, "RS": 90}).to_numpy()
     for column, period in zip(table.columns[4:], ["PGA", "PGV", 0.2, 1, 3], strict=True):
         magnitude, rjb_km, vs30 = table[["mw", "rjb_km", "vs30_m_s"]].to_numpy().T
-        ours = boore_atkinson.ln_motion(Measure.parse(period), magnitude, rjb_km, vs30, rake)
+        ours = ln_motion(Measure.parse(period), magnitude, rjb_km, vs30, rake)
         assert_allclose(np.exp(ours), table[column], rtol=1e-3)
 
 
@@ -30,7 +31,7 @@ def test_table_4_is_interpolated_in_log_period():
     assert TABLE_4.at(Measure.parse(6**0.5))["b0"] == pytest.approx((-0.342 - 0.523) / 2, abs=1e-5)
 
 
-@pytest.mark.parametrize(("model", "period"), [(TABLE_4, 12), (TABLE_4, 0.005), (borcherdt.COEFFICIENTS, 3)])
+@pytest.mark.parametrize(("model", "period"), [(TABLE_4, 12), (TABLE_4, 0.005), (BORCHERDT.coefficients, 3)])
 def test_a_period_outside_a_model_is_refused(model, period):
     with pytest.raises(InputError, match="outside the range"):
         model.at(Measure.parse(period))
@@ -38,7 +39,7 @@ def test_a_period_outside_a_model_is_refused(model, period):
 
 def test_borcherdt_factors_worked_by_hand():
     measures = (PGA, Measure.parse(1.0))
-    factors = np.exp(borcherdt.ln_site_terms(measures, np.log([190.0] * 3), np.log([0.02, 0.25, 0.9])))
+    factors = np.exp(BORCHERDT.ln_site_terms(measures, np.log([190.0] * 3), np.log([0.02, 0.25, 0.9])))
     assert_allclose(factors, 4 ** np.array([[0.35, 0.175, -0.05], [0.65, 0.565, 0.45]]))
 
 

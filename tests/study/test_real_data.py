@@ -83,9 +83,9 @@ def test_observations_from_record_files_agree_with_the_flatfile():
     scenario = {"magnitude": 6.36, "rake_deg": 90}
     keys = parkfield_study(periods=["PGA"], observed=shared("records/coalinga1983/index.csv")) | {"scenario": scenario}
     flatfile = pd.read_csv(keys["amplification"]["observed"]).rename(columns={"flatfile_rotd50_pga_g": "pga_g"})
-    from_files = make_plan(*load_study(keys)).observations.ln_amplification
+    from_files = make_plan(*load_study(keys)).evidence.observations.ln_amplification
     keys["amplification"]["observed"] = flatfile
-    assert_allclose(from_files, make_plan(*load_study(keys)).observations.ln_amplification, atol=0.005)
+    assert_allclose(from_files, make_plan(*load_study(keys)).evidence.observations.ln_amplification, atol=0.005)
 
 
 def bay_area_study():

@@ -16,31 +16,29 @@ from geosite.hazards.damage.maps import median_state
 from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, Assessment, Demand
 from geosite.hazards.damage.motions import MotionPair
 from geosite.hazards.damage.typology import ERAS, MATERIALS, SECTORS, STATES, era_of
-from geosite.hazards.surface_motion import amplified_periods, surface_motion
 from geosite.jobs import Runner
-from geosite.layers.layer import Context
-from geosite.library.estimate import Estimator
 from geosite.shaking.measure import Measure
-from geosite.shaking.models import boore_atkinson
+from geosite.shaking.scenario import Scenario
 from geosite.shaking.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel
+from geosite.shaking.surface import SurfaceShaking
 
 _DRAWS_PER_BLOCK = 5000
 _SYNTHETIC_PAIRS = 5
 
 
-def surface_demand(city: City, amplification: Estimator, context: Context) -> Demand:
-    periods_s = np.unique(
-        [*boore_atkinson.COEFFICIENTS.periods_s, *np.clip(list(amplified_periods(context)), 0.01, 10)]
-    )
-    ln_median_g, sigma = surface_motion(Measure.parse_all(periods_s), city.centres, amplification, context)
+def surface_demand(city: City, shaking: SurfaceShaking) -> Demand:
+    model_periods_s = shaking.scenario.model.coefficients.periods_s
+    amplified_s = np.clip(shaking.amplified_periods_s, model_periods_s[0], model_periods_s[-1])
+    periods_s = np.unique([*model_periods_s, *amplified_s])
+    ln_median_g, sigma = shaking.at(Measure.parse_all(periods_s), city.centres)
     return Demand(periods_s, ln_median_g.T, sigma.T)
 
 
-def _synthetic_pairs(city: City, context: Context) -> list[MotionPair]:
+def _synthetic_pairs(city: City, scenario: Scenario) -> list[MotionPair]:
     """Only their duration and spectral shape matter, as they are scaled; the kappa is that of ordinary firm rock."""
     model, random = StochasticModel(kappa_s=0.04, stress_bar=100), np.random.default_rng(city.keys.seed)
-    magnitude = float(np.clip(context.scenario.magnitude, *MAGNITUDES))
-    distance_km = float(np.clip(np.median(context.scenario.rupture_distance_km(city.centres)), *DISTANCES_KM))
+    magnitude = float(np.clip(scenario.magnitude, *MAGNITUDES))
+    distance_km = float(np.clip(np.median(scenario.rupture_distance_km(city.centres)), *DISTANCES_KM))
     motions = (model.simulate(magnitude, distance_km, random, 0.005) for _ in range(2 * _SYNTHETIC_PAIRS))
     return [MotionPair(north, east) for north, east in zip(motions, motions, strict=True)]
 
@@ -118,8 +116,8 @@ class Damage:
         return table.assign(buildings=table.sum(axis=1))[["buildings", *STATES]].reset_index().astype({"name": str})
 
 
-def assess(city: City, amplification: Estimator, context: Context, runner: Runner) -> Damage:
-    demand, keys = surface_demand(city, amplification, context), city.keys
+def assess(city: City, shaking: SurfaceShaking, runner: Runner) -> Damage:
+    demand, keys = surface_demand(city, shaking), city.keys
     known = np.asarray(~np.isnan(demand.ln_median_g).any(axis=1))
     city.remarks.exclude(np.isin(np.arange(len(city.features)), city.rows[~known]), "no layer has data there")
     if not known.any():
@@ -133,7 +131,7 @@ def assess(city: City, amplification: Estimator, context: Context, runner: Runne
         stock=city.stock.take(known),
         districts=districts,
     )
-    demand, pairs = demand.take(known), city.pairs or _synthetic_pairs(city, context)
+    demand, pairs = demand.take(known), city.pairs or _synthetic_pairs(city, shaking.scenario)
     assessment = Assessment(city.shares, city.typology, pairs, keys.realisations, keys.seed, keys.scale_by == "pga")
 
     motions = [
@@ -143,13 +141,13 @@ def assess(city: City, amplification: Estimator, context: Context, runner: Runne
     shared = tokenize(__version__, shares, city.typology.rows, motions, keys.realisations, keys.seed, keys.scale_by)
     size, jobs = max(_DRAWS_PER_BLOCK // keys.realisations, 1), []
     for block, start in enumerate(range(0, len(city.stock), size)):
-        stock, shaking = city.stock.take(slice(start, start + size)), demand.take(slice(start, start + size))
+        stock, shaken = city.stock.take(slice(start, start + size)), demand.take(slice(start, start + size))
         jobs.append(
-            (tokenize(shared, block, vars(stock), vars(shaking)), partial(assessment.draws, stock, shaking, block))
+            (tokenize(shared, block, vars(stock), vars(shaken)), partial(assessment.draws, stock, shaken, block))
         )
     draws = dict(zip(DRAW_COLUMNS, np.moveaxis(np.concatenate(runner(list(jobs))), 2, 0), strict=True))
 
-    periods_s, amplified = np.median(draws["period_s"], axis=1), list(amplified_periods(context))
+    periods_s, amplified = np.median(draws["period_s"], axis=1), shaking.amplified_periods_s
     if beyond := ((periods_s < amplified[0]) | (periods_s > amplified[-1])).sum():
         warn(
             f"{beyond:,} buildings have periods outside the {amplified[0]:g}-{amplified[-1]:g} s of "

@@ -1,27 +1,25 @@
 """[damage]: its keys, and the city's buildings, shares and records, read and checked."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import shapely
-from pydantic import Field, field_validator, model_validator
 
 from geosite.errors import InputError, concerning, warn
-from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.hazards.damage.footprints import Remarks, mended_outlines, read_stock, remarks_for
+from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.monte_carlo import draw_buildings
 from geosite.hazards.damage.motions import MotionPair
 from geosite.hazards.damage.shares import default_shares, read_shares, read_typology
 from geosite.hazards.damage.stock import Share, Shares, Stock
 from geosite.hazards.damage.typology import DEFAULT_TYPOLOGY, Typology
-from geosite.io.section import Input, Section, as_record_lists
 from geosite.io.table import plain_name, read_table
 from geosite.io.text import label_of
-from geosite.io.vectors import read_vectors, vector_extent
+from geosite.io.vectors import read_vectors
 from geosite.layers.layer import Context
 from geosite.library.polygons import labelled_polygons
 from geosite.shaking.records.components import rotate
@@ -29,44 +27,6 @@ from geosite.shaking.records.stations import horizontals_of
 
 _MOST_DRAWS = 20_000_000
 _BLOCK_FOR_CHECK = 2000
-
-
-class DamageKeys(Section):
-    buildings: Input
-    id: str | None = None
-    storeys: str | None = None
-    height: str | None = None
-    material: str | None = None
-    year: str | None = None
-    use: str | None = None
-    knowledge: Literal[1, 2, 3] | str = 1
-    shares: Input = None
-    sections: Input = None
-    section: str | None = None
-    shares_section: str | None = None
-    districts: Input = None
-    district: str | None = None
-    typology: Input = None
-    records: list[list[Input]] | None = None
-    scale_by: Literal["period", "pga"] = "period"
-    realisations: Annotated[int, Field(strict=True, ge=2, le=2000)] = 20
-    seed: Annotated[int, Field(strict=True, ge=0)] = 0
-    synthetic: bool = False
-    crs: object = None
-    layer: str | None = None
-
-    _one_record_or_several = field_validator("records", mode="before")(as_record_lists)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.require_with(sections="shares", section="sections", shares_section="sections")
-        self.require_with(sections="section", districts="district")
-        return self
-
-    def open(self) -> tuple[gpd.GeoDataFrame, Extent]:
-        label = label_of(self.buildings, "the buildings")
-        features = read_vectors(self.buildings, label, crs=self.crs, layer=self.layer).reset_index(drop=True)
-        return features, vector_extent(features, label)
 
 
 def motion_pair(sources: list[Any]) -> MotionPair:

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from geosite._arrays import Floats, Ints
-from geosite.hazards.damage.maps import DAMAGE_COLOURS
+from geosite.hazards.damage.hazard import DAMAGE_COLOURS
 from geosite.hazards.damage.typology import STATES
 from geosite.shaking.records.record import Record
 

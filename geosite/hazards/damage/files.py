@@ -1,7 +1,5 @@
 """The files of a damage study beyond its rasters."""
 
-from pathlib import Path
-
 import numpy as np
 
 from geosite.errors import warn
@@ -18,7 +16,7 @@ def _shown(damage: Damage) -> np.ndarray:
     return np.sort(np.argsort(np.hypot(*(xy - np.median(xy, axis=0)).T), kind="stable")[:MOST_BUILDINGS])
 
 
-def write_city(damage: Damage, title: str, magnitude: float, folder: Path) -> None:
+def page_of(damage: Damage, magnitude: float, title: str) -> str:
     city, times_s = damage.city, frame_times_s(damage.assessment.pairs[0].north)
     shown = _shown(damage)
     height_m, roof_m = damage.assessment.sway(city.stock.take(shown), damage.demand.take(shown), times_s)
@@ -31,7 +29,6 @@ def write_city(damage: Damage, title: str, magnitude: float, folder: Path) -> No
         f"building under the median {'recorded' if city.pairs else 'synthetic'} motion, scaled to the scenario. "
         "The model is of a building stock: it is no verdict on any one building."
     )
-    page = city_page(
+    return city_page(
         title, caption, city.outlines[shown], height_m, median_state(damage.reached[:, shown]), times_s, roof_m
     )
-    (folder / "city.html").write_text(page, "utf-8")

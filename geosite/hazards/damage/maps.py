@@ -9,8 +9,6 @@ from geosite._arrays import Floats, Ints
 from geosite.grid.crs import apply_affine
 from geosite.grid.polygons import PolygonIndex
 from geosite.grid.sites import Sites
-from geosite.grid.tiled import Variable
-from geosite.hazards.damage.typology import STATES
 
 
 def median_state(reached: Floats) -> Ints:
@@ -19,7 +17,7 @@ def median_state(reached: Floats) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class _BuiltCells:
+class BuiltCells:
     """A cell is the mean, by footprint area, of the buildings centred in it; with none, the building over its
     centre.
     """
@@ -28,6 +26,16 @@ class _BuiltCells:
     centres: Floats
     area_m2: Floats
     reached: Floats  # state by building, and a last column of NaN
+
+    @classmethod
+    def of(cls, outlines: np.ndarray, reached: Floats) -> "BuiltCells":
+        """From footprints in the grid's CRS and their chances of reaching each state, a row a state."""
+        return cls(
+            polygons=PolygonIndex(outlines, np.arange(outlines.size)),
+            centres=shapely.get_coordinates(shapely.point_on_surface(outlines)),
+            area_m2=shapely.area(outlines),
+            reached=np.pad(reached, ((0, 0), (0, 1)), constant_values=np.nan),
+        )
 
     def probability(self, sites: Sites) -> Floats:
         return sites.once(self, lambda: self._probability(sites))
@@ -45,27 +53,3 @@ class _BuiltCells:
     def zones(self, sites: Sites) -> Floats:
         reached = self.probability(sites).astype(np.float32)
         return np.where(np.isnan(reached[0]), np.nan, median_state(reached))
-
-
-def damage_variables(outlines: np.ndarray, reached: Floats) -> dict[str, Variable]:
-    """From footprints in the grid's CRS and their chances of reaching each state, a row a state."""
-    cells = _BuiltCells(
-        PolygonIndex(outlines, np.arange(outlines.size)),
-        shapely.get_coordinates(shapely.point_on_surface(outlines)),
-        shapely.area(outlines),
-        np.pad(reached, ((0, 0), (0, 1)), constant_values=np.nan),
-    )
-    zones = {
-        "long_name": "median damage state",
-        "flag_values": np.arange(len(STATES), dtype=np.float32),
-        "flag_meanings": " ".join(STATES),
-    }
-    return {
-        "damage_zones": Variable((), zones, cells.zones),
-        "damage_probability": Variable(
-            ("damage_state",), {"long_name": "probability of reaching the state", "units": "1"}, cells.probability
-        ),
-    }
-
-
-DAMAGE_COLOURS = ("#c6d6d4", "#fecc5c", "#fd8d3c", "#e31a1c", "#67000d")  # darker with each state

@@ -12,17 +12,15 @@ from geosite.geostats.reml import FEWEST_STATIONS, MOST_STATIONS
 from geosite.geostats.samples import distinct_positions
 from geosite.grid.crs import LON_LAT
 from geosite.hazards.liquefaction.cyclic_load import CyclicLoad
+from geosite.hazards.liquefaction.hazard import BANDS
 from geosite.hazards.liquefaction.inputs import Ground
-from geosite.hazards.liquefaction.maps import BANDS, DEVIATES, MEDIAN, IndexMap, chances_over
+from geosite.hazards.liquefaction.maps import DEVIATES, MEDIAN, IndexMap, chances_over
 from geosite.hazards.liquefaction.triggering import ConeSounding, Sounding
-from geosite.hazards.surface_motion import surface_motion
 from geosite.jobs import Runner
-from geosite.layers.layer import Context
-from geosite.library.estimate import Estimator
 from geosite.shaking.measure import PGA
-from geosite.shaking.models.boore_atkinson import total_sigma
 from geosite.shaking.records.components import rotd50
 from geosite.shaking.records.record import Record
+from geosite.shaking.surface import SurfaceShaking
 from geosite.soil.column import SoilProfile
 
 _DEPTHS = 21  # at which site response is read; its load varies smoothly between them
@@ -36,15 +34,15 @@ class _Loads:
     csr_75: list[Floats]
 
 
-def _simplified(ground: Ground, amplification: Estimator, context: Context) -> _Loads:
-    (ln_pga,), (sigma,) = surface_motion((PGA,), ground.sites, amplification, context)
+def _simplified(ground: Ground, shaking: SurfaceShaking) -> _Loads:
+    (ln_pga,), (sigma,) = shaking.at((PGA,), ground.sites)
     if (unknown := np.isnan(ln_pga)).any():
         raise InputError(
             f"{ground.label}: no layer has data at {listing(ground.names[unknown])}. Add one that does, or remove them."
         )
     pga_g = np.exp(ln_pga + np.outer(DEVIATES, sigma))
     loads = [
-        np.outer(g, s.csr_75(1.0, context.scenario.magnitude)) for s, g in zip(ground.soundings, pga_g.T, strict=True)
+        np.outer(g, s.csr_75(1.0, shaking.scenario.magnitude)) for s, g in zip(ground.soundings, pga_g.T, strict=True)
     ]
     return _Loads({"pga_g": pga_g[MEDIAN]}, loads)
 
@@ -62,16 +60,16 @@ def _responded(sounding: Sounding, profile: SoilProfile, motions: list[Record], 
     return np.array(rows)
 
 
-def _by_site_response(ground: Ground, context: Context, runner: Runner) -> _Loads:
+def _by_site_response(ground: Ground, shaking: SurfaceShaking, runner: Runner) -> _Loads:
     motions = [motion for pair in ground.records for motion in pair]
     recorded_g = np.repeat([rotd50(*pair, ["PGA"])[0] for pair in ground.records], 2)
     if ground.keys.scale_by == "none":
         rock_g = np.full(len(ground.sites), np.exp(np.log(recorded_g).mean()))
         scales = np.ones((rock_g.size, 1, recorded_g.size))
     else:
-        rock_g = np.exp(context.scenario.ln_rock_motion(PGA, ground.sites))
-        scatter = np.exp(DEVIATES * total_sigma(PGA, context.scenario.rake_deg))
-        scales = np.outer(rock_g, scatter)[:, :, None] / recorded_g
+        rock_g = np.exp(shaking.scenario.ln_rock_motion(PGA, ground.sites))
+        scatter = np.exp(np.outer(shaking.scenario.total_sigma(PGA, ground.sites), DEVIATES))
+        scales = (rock_g[:, None] * scatter)[:, :, None] / recorded_g
     jobs = zip(ground.soundings, ground.profiles, scales, strict=True)
     found = runner(
         [
@@ -118,14 +116,12 @@ def _index_map(ground: Ground, indices: Floats) -> tuple[IndexMap | None, Floats
 
 
 def assess_ground(
-    ground: Ground, amplification: Estimator, context: Context, runner: Runner
+    ground: Ground, shaking: SurfaceShaking, runner: Runner
 ) -> tuple[IndexMap | None, dict[str, pd.DataFrame]]:
-    loads = (
-        _by_site_response(ground, context, runner) if ground.records else _simplified(ground, amplification, context)
-    )
+    loads = _by_site_response(ground, shaking, runner) if ground.records else _simplified(ground, shaking)
     factors = np.ones(len(ground.sites))
     if near := ground.keys.directivity:
-        within = context.scenario.rjb_km(ground.sites) <= near.within_km
+        within = shaking.scenario.rjb_km(ground.sites) <= near.within_km
         factors[within] = ground.directivity_factor
         warn(f"[liquefaction]: the preliminary directivity factor acts at {within.sum()} of {within.size} soundings.")
     csr_75 = [factor * load for factor, load in zip(factors, loads.csr_75, strict=True)]

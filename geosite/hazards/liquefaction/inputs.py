@@ -1,10 +1,9 @@
 """[liquefaction]: its keys, and the soundings, water table, records and units, read and checked."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
 from scipy.spatial import KDTree
 
 from geosite._arrays import Floats, Mask
@@ -13,12 +12,12 @@ from geosite.geostats.samples import distinct_positions
 from geosite.grid.polygons import PolygonIndex
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
+from geosite.hazards.hazard import require_earthquake, require_shaking
 from geosite.hazards.liquefaction.directivity import directivity
-from geosite.hazards.liquefaction.soundings import Soundings, read_soundings
+from geosite.hazards.liquefaction.keys import DirectivityKeys, LiquefactionKeys
+from geosite.hazards.liquefaction.soundings import Soundings
 from geosite.hazards.liquefaction.triggering import INDEX_DEPTH_M, ConeSounding, Sounding
-from geosite.hazards.surface_motion import require_earthquake, require_shaking
 from geosite.io.rasters import open_raster
-from geosite.io.section import Input, Number, Positive, Section, as_record_lists
 from geosite.io.table import as_text, read_table
 from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors
@@ -36,47 +35,6 @@ from geosite.soil.soil_tables import read_curves, soil_profile_from
 _FARTHEST_USUAL_REACH_M = 2000.0
 _LONGEST_GAP_M = 3.5
 _FEWEST_PAIRS = 5
-
-
-class DirectivityKeys(Section):
-    within_km: Annotated[Positive, Field(le=100)]
-    factor: Annotated[Number, Field(ge=0.5, le=2)] | None = None
-    pairs: Input = None
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.require_one_of("factor", "pairs")
-        return self
-
-
-class LiquefactionKeys(Section):
-    soundings: Input
-    stations: Input = None
-    id: str | None = None
-    water_table_m: Input = None
-    records: list[list[Input]] | None = None
-    profiles: Input = None
-    curves: Input = None
-    scale_by: Literal["pga", "none"] | None = None
-    directivity: DirectivityKeys | None = None
-    polygons: Input = None
-    unit: str | None = None
-    cannot_liquefy: Annotated[tuple[str | int, ...], Field(min_length=1)] | None = None
-    reach_m: Positive | None = None
-    synthetic: bool = False
-    crs: object = None
-
-    _one_record_or_several = field_validator("records", mode="before")(as_record_lists)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        self.refuse_beside("records", "directivity")
-        self.require_with(records="profiles", profiles="records", curves="profiles", scale_by="records")
-        self.require_with(polygons="cannot_liquefy", cannot_liquefy="polygons", unit="polygons")
-        return self
-
-    def open(self) -> Soundings:
-        return read_soundings(self.soundings, self.stations, self.id, self.crs)
 
 
 @dataclass(frozen=True)
@@ -112,9 +70,8 @@ class Ground:
             f"{min(water_m):.1f} to {max(water_m):.1f} m; mapped up to {self.reach_m:,.0f} m from one"
         )
 
-    @property
-    def assumptions(self) -> list[str]:
-        load = "Boore & Atkinson's rock PGA times this amplification"
+    def assumptions(self, model: str) -> list[str]:
+        load = f"the rock PGA of {model} times this amplification"
         if self.records:
             scaled = (
                 "as they are, with no scatter" if self.keys.scale_by == "none" else "scaled to the scenario's rock PGA"

@@ -12,11 +12,9 @@ from geosite._arrays import Floats, Mask
 from geosite.geostats.averaging import averaged_variogram
 from geosite.geostats.samples import Samples
 from geosite.grid.sites import Sites
-from geosite.grid.tiled import Variable
+from geosite.hazards.liquefaction.hazard import BANDS, THRESHOLDS
 from geosite.library.kriged import KrigedField
 
-THRESHOLDS = (5, 15)
-BANDS = ["lpi", *(f"p_over_{threshold}" for threshold in THRESHOLDS)]
 DEVIATES = np.linspace(-3, 3, 7)  # of the shaking, at which the soundings are analysed
 MEDIAN = DEVIATES.size // 2
 _STRATA = 50
@@ -71,8 +69,3 @@ class IndexMap:
             mean[MEDIAN::-1] = np.minimum.accumulate(mean[MEDIAN::-1])
             bands[:, shown] = np.clip(mean[MEDIAN], 0, 10) ** 2, *chances_over(mean, sd)
         return bands
-
-    @property
-    def variable(self) -> Variable:
-        name = "liquefaction potential index under the median shaking, and its chances of passing 5 and 15"
-        return Variable(("liquefaction_band",), {"long_name": name, "units": "1"}, self.at)

@@ -21,7 +21,7 @@ from geosite.io.table import Table, as_text, read_table
 from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors, vector_extent
 from geosite.layers.geology.units import UnitTable, read_unit_table
-from geosite.layers.layer import Context, FileLayerKeys, Layer, OpenedLayer
+from geosite.layers.layer import Context, FileLayerKeys, Layer, OpenedLayer, Predictor
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.polygons import labelled_polygons
 
@@ -136,4 +136,10 @@ class GeologyKeys(FileLayerKeys):
         description += f"; no Vs30 and no weight on {listing(blank)}" if blank else ""
         vs30 = UnitVs30(index, np.log(vs30_mps), sd_ln**2)
         assumptions = (_DEFAULT_ASSUMPTION,) if self.units is None else ()
-        return Layer(self.title, description, vs30, -1, "weights", vs30=vs30, assumptions=assumptions)
+        return Layer(
+            name=self.title,
+            description=description,
+            predictor=Predictor(values=vs30, expected_sign=-1, error="weights"),
+            vs30=vs30,
+            assumptions=assumptions,
+        )

@@ -12,7 +12,8 @@ from geosite.geostats.regression import LeastSquares
 from geosite.io.table import read_table
 from geosite.layers.slope.models import ln_floored, wald_allen_ln_vs30
 from geosite.shaking.measure import PGA
-from geosite.shaking.models import boore_atkinson, borcherdt
+from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
+from geosite.shaking.models.borcherdt import BORCHERDT
 from geosite.shaking.recordings import column_for, ln_values, measure_columns
 from geosite.shaking.rock_residuals import RecordedEarthquakes
 from geosite.soil.vs30_tables import find_vs30_column, vs30_values
@@ -39,16 +40,16 @@ def fit_slope_model(flatfile: Any, *, region: Literal["active", "stable"] = "act
     ln_slope = ln_floored(slope)
     vs30_column = find_vs30_column(table)
     ln_vs30 = np.log(vs30_values(table, vs30_column)) if vs30_column else np.full(len(table), np.nan)
-    earthquakes = RecordedEarthquakes.of(table)
+    earthquakes = RecordedEarthquakes.of(table, BOORE_ATKINSON)
     ln_pga = earthquakes.ln_rock_motion(PGA)
     comparisons = {
-        "mse_wald_allen": (borcherdt, wald_allen_ln_vs30(ln_slope, region)),
-        "mse_boore_atkinson": (boore_atkinson, ln_vs30),
+        "mse_wald_allen": (BORCHERDT, wald_allen_ln_vs30(ln_slope, region)),
+        "mse_boore_atkinson": (BOORE_ATKINSON, ln_vs30),
     }
     rows, skipped = [], []
     for measure in measure_columns(table):
         column = column_for(table, measure)
-        if not boore_atkinson.COEFFICIENTS.covers(measure):
+        if not BOORE_ATKINSON.coefficients.covers(measure):
             skipped.append(measure)
             continue
         ln_rock = earthquakes.ln_rock_motion(measure)
@@ -64,7 +65,7 @@ def fit_slope_model(flatfile: Any, *, region: Literal["active", "stable"] = "act
             row |= {f"b{i}": fit.coefficients[i], f"p_b{i}": fit.p_values[i]}
         row["mse_slope"] = _mean_square(fit.residuals)
         for name, (model, ln_velocity) in comparisons.items():
-            covered = model.COEFFICIENTS.covers(measure)
+            covered = model.coefficients.covers(measure)
             predicted = model.ln_site_terms((measure,), ln_velocity, ln_pga)[0] if covered else np.nan
             row[name] = _mean_square((ln_amplification - predicted)[known])
         rows.append(row)

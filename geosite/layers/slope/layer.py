@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from geosite.errors import InputError, warn
@@ -15,16 +16,16 @@ from geosite.io.copernicus import BASE_URL, copernicus_dem
 from geosite.io.mosaic import mosaic
 from geosite.io.rasters import InputRaster
 from geosite.io.section import Input, Positive, resolve_path
-from geosite.layers.layer import Context, FileLayerKeys, Layer, OpenedLayer
+from geosite.layers.layer import Context, FileLayerKeys, Layer, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.slope.flatfile import fit_slope_model
 from geosite.layers.slope.models import TABLE_4, ln_floored, ln_slope_amplification, wald_allen_ln_vs30
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.terrain import slope_from_dem, slope_from_slope_raster
 from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import Measure
-from geosite.shaking.models import boore_atkinson
+from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from geosite.shaking.scenario import Scenario
-from geosite.shaking.site_terms import site_to_site_variance
+from geosite.shaking.site_scatter import site_to_site_variance
 
 # Wald & Allen's Vs30 misses measured values by about this much; docs/validation.md has the three regions.
 PROXY_SD_LN = 0.5
@@ -116,24 +117,37 @@ class SlopeKeys(FileLayerKeys):
     def _bind(self, raster: InputRaster, context: Context) -> Layer:
         slope, held = self._slope(raster, context)
         ln_slope = LnSlope(slope)
+        predictor = Predictor(values=ln_slope, expected_sign=-1)
         description = f"{held} from {raster.label}, {raster.shape[1]} x {raster.shape[0]} cells"
         if self.model == "wald_allen":
             assumption = f"Vs30 from slope is Wald & Allen's for {self.region} regions, with sd {self.sd_ln:g} in ln."
             vs30 = WaldAllenVs30(ln_slope, self.region, self.sd_ln)
-            return Layer(self.title, description, ln_slope, -1, vs30=vs30, assumptions=(assumption,))
+            return Layer(
+                name=self.title, description=description, predictor=predictor, vs30=vs30, assumptions=(assumption,)
+            )
         if context.calibrated:
             raise InputError(
                 f'layer "{self.title}": with observations, slope is regressed on them and Table 4 has no effect. '
                 "Remove model, or observed."
             )
         model = TABLE_4
+        tables = {}
         if self.flatfile is not None:
             model = Coefficients.of(
                 "the slope model fitted to the flatfile", fit_slope_model(self.flatfile, region=self.region)
             )
+            rows = [{"measure": str(measure), "layer": self.title, **row} for measure, row in model.rows.items()]
+            tables["slope_model"] = pd.DataFrame(rows)
         amplification = SlopeAmplification(ln_slope, model, context.measures, context.scenario, self.sd_ln)
         assumption = f"Amplification from slope follows {model.model}."
-        return Layer(self.title, description, ln_slope, -1, amplification=amplification, assumptions=(assumption,))
+        return Layer(
+            name=self.title,
+            description=description,
+            predictor=predictor,
+            amplification=OwnAmplification(values=amplification),
+            tables=tables,
+            assumptions=(assumption,),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,11 +166,12 @@ class SlopeAmplification(Estimator):
 
     def _estimate(self, sites: Sites) -> Estimate:
         ln_slope = self.ln_slope.at(sites).mean[0]
+        earthquake = self.scenario.seen_from(sites)  # b2 was fitted on one model's rock motion, so that model serves
         mean = np.stack(
             [
-                ln_slope_amplification(self.model, m, ln_slope, self.scenario.ln_rock_motion(m, sites))
+                ln_slope_amplification(self.model, m, ln_slope, BOORE_ATKINSON.ln_rock_motion(m, earthquake))
                 for m in self.measures
             ]
         )
-        sensitivity = np.array([[boore_atkinson.COEFFICIENTS.at(m)["blin"]] for m in self.measures])
+        sensitivity = BOORE_ATKINSON.linear_slopes(self.measures)[:, None]
         return Estimate(mean, 0 * mean + (sensitivity * self.sd_ln_vs30) ** 2, site_to_site_variance(self.measures))

@@ -1,6 +1,7 @@
 """The zones layer: polygons, each with its own intensity-dependent amplification."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import geopandas as gpd
@@ -15,12 +16,12 @@ from geosite.io.section import Input, Positive, resolve_path
 from geosite.io.table import read_table
 from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors, vector_extent
-from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer
+from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.zones.rock_motion import NAMED_MODELS, RockMotion, per_period, rock_motion
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.polygons import labelled_polygons
 from geosite.shaking.measure import Measure
-from geosite.shaking.scenario import WEAK_MOTION, Scenario
+from geosite.shaking.scenario import Scenario
 from geosite.shaking.stochastic import StochasticModel
 from geosite.soil.zones.model import GRONINGEN_FARTHEST_KM, ZoneModel
 from geosite.soil.zones.tables import read_zone_model
@@ -72,13 +73,16 @@ class ZoneAmplification(Estimator):
             )
 
 
-def with_zone_model(layer: Layer, model: ZoneModel) -> Layer:
-    """The layer with the simulated model, if it was waiting for it."""
-    waiting = layer.amplification
-    if not isinstance(waiting, ZoneAmplification) or waiting.model is not None:
-        return layer
-    amplification = replace(waiting, model=model)
-    return replace(layer, predictor=amplification, amplification=amplification)
+def _mapping(layer: Layer, amplification: ZoneAmplification, model: ZoneModel) -> Layer:
+    """The layer with the model that the study has simulated."""
+    assert layer.amplification is not None
+    amplification = replace(amplification, model=model)
+    return replace(
+        layer,
+        predictor=replace(layer.predictor, values=amplification),
+        amplification=replace(layer.amplification, values=amplification),
+        warn_of_range=amplification.warn_of_range,
+    )
 
 
 class ZonesKeys(LayerKeys):
@@ -95,6 +99,10 @@ class ZonesKeys(LayerKeys):
     @classmethod
     def _a_model_or_a_path(cls, value: Any, info: ValidationInfo) -> Any:
         return value if isinstance(value, str) and value in NAMED_MODELS else resolve_path(value, info)
+
+    @property
+    def needs_site_response(self) -> bool:
+        return self.model is None
 
     def open(self) -> OpenedLayer:
         label = label_of(self.polygons, f'the polygons of layer "{self.title}"')
@@ -126,7 +134,7 @@ class ZonesKeys(LayerKeys):
                 f"they are left to other layers, or nodata."
             )
         scenario = context.scenario
-        placed = scenario is not WEAK_MOTION and scenario.source is not None
+        placed = scenario.has_place
         with concerning(f'layer "{self.title}"'):
             if model is not None:
                 for measure in context.measures:
@@ -151,15 +159,21 @@ class ZonesKeys(LayerKeys):
         amplification = ZoneAmplification(
             polygons, names, model, context.measures, rock, scenario if placed else _USUAL_EARTHQUAKE
         )
-        return Layer(
-            self.title,
-            f"{len(names) - len(lacking)} zones from {label} ({column}), with parameters from {origin}",
-            amplification,
-            1,
-            amplification=amplification,
+        layer = Layer(
+            name=self.title,
+            description=f"{len(names) - len(lacking)} zones from {label} ({column}), with parameters from {origin}",
+            predictor=Predictor(values=amplification, expected_sign=1),
+            amplification=OwnAmplification(
+                values=amplification,
+                reference_vs30_mps=source.reference_vs30_mps,
+                rock_factors=factors,
+                motion=rock.statement,
+                uses_scenario_model=rock.by_empirical_model,
+            ),
             assumptions=tuple(assumptions),
-            reference_vs30_mps=source.reference_vs30_mps,
-            rock_factors=factors,
-            motion=rock.statement,
             synthetic=source.synthetic,
+            warn_of_range=amplification.warn_of_range,
         )
+        if model is None:
+            return replace(layer, once_simulated=partial(_mapping, layer, amplification))
+        return layer

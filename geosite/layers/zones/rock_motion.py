@@ -1,7 +1,7 @@
 """The motion on a zone model's reference rock, which decides how nonlinear the zones are."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,11 @@ from geosite.grid.sites import Sites
 from geosite.io.rasters import InputRaster, band_names, open_raster
 from geosite.layers.layer import Context
 from geosite.shaking.measure import Measure
-from geosite.shaking.scenario import WEAK_MOTION, Scenario
+from geosite.shaking.models.kinds import GROUND_MOTION_MODELS
+from geosite.shaking.scenario import Scenario
 from geosite.shaking.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel, require_in_range
 
-NAMED_MODELS = ("stochastic", "boore_atkinson")
+NAMED_MODELS = ("stochastic", *GROUND_MOTION_MODELS)
 _DISTANCES_KM = np.geomspace(*DISTANCES_KM, 120)
 
 
@@ -28,6 +29,7 @@ class RockMotion:
 
     at: Callable[[Sites], Floats]
     statement: str
+    by_empirical_model: bool = False
 
 
 def _uniform(values: Floats, sites: Sites) -> Floats:
@@ -38,7 +40,7 @@ def _from_rasters(rasters: list[InputRaster], sites: Sites) -> Floats:
     return np.stack([nearest(raster, sites) for raster in rasters])
 
 
-def _by_boore_atkinson(scenario: Scenario, measures: tuple[Measure, ...], sites: Sites) -> Floats:
+def _by_ground_motion_model(scenario: Scenario, measures: tuple[Measure, ...], sites: Sites) -> Floats:
     return np.exp([scenario.ln_rock_motion(measure, sites) for measure in measures])
 
 
@@ -73,13 +75,14 @@ def rock_motion(given: Any, context: Context, stochastic: StochasticModel) -> Ro
     if given is None:
         return RockMotion(partial(_uniform, np.zeros(len(measures))), "for weak motion, as no rock_motion is given")
     if isinstance(given, str):
-        if scenario is WEAK_MOTION or scenario.source is None:
+        if not scenario.has_place:
             raise InputError(
                 f'rock_motion = "{given}" needs an earthquake. Add [scenario] with its magnitude and place.'
             )
         statement = f"for the M {scenario.magnitude:g} scenario, with rock motion by the {given} model"
-        if given == "boore_atkinson":
-            return RockMotion(partial(_by_boore_atkinson, scenario, measures), statement)
+        if given in GROUND_MOTION_MODELS:
+            by_model = replace(scenario, model=GROUND_MOTION_MODELS[given])
+            return RockMotion(partial(_by_ground_motion_model, by_model, measures), statement, by_empirical_model=True)
         with concerning("[scenario]"):
             require_in_range("magnitude", scenario.magnitude, MAGNITUDES)
         ln_motion = np.log(stochastic.peaks(measures, scenario.magnitude, _DISTANCES_KM))

@@ -1,62 +1,80 @@
-"""The ground-motion model of Boore & Atkinson (2008): ln Y = F_M + F_D + F_lin + F_nl."""
+"""The ground-motion model of Boore & Atkinson (2008), for shallow earthquakes in active regions.
+
+ln Y = F_M + F_D + F_lin + F_nl: magnitude scaling, distance scaling, and the linear and nonlinear site terms.
+"""
 
 import numpy as np
 
 from geosite._arrays import Floats
 from geosite.shaking.coefficients import Coefficients, Row, packaged
-from geosite.shaking.measure import PGA, Measure
+from geosite.shaking.measure import Measure
+from geosite.shaking.models.model import FIRM_ROCK_MPS, GroundMotionModel, SourceToSite
 
-NAME = "Boore & Atkinson (2008)"
-REFERENCE_VS30_MPS = 760.0
-MAGNITUDES = (5.0, 8.0)
-FARTHEST_KM = 200.0
-VS30_RANGE_MPS = (180.0, 1300.0)
-COEFFICIENTS = Coefficients.of(NAME, packaged("boore_atkinson_2008.csv"))
-_LN_VS30_KNOTS = np.log([180.0, 300.0, REFERENCE_VS30_MPS])
+_LN_VS30_KNOTS = np.log([180.0, 300.0, FIRM_ROCK_MPS])  # where the nonlinear slope is b1, b2 and zero
+_REFERENCE_MAGNITUDE = 4.5
+_REFERENCE_DISTANCE_KM = 1.0
 
 
-def _ln_rock(row: Row, magnitude: Floats | float, rjb_km: Floats, rake_deg: Floats | float) -> Floats:
-    rake = (np.asarray(rake_deg) + 180) % 360 - 180
-    strike_slip = (np.abs(rake) <= 30) | (np.abs(rake) >= 150)
-    level = np.select([np.isnan(rake), strike_slip, rake < 0], [row["e1"], row["e2"], row["e3"]], row["e4"])
-    excess = np.asarray(magnitude) - row["Mh"]
-    source = level + np.where(excess <= 0, row["e5"] * excess + row["e6"] * excess**2, row["e7"] * excess)
-    distance_km = np.sqrt(np.square(rjb_km) + row["h"] ** 2)
-    spreading = (row["c1"] + row["c2"] * (magnitude - 4.5)) * np.log(distance_km)
-    return source + spreading + row["c3"] * (distance_km - 1)
+def _magnitude_scaling(row: Row, earthquake: SourceToSite) -> Floats:
+    rake_deg = (np.asarray(earthquake.rake_deg) + 180) % 360 - 180
+    unspecified = np.isnan(rake_deg)
+    strike_slip = (np.abs(rake_deg) <= 30) | (np.abs(rake_deg) >= 150)
+    normal = rake_deg < 0
+    by_mechanism = np.select([unspecified, strike_slip, normal], [row["e1"], row["e2"], row["e3"]], row["e4"])
+    past_hinge = np.asarray(earthquake.magnitude) - row["Mh"]
+    below_hinge = row["e5"] * past_hinge + row["e6"] * past_hinge**2
+    return by_mechanism + np.where(past_hinge <= 0, below_hinge, row["e7"] * past_hinge)
 
 
-def ln_rock_motion(
-    measure: Measure, magnitude: Floats | float, rjb_km: Floats, rake_deg: Floats | float = np.nan
-) -> Floats:
-    """The median on 760 m/s, in g or cm/s. A NaN rake means an unspecified mechanism."""
-    rows = COEFFICIENTS.around(measure)
-    return np.sum([weight * _ln_rock(row, magnitude, rjb_km, rake_deg) for weight, row in rows], axis=0)
+def _distance_scaling(row: Row, earthquake: SourceToSite) -> Floats:
+    distance_km = np.sqrt(np.square(earthquake.rjb_km) + row["h"] ** 2)
+    spreading_rate = row["c1"] + row["c2"] * (earthquake.magnitude - _REFERENCE_MAGNITUDE)
+    spreading = spreading_rate * np.log(distance_km / _REFERENCE_DISTANCE_KM)
+    return spreading + row["c3"] * (distance_km - _REFERENCE_DISTANCE_KM)
 
 
-def total_sigma(measure: Measure, rake_deg: float) -> float:
-    row = COEFFICIENTS.at(measure)
-    return float(np.hypot(row["sigma"], row["tau_u" if np.isnan(rake_deg) else "tau_m"]))
+def _intensity(ln_rock_pga_g: Floats) -> Floats:
+    """F_nl over its slope: ln(0.06/0.1) below 0.03 g, ln(PGA/0.1) above 0.09 g, and a cubic that joins the two."""
+    span = np.log(0.09 / 0.03)
+    rise = np.log(0.09 / 0.06)
+    past_linear = np.maximum(ln_rock_pga_g - np.log(0.03), 0.0)
+    of_square = (3 * rise - span) / span**2
+    of_cube = -(2 * rise - span) / span**3
+    cubic = np.log(0.06 / 0.1) + past_linear**2 * (of_square + of_cube * past_linear)
+    return np.where(past_linear > span, ln_rock_pga_g - np.log(0.1), cubic)
 
 
-def ln_site_terms(measures: tuple[Measure, ...], ln_vs30: Floats, ln_rock_pga_g: Floats) -> Floats:
-    """F_lin + F_nl, a row per measure."""
-    # F_nl over its slope: level below 0.03 g, ln(PGA/0.1) above 0.09 g, and a cubic that joins the two.
-    span, rise = np.log(3.0), np.log(1.5)
-    x = np.maximum(ln_rock_pga_g - np.log(0.03), 0.0)
-    cubic = np.log(0.6) + x**2 * ((3 * rise - span) / span**2 - x * (2 * rise - span) / span**3)
-    intensity = np.where(x > span, ln_rock_pga_g - np.log(0.1), cubic)
-    linear = ln_vs30 - _LN_VS30_KNOTS[2]
-    of_b1 = intensity * np.interp(ln_vs30, _LN_VS30_KNOTS, [1.0, 0.0, 0.0])
-    of_b2 = intensity * np.interp(ln_vs30, _LN_VS30_KNOTS, [0.0, 1.0, 0.0])
-    rows = map(COEFFICIENTS.at, measures)
-    return np.stack([row["blin"] * linear + row["b1"] * of_b1 + row["b2"] * of_b2 for row in rows])
+class BooreAtkinson(GroundMotionModel):
+    citation = "Boore & Atkinson (2008)"
+    coefficients = Coefficients.of(citation, packaged("boore_atkinson_2008.csv"))
+    vs30_range_mps = (180.0, 1300.0)
+    magnitude_range = (5.0, 8.0)
+    farthest_km = 200.0
+
+    def ln_rock_motion(self, measure: Measure, earthquake: SourceToSite) -> Floats:
+        weighted = [
+            weight * (_magnitude_scaling(row, earthquake) + _distance_scaling(row, earthquake))
+            for weight, row in self.coefficients.around(measure)
+        ]
+        return np.sum(weighted, axis=0)
+
+    def tau_and_phi(self, measure: Measure, earthquake: SourceToSite) -> tuple[Floats, Floats]:
+        row = self.coefficients.at(measure)
+        unspecified = np.isnan(np.asarray(earthquake.rake_deg))
+        tau = np.where(unspecified, float(row["tau_u"]), float(row["tau_m"]))
+        return tau, np.asarray(row["sigma"])
+
+    def ln_site_terms(self, measures: tuple[Measure, ...], ln_vs30: Floats, ln_rock_pga_g: Floats) -> Floats:
+        linear = ln_vs30 - np.log(self.reference_vs30_mps)
+        intensity = _intensity(ln_rock_pga_g)
+        of_b1 = intensity * np.interp(ln_vs30, _LN_VS30_KNOTS, [1.0, 0.0, 0.0])
+        of_b2 = intensity * np.interp(ln_vs30, _LN_VS30_KNOTS, [0.0, 1.0, 0.0])
+        rows = map(self.coefficients.at, measures)
+        return np.stack([row["blin"] * linear + row["b1"] * of_b1 + row["b2"] * of_b2 for row in rows])
+
+    def linear_slopes(self, measures: tuple[Measure, ...]) -> Floats:
+        """The change of ln amplification with ln Vs30 in the linear site term."""
+        return np.array([self.coefficients.at(measure)["blin"] for measure in measures])
 
 
-def ln_motion(
-    measure: Measure, magnitude: Floats | float, rjb_km: Floats, vs30_mps: Floats, rake_deg: Floats | float = np.nan
-) -> Floats:
-    """The whole model."""
-    ln_rock_pga_g = ln_rock_motion(PGA, magnitude, rjb_km, rake_deg)
-    site = ln_site_terms((measure,), np.log(vs30_mps), ln_rock_pga_g)[0]
-    return ln_rock_motion(measure, magnitude, rjb_km, rake_deg) + site
+BOORE_ATKINSON = BooreAtkinson()

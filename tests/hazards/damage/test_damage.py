@@ -18,12 +18,12 @@ from geosite.hazards.damage.assessment import surface_demand
 from geosite.hazards.damage.city_page import frame_times_s
 from geosite.hazards.damage.typology import DEFAULT_TYPOLOGY
 from geosite.shaking.measure import Measure
-from geosite.shaking.models.boore_atkinson import ln_motion
+from geosite.shaking.surface import SurfaceShaking
 from geosite.study.loading import load_study
 from geosite.study.plan import make_plan
-from geosite.study.running import fit_models
 from tests.browser import opened
-from tests.support import SOUTH, UTM, WEST, at, raster, require_qgis, shared, strips, study, turin_study
+from tests.ground_motion import ln_motion
+from tests.support import SOUTH, UTM, WEST, assert_opens_in_qgis, at, raster, shared, strips, study, turin_study
 
 CHANCES = ["p_slight", "p_moderate", "p_extensive", "p_complete"]
 PAIR = [geosite.simulate_record(6, 10, kappa_s=0.04, dt_s=0.01, seed=seed) for seed in (1, 2)]
@@ -67,8 +67,12 @@ def test_damage_makes_sense():
 
 def test_with_a_vs30_raster_the_demand_is_boore_atkinsons_whole_model():
     plan = make_plan(*load_study(city_study(row_of(), vs30=250)))
-    demand = surface_demand(plan.city, fit_models(plan)[0].fused, plan.context)
-    rjb_km, column = plan.context.scenario.rjb_km(plan.city.centres), demand.periods_s.tolist().index(0.5)
+    context, city, (model, _) = plan.context, plan.hazards[0][1].city, plan.evidence.fit(conditioned=True)
+    shaking = SurfaceShaking(
+        scenario=context.scenario, amplification=model.fused, amplified=context.measures, rock=context.rock
+    )
+    demand = surface_demand(city, shaking)
+    rjb_km, column = plan.context.scenario.rjb_km(city.centres), demand.periods_s.tolist().index(0.5)
     assert_allclose(demand.ln_median_g[:, column], ln_motion(Measure.parse(0.5), 6.5, rjb_km, np.full(4, 250.0)))
     assert_allclose(demand.sigma[:, column], 0.615, atol=0.001)  # its total sigma: the site's scatter counts once
 
@@ -221,7 +225,7 @@ def test_central_turin_as_it_is(tmp_path):
     with rasterio.open(tmp_path / "damage_probability.tif") as file:
         assert file.descriptions == ("slight", "moderate", "extensive", "complete")
         assert 0.3 < file.read(1, masked=True).mask.mean() < 0.8
-    assert "0 faults" in require_qgis()(tmp_path / "pictures", *tmp_path.glob("*.tif"), tmp_path / "buildings.gpkg")
+    assert_opens_in_qgis(tmp_path / "pictures", *tmp_path.glob("*.tif"), tmp_path / "buildings.gpkg")
 
 
 def test_the_city_page_draws_sways_and_keeps_text_as_text(tmp_path):

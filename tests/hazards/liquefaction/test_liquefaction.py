@@ -13,8 +13,8 @@ from geosite.examples.liquefaction import soundings as demo_soundings
 from geosite.hazards.liquefaction.soundings import read_soundings
 from geosite.hazards.liquefaction.triggering import BlowSounding, ConeSounding
 from geosite.shaking.measure import PGA
-from geosite.shaking.models.boore_atkinson import ln_motion
-from tests.support import SOUTH, UTM, WEST, at, pulse_pairs, raster, require_qgis, strips, study
+from tests.ground_motion import ln_motion
+from tests.support import SOUTH, UTM, WEST, assert_opens_in_qgis, at, pulse_pairs, raster, strips, study
 
 EPICENTRE = {"lon": -122.888, "lat": 36.235}  # the middle of the square
 
@@ -191,7 +191,7 @@ def test_the_demo(tmp_path):
     table = result.tables["liquefaction_soundings"]
     assert len(table) == demo_soundings()["sounding"].nunique() and table["synthetic"].all()
     assert 0.5 < (table["z_left_out"] ** 2).mean() < 2
-    assert "0 faults" in require_qgis()(tmp_path / "pictures", tmp_path / "results" / "liquefaction.tif")
+    assert_opens_in_qgis(tmp_path / "pictures", tmp_path / "results" / "liquefaction.tif")
 
 
 def test_fill_values_log_words_and_unused_columns():

@@ -134,7 +134,11 @@ def started_workers(workers: int | None, scheduler: str | None) -> Iterator[Work
     if workers is not None and (scheduler is not None or not 1 <= workers <= 1024):
         raise InputError("give either workers, from 1 to 1,024, or a scheduler, whose cluster has its own.")
     threads = workers or dask.config.get("num_workers", None) or CPU_COUNT
-    client = _connect(scheduler) if scheduler is not None else None if workers else _open_client()
+    client = None
+    if scheduler is not None:
+        client = _connect(scheduler)
+    elif workers is None:
+        client = _open_client()
     try:
         if client is not None:
             _require_ready(client)

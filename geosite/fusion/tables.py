@@ -1,0 +1,87 @@
+"""The tables that explain a fused map: regressions, validation and variograms."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+import pandas as pd
+
+from geosite.errors import warn
+from geosite.fusion import validation
+from geosite.fusion.amplification_model import AmplificationModel, CalibratedModel
+from geosite.fusion.calibration import CORRELATION_COLUMNS
+from geosite.fusion.evidence import Evidence
+from geosite.fusion.validation import FUSED, Model, Truth, leave_blocks_out, leave_one_out
+from geosite.fusion.vs30_model import Vs30Model
+from geosite.layers.layer import KrigedQuantity
+
+TitledTrack = Callable[[str, list[int]], Iterable[int]]  # passes folds through, to show progress under a title
+
+
+def _joined(parts: Iterable[pd.DataFrame], columns: list[str] | None = None) -> pd.DataFrame:
+    filled = [part for part in parts if not part.empty]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame(columns=columns)
+
+
+def _trials(measures: list[str], model: AmplificationModel, vs30: Vs30Model) -> dict[str, tuple[Model, Truth]]:
+    """Each model that has measurements to be held against, by what it predicts."""
+    trials: dict[str, tuple[Model, Truth]] = {}
+    if len(measured := vs30.measured):
+        trials["Vs30"] = vs30, Truth(["vs30"], vs30.stations, measured.values[None], measured.error_variance)
+    if isinstance(model, CalibratedModel):
+        observed = model.observations
+        trials["amplification"] = model, Truth(measures, observed.sites, observed.ln_amplification)
+    return trials
+
+
+def validation_tables(
+    evidence: Evidence, model: AmplificationModel, vs30: Vs30Model, block_km: float | None, track: TitledTrack
+) -> dict[str, pd.DataFrame]:
+    trials = _trials(list(map(str, evidence.context.measures)), model, vs30)
+    singly = [leave_one_out(*trial, partial(track, f"Validating {name}")) for name, trial in trials.items()]
+    tables = {"validation": _joined(singly, validation.COLUMNS)}
+    if block_km is not None:
+        if not trials:
+            warn("[validation] has no effect: the study has no stations.")
+        by_blocks = [
+            leave_blocks_out(*trial, 1000 * block_km, partial(track, f"Validating {name} by blocks"))
+            for name, trial in trials.items()
+        ]
+        tables["validation_blocks"] = _joined(by_blocks, validation.COLUMNS)
+    return tables
+
+
+def _kriged_quantities(
+    evidence: Evidence, model: AmplificationModel, vs30: Vs30Model
+) -> Iterator[tuple[str, KrigedQuantity]]:
+    """Each with the name of its layer."""
+    for layer in evidence.layers:
+        for kriged in layer.kriged:
+            yield layer.name, kriged
+    if vs30.by_layer and vs30.corrected_proxies:
+        yield FUSED, KrigedQuantity(measure="vs30", quantity="ln residual", field=vs30.corrected_proxies.residuals[0])
+    if isinstance(model, CalibratedModel) and model.corrected:
+        for measure, field in zip(evidence.context.measures, model.corrected.residuals, strict=True):
+            yield FUSED, KrigedQuantity(measure=str(measure), quantity="ln residual", field=field)
+
+
+def _variogram(layer: str, kriged: KrigedQuantity) -> pd.DataFrame:
+    lags = kriged.field.diagnostics()
+    labels = {"measure": kriged.measure, "layer": layer, "quantity": kriged.quantity}
+    return pd.DataFrame(labels, index=lags.index).join(lags)
+
+
+def fit_tables(evidence: Evidence, model: AmplificationModel, vs30: Vs30Model) -> dict[str, pd.DataFrame]:
+    """`correlations` is always there, if only as a header; the others where they have rows."""
+    calibrated = model.by_layer.values() if isinstance(model, CalibratedModel) else []
+    correlations = [layer.correlations(evidence.context.measures) for layer in calibrated]
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    parts["variograms"] = [_variogram(*labelled) for labelled in _kriged_quantities(evidence, model, vs30)]
+    if evidence.observations is not None:
+        parts["event_terms"].append(evidence.observations.event_terms)
+    for layer in evidence.layers:
+        for name, table in layer.tables.items():
+            parts[name].append(table)
+    optional = {name: _joined(tables) for name, tables in parts.items()}
+    filled = {name: table for name, table in optional.items() if not table.empty}
+    return {"correlations": _joined(correlations, CORRELATION_COLUMNS)} | filled

@@ -1,0 +1,80 @@
+"""What a map says of itself. Its GeoTIFF, NetCDF variable, QGIS layers, report panels and plots all follow from it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from geosite._arrays import Floats
+from geosite.grid.sites import Sites
+
+MapValues = Callable[[Sites], Floats]  # an array over the map's dimensions, with the sites last; NaN for nodata
+
+# Okabe & Ito's palette, which colour-blind readers can tell apart.
+DISTINCT_COLOURS = ("#E69F00", "#009E73", "#0072B2", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#000000")
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """A matplotlib colour map between limits, which are the band's own extremes unless they are given."""
+
+    colour_map: str
+    logarithmic: bool = False
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Classes:
+    """Whole numbers from `first` up, each with a label and a colour."""
+
+    labels: tuple[str, ...]
+    colours: tuple[str, ...] = DISTINCT_COLOURS
+    first: int = 0
+
+    @property
+    def by_value(self) -> dict[int, str]:
+        return dict(enumerate(self.labels, self.first))
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str
+    labels: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map:
+    name: str  # of its file and its variable
+    title: str  # for people: in legends, captions and QGIS
+    long_name: str  # for programs: the CF attribute
+    topic: str  # its heading in the report
+    colours: Ramp | Classes
+    unit: str = "1"
+    bands: Dimension | None = None
+    band_colours: dict[str, Ramp] = field(default_factory=dict)  # for bands that differ from `colours`
+    for_each_layer: Dimension | None = None  # if set, each layer has a file of its own under layers/
+
+    @property
+    def variable(self) -> str:
+        return self.name if self.for_each_layer is None else f"layer_{self.name}"
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        return [dimension for dimension in (self.for_each_layer, self.bands) if dimension is not None]
+
+    @property
+    def plane_count(self) -> int:
+        return math.prod(len(dimension.labels) for dimension in self.dimensions)
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """Those of the CF conventions."""
+        if isinstance(self.colours, Ramp):
+            return {"long_name": self.long_name, "units": self.unit}
+        return {
+            "long_name": self.long_name,
+            "flag_values": np.array(list(self.colours.by_value), dtype=np.float32),
+            "flag_meanings": " ".join("_".join(label.split()) for label in self.colours.labels),
+        }

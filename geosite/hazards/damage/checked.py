@@ -1,0 +1,52 @@
+"""A study's buildings, from their file to their results."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import geopandas as gpd
+
+from geosite.hazards.damage.assessment import assess
+from geosite.hazards.damage.city import City, read_city
+from geosite.hazards.damage.files import page_of
+from geosite.hazards.damage.hazard import DAMAGE_CLASSES, PROBABILITY, TOTALS, ZONES
+from geosite.hazards.damage.keys import DamageKeys
+from geosite.hazards.damage.maps import BuiltCells
+from geosite.hazards.hazard import Assessment, CheckedHazard, Features, OpenedHazard, require_shaking
+from geosite.io.text import label_of
+from geosite.io.vectors import read_vectors, vector_extent
+from geosite.jobs import Runner
+from geosite.layers.layer import Context
+from geosite.shaking.surface import SurfaceShaking
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedCity(CheckedHazard):
+    city: City
+
+    def assess(self, shaking: SurfaceShaking, runner: Runner) -> Assessment:
+        damage = assess(self.city, shaking, runner)
+        cells = BuiltCells.of(damage.city.outlines, damage.reached)
+        return Assessment(
+            maps={ZONES.name: cells.zones, PROBABILITY.name: cells.probability},
+            tables={TOTALS.name: damage.totals()},
+            features={"buildings": Features(table=damage.buildings(), column="damage_state", classes=DAMAGE_CLASSES)},
+            pages={"city": partial(page_of, damage, shaking.scenario.magnitude)},
+        )
+
+
+def _bind(keys: DamageKeys, features: gpd.GeoDataFrame, label: str, context: Context) -> CheckedCity:
+    require_shaking(context, "[damage]")
+    city = read_city(keys, features, label, context)
+    assumption = (
+        f"Buildings follow {city.typology.label}, shaken by the rock motion of {context.scenario.model.citation} "
+        "times this amplification. The damage model is not validated against observed damage, is sturdier than "
+        "Hazus's, and is no verdict on any one building."
+    )
+    return CheckedCity(city=city, description=city.description, assumptions=[assumption])
+
+
+def open_buildings(keys: DamageKeys) -> OpenedHazard:
+    label = label_of(keys.buildings, "the buildings")
+    features = read_vectors(keys.buildings, label, crs=keys.crs, layer=keys.layer).reset_index(drop=True)
+    bind = partial(_bind, keys, features, label)
+    return OpenedHazard(extent=vector_extent(features, label), bind=bind, frames_the_map=True)

@@ -1,0 +1,111 @@
+"""What every hazard says of itself, and its steps: open its inputs, bind them to the map, assess them.
+
+Opening old results needs only the `Hazard`, so this file imports nothing slow.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from geosite.errors import InputError
+from geosite.grid.maps import Classes, Map, MapValues
+from geosite.io.section import Section
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+
+    from geosite.grid.extent import Extent
+    from geosite.io.points import Points
+    from geosite.jobs import Runner
+    from geosite.layers.layer import Context
+    from geosite.shaking.surface import SurfaceShaking
+
+
+@dataclass(frozen=True, kw_only=True)
+class Features:
+    """Polygons with results, coloured by the classes in one column."""
+
+    table: gpd.GeoDataFrame
+    column: str
+    classes: Classes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """What a hazard adds to the results. Each dict goes by the name of a file, without its ending."""
+
+    maps: dict[str, MapValues] = field(default_factory=dict)  # any of the hazard's `maps`
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    features: dict[str, Features] = field(default_factory=dict)
+    pages: dict[str, Callable[[str], str]] = field(default_factory=dict)  # HTML, from the study's title
+    tags: dict[str, str] = field(default_factory=dict)  # go into every raster, and into study.nc
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedHazard(ABC):
+    """A hazard's inputs, read and checked against the map."""
+
+    description: str
+    assumptions: list[str]
+    stations: pd.DataFrame | None = None  # x, y, source and name of its points, for stations.gpkg
+
+    @abstractmethod
+    def assess(self, shaking: SurfaceShaking, runner: Runner) -> Assessment: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpenedHazard:
+    """Inputs that have been read far enough to choose a grid."""
+
+    extent: Extent
+    bind: Callable[[Context], CheckedHazard]
+    points: Points | None = None  # layers are asked at these, even beside the map
+    frames_the_map: bool = False  # unless the study says otherwise, the map covers this extent and no more
+
+
+class HazardKeys(Section):
+    synthetic: bool = False
+
+    @abstractmethod
+    def open(self) -> OpenedHazard: ...
+
+
+@dataclass(frozen=True)
+class ReportedTable:
+    name: str
+    heading: str
+    number_format: str = "{:.3f}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hazard:
+    """Each hazard has one of these, which is listed in `kinds.py`."""
+
+    section: str  # of the study file
+    keys: type[HazardKeys]
+    exposed: str  # what it assesses, as messages call it
+    maps: tuple[Map, ...]
+    reported_tables: tuple[ReportedTable, ...]
+    summarise: Callable[[dict[str, pd.DataFrame]], list[str]]  # lines of the summary, if its tables are there
+    resumable: bool = False  # its jobs' keys cover all their inputs, so results may be kept for a later run
+
+
+def require_earthquake(context: Context, section: str) -> None:
+    if not context.scenario.has_place:
+        raise InputError(
+            f"{section} needs an earthquake. Add [scenario] with its magnitude, and its epicentre or rupture."
+        )
+
+
+def require_shaking(context: Context, section: str) -> None:
+    """That the study can give spectral acceleration at the surface."""
+    from geosite.shaking.surface import model_rock_shift
+
+    require_earthquake(context, section)
+    if all(measure.kind == "PGV" for measure in context.measures):
+        raise InputError(f"{section} needs amplification beside PGV. Add to periods under [amplification].")
+    model_rock_shift(section, context.scenario, context.rock, context.measures)

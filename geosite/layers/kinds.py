@@ -1,0 +1,20 @@
+"""The list of the kinds of layer."""
+
+from geosite.layers.custom import CustomKeys
+from geosite.layers.f0 import F0Keys
+from geosite.layers.geology.layer import GeologyKeys
+from geosite.layers.layer import LayerKeys
+from geosite.layers.profiles import ProfilesKeys
+from geosite.layers.slope.layer import SlopeKeys
+from geosite.layers.vs30 import Vs30Keys
+from geosite.layers.zones.layer import ZonesKeys
+
+LAYER_KINDS: tuple[type[LayerKeys], ...] = (
+    SlopeKeys,
+    GeologyKeys,
+    Vs30Keys,
+    F0Keys,
+    ProfilesKeys,
+    ZonesKeys,
+    CustomKeys,
+)

@@ -1,0 +1,76 @@
+"""Which `Map` describes an array: one of geosite's own, or one made up from the array's attributes."""
+
+import json
+from dataclasses import replace
+
+import xarray as xr
+
+from geosite.errors import InputError
+from geosite.fusion.maps import DOMINANT_LAYER, GROUND_MAPS, layer_labels
+from geosite.grid.maps import Classes, Dimension, Map, Ramp
+from geosite.hazards.kinds import HAZARDS
+
+_OWN_MAPS = {each.name: each for each in (*GROUND_MAPS, *(each for hazard in HAZARDS for each in hazard.maps))}
+_AXIS_NAMES = {"y": ("y", "lat", "latitude", "northing"), "x": ("x", "lon", "longitude", "easting")}
+
+
+def north_up(array: xr.DataArray) -> xr.DataArray:
+    """With the bands first, then rows called y from the north, then columns called x from the west."""
+    renamed = {dim: axis for axis, names in _AXIS_NAMES.items() for dim in array.dims if str(dim).lower() in names}
+    if sorted(renamed.values()) != ["x", "y"] or not set(renamed) <= set(array.coords):
+        raise InputError(
+            f"{array.name or 'the array'} needs dimensions x and y with coordinates. Select or rename them."
+        )
+    if array.ndim > 3:
+        others = " and ".join(str(dim) for dim in array.dims if dim not in renamed)
+        raise InputError(f"{array.name or 'the array'} has bands along {others}. Select along all but one of them.")
+    array = array.rename(renamed).transpose(..., "y", "x")
+    if array["y"][0] < array["y"][-1]:
+        array = array.isel(y=slice(None, None, -1))
+    if array["x"][0] > array["x"][-1]:
+        array = array.isel(x=slice(None, None, -1))
+    return array
+
+
+def _bands(array: xr.DataArray) -> Dimension | None:
+    if array.ndim < 3:
+        return None
+    dimension = array.dims[0]
+    return Dimension(str(dimension), tuple(map(str, array[dimension].to_numpy().tolist())))
+
+
+def _classes(array: xr.DataArray) -> Classes | None:
+    if "classes" in array.attrs:
+        return Classes(tuple(json.loads(array.attrs["classes"])))
+    values = list(array.attrs.get("flag_values", ()))
+    labels = tuple(array.attrs.get("flag_meanings", "").split())
+    if values and values == list(range(int(values[0]), int(values[0]) + len(labels))):
+        return Classes(labels, first=int(values[0]))
+    return None
+
+
+def map_of(array: xr.DataArray) -> Map:
+    """For any array that is `north_up`."""
+    name = "values" if array.name is None else str(array.name)
+    long_name = str(array.attrs.get("long_name", name))
+    unit = str(array.attrs.get("units", "1"))
+    own = _OWN_MAPS.get(name)
+    if own is not None and own.long_name == long_name and own is not DOMINANT_LAYER:
+        return replace(own, bands=_bands(array))
+    return Map(
+        name=name,
+        title=long_name if unit in ("", "1") else f"{long_name} ({unit})",
+        long_name=long_name,
+        topic=long_name,
+        unit=unit,
+        bands=_bands(array),
+        colours=_classes(array) or Ramp("BuPu" if name == "sigma" else "viridis"),
+    )
+
+
+def study_maps(dataset: xr.Dataset, synthetic: list[str]) -> list[Map]:
+    """The maps of a study's results, without those of each layer alone."""
+    labels = layer_labels(dataset["layer"].to_numpy().tolist(), synthetic)
+    dominant = replace(DOMINANT_LAYER, colours=Classes(tuple(labels.values()), first=1))
+    described = _OWN_MAPS | {dominant.name: dominant}
+    return [replace(each, bands=_bands(dataset[name])) for name, each in described.items() if name in dataset]

@@ -1,0 +1,91 @@
+"""What a run has found, and writing all of it into a results folder."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import geopandas as gpd
+import pandas as pd
+import xarray as xr
+
+from geosite.grid.maps import Map
+from geosite.grid.tiled import TiledMaps
+from geosite.hazards.hazard import Features
+from geosite.io.csv_out import write_csv
+from geosite.io.results_folder import MANIFEST, files_in
+from geosite.io.vectors import write_geopackage
+from geosite.jobs.progress import Progress
+from geosite.jobs.workers import Workers
+from geosite.outputs.bands import bands_of_file
+from geosite.outputs.qgis_project import VectorFile, write_project
+from geosite.outputs.rasters import raster_files, write_rasters
+from geosite.outputs.report import report_page
+from geosite.outputs.result import BUILDINGS, PICTURE_SIDE, Result
+from geosite.outputs.styles import category_renderer, point_renderer, style_text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    maps: list[Map]
+    tiled: TiledMaps
+    attrs: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    features: dict[str, Features]
+    pages: dict[str, Callable[[str], str]]
+    stations: pd.DataFrame | None  # with x and y in the grid's CRS
+
+    @property
+    def title(self) -> str:
+        return self.attrs["title"]
+
+    def dataset(self) -> xr.Dataset:
+        return self.tiled.dataset().assign_attrs(Conventions="CF-1.8", **self.attrs)
+
+    def lazy_result(self, manifest: dict[str, Any]) -> Result:
+        buildings = self.features[BUILDINGS].table if BUILDINGS in self.features else None
+        coarse = replace(self.tiled, grid=self.tiled.grid.thinned(PICTURE_SIDE))
+        return Result(
+            maps=self.dataset(), tables=self.tables, record=manifest, buildings=buildings, _coarse_maps=coarse.dataset()
+        )
+
+
+def _write_vectors(table: gpd.GeoDataFrame, path: Path, title: str, renderer: Element) -> VectorFile:
+    write_geopackage(table, path, title)
+    path.with_suffix(".qml").write_text(style_text(title, renderer), "utf-8")
+    return VectorFile(path, table.crs, renderer)
+
+
+def _write_features(findings: Findings, folder: Path) -> list[VectorFile]:
+    """The topmost first."""
+    files = []
+    if (stations := findings.stations) is not None:
+        points = gpd.points_from_xy(stations["x"], stations["y"], crs=findings.tiled.grid.crs)
+        table = gpd.GeoDataFrame(stations.drop(columns=["x", "y"]), geometry=points)
+        files.append(_write_vectors(table, folder / "stations.gpkg", findings.title, point_renderer()))
+    for name, features in findings.features.items():
+        renderer = category_renderer(features.column, features.classes)
+        files.append(_write_vectors(features.table, folder / f"{name}.gpkg", findings.title, renderer))
+    return files
+
+
+def write_results(
+    findings: Findings, manifest: dict[str, Any], folder: Path, workers: Workers, progress: Progress
+) -> None:
+    title = findings.title
+    rasters = list(raster_files(findings.maps, folder, title))
+    write_rasters(findings.tiled, findings.dataset(), rasters, folder, workers, progress)
+    with progress.stage("Writing tables and pages"):
+        vectors = _write_features(findings, folder)
+        for name, table in findings.tables.items():
+            write_csv(table, folder / f"{name}.csv")
+        for name, page in findings.pages.items():
+            (folder / f"{name}.html").write_text(page(title), "utf-8")
+    with progress.stage("Writing the report"):
+        write_project(folder, title, findings.tiled.grid, vectors, rasters)
+        shown = [bands_of_file(file.map, file.path) for file in rasters if file.layer is None]
+        (folder / "report.html").write_text(report_page(title, manifest, shown, findings.tables), "utf-8")
+    listed = manifest | {"files": files_in(folder)}
+    (folder / MANIFEST).write_text(json.dumps(listed, indent=2, ensure_ascii=False) + "\n", "utf-8")

@@ -1,0 +1,64 @@
+"""The maps that `sample` and `plot` work on: a study's results, or any gridded xarray or raster file."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import xarray as xr
+
+from geosite.errors import InputError
+from geosite.grid.maps import Map
+from geosite.io.rasters import open_raster
+from geosite.outputs.catalogue import map_of, north_up, study_maps
+from geosite.outputs.result import ResultSource, as_result
+
+MapSource = ResultSource | xr.Dataset | xr.DataArray
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapSet:
+    title: str
+    maps: list[Map]
+    arrays: dict[str, xr.DataArray]  # by the maps' names, each `north_up`
+    synthetic: bool
+
+
+def _open_raster_file(path: Path) -> xr.DataArray:
+    import rioxarray
+
+    open_raster(path, "", band=1)  # for its short errors
+    bands = rioxarray.open_rasterio(path, mask_and_scale=True, chunks=True)
+    assert isinstance(bands, xr.DataArray)
+    names = bands.attrs.pop("long_name", None)
+    if isinstance(names, tuple) and all(names):
+        bands = bands.assign_coords(band=list(names))
+    return (bands.squeeze("band", drop=True) if bands.sizes["band"] == 1 else bands).rename(path.stem)
+
+
+def _of_arrays(source: xr.Dataset | xr.DataArray) -> MapSet:
+    given = [source] if isinstance(source, xr.DataArray) else source.data_vars.values()
+    arrays = [north_up(array) for array in given if array.ndim >= 2]
+    if not arrays:
+        raise InputError("there is no map: nothing has dimensions x and y. Give a grid, or a study's results.")
+    maps = [map_of(array) for array in arrays]
+    return MapSet(
+        title=str(source.attrs.get("title", "")),
+        maps=maps,
+        arrays={each.name: array for each, array in zip(maps, arrays, strict=True)},
+        synthetic="synthetic" in source.attrs,
+    )
+
+
+def map_set(source: MapSource) -> MapSet:
+    if isinstance(source, str | os.PathLike) and Path(source).is_file():
+        source = _open_raster_file(Path(source))
+    if isinstance(source, xr.Dataset | xr.DataArray):
+        return _of_arrays(source)
+    result = as_result(source)
+    maps = study_maps(result.maps, result.record["synthetic"])
+    return MapSet(
+        title=result.maps.attrs["title"],
+        maps=maps,
+        arrays={each.name: result.maps[each.name] for each in maps},
+        synthetic=bool(result.record["synthetic"]),
+    )

@@ -1,0 +1,112 @@
+"""Any gridded DataArray as a styled Cloud Optimized GeoTIFF."""
+
+import os
+import tempfile
+from contextlib import closing
+from functools import partial
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import xarray as xr
+
+from geosite._arrays import Floats
+from geosite.errors import InputError, listing, warn
+from geosite.grid.grid import Grid, Window, windows
+from geosite.io.geotiff import FLOAT_NODATA
+from geosite.io.writing import writing_to
+from geosite.jobs.workers import started_workers
+from geosite.library.like import grid_of
+from geosite.outputs.catalogue import map_of, north_up
+from geosite.outputs.rasters import GDAL_CACHE_BYTES, RasterFile
+
+_WINDOW_SIDE = 1024
+_KEPT_ATTRS = ("synthetic", "source", "reference_vs30_mps", "motion")
+
+
+def _require_array(array: object) -> xr.DataArray:
+    if isinstance(array, xr.Dataset):
+        raise InputError(f"a Dataset holds several maps ({listing(array.data_vars)}). Write one of them at a time.")
+    if not isinstance(array, xr.DataArray) or array.dtype.kind not in "biuf":
+        raise InputError(f"this {type(array).__name__} is not a map of numbers. Give a DataArray on a grid.")
+    return array
+
+
+def _windows(array: xr.DataArray, grid: Grid) -> list[Window]:
+    """A lazy array's own chunks, so that none is computed twice."""
+    if array.chunks is None:
+        return list(windows(*grid.whole, _WINDOW_SIDE, _WINDOW_SIDE))
+    rows, columns = ([slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))] for sizes in array.chunks[-2:])
+    return [(row, column) for row in rows for column in columns]
+
+
+def _values(array: xr.DataArray, window: Window) -> Floats:
+    stored = array[..., window[0], window[1]].compute(scheduler="synchronous").to_numpy()
+    values = stored.astype(float) * array.attrs.get("scale_factor", 1.0) + array.attrs.get("add_offset", 0.0)
+    values[~np.isfinite(values) | (stored == array.rio.nodata)] = np.nan
+    return values
+
+
+def _write(file: RasterFile, array: xr.DataArray, grid: Grid) -> None:
+    tags = {key: array.attrs[key] for key in _KEPT_ATTRS if key in array.attrs}
+    float_dtype = "float32" if np.can_cast(array.dtype, np.float32) else "float64"
+    parts = _windows(array, grid)
+    with (
+        rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES),
+        started_workers(None, None) as workers,
+        closing(file.open(grid, tags, float_dtype)) as writer,
+    ):
+        for number, values in workers.each(partial(_values, array), parts):
+            if (values == FLOAT_NODATA).any():
+                warn(f"{file.path.name}: cells of {FLOAT_NODATA:g} are written as nodata.")
+            writer.write(parts[number], file.planes(values))
+        writer.finish()
+    file.write_style()
+
+
+def write_geotiff(array: xr.DataArray, path: str | os.PathLike[str], *, title: str | None = None) -> Path:
+    """Write a map as a Cloud Optimized GeoTIFF, with a QGIS style beside it.
+
+    A lazy array is computed a tile at a time, so it may be larger than memory. The file takes the place of an earlier
+    one only when it is complete.
+
+    Parameters
+    ----------
+    array : xarray.DataArray
+        A grid with a CRS, and at most one more dimension, whose labels name the bands. Its `units` attribute becomes
+        the bands' unit, and the classes from `rasterize` keep their names.
+    path : path
+        The file, ending in .tif or .tiff. The style has the same name with the ending .qml.
+    title : str, optional
+        For the file's metadata. By default, the array's `long_name` or its name.
+
+    Returns
+    -------
+    pathlib.Path
+        The file. NaN is written as nodata: -9999, or 255 for classes.
+
+    Examples
+    --------
+    >>> import geosite, tempfile
+    >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
+    >>> depth_m = (grid.fillna(0) * 0 + 12).assign_attrs(units="m")
+    >>> geosite.write_geotiff(depth_m, f"{tempfile.mkdtemp()}/depth.tif").with_suffix(".qml").exists()
+    True
+    """
+    array = north_up(_require_array(array))
+    grid = grid_of(array)
+    described = map_of(array)
+    with writing_to(path) as target:
+        if target.suffix.lower() not in (".tif", ".tiff"):
+            raise InputError(f"{target} is not the name of a GeoTIFF. End it with .tif.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".geosite-", dir=target.parent) as scratch:
+            file = RasterFile(described, Path(scratch) / target.name, title or described.long_name)
+            _write(file, array, grid)
+            file.path.replace(target)
+            file.path.with_suffix(".qml").replace(target.with_suffix(".qml"))
+        # A GIS keeps statistics and overviews beside a raster, and would apply the old ones to the new map.
+        for ending in (".aux.xml", ".ovr"):
+            target.with_name(target.name + ending).unlink(missing_ok=True)
+    return target

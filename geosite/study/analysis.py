@@ -1,0 +1,96 @@
+"""From a checked study to its findings: simulate, fit, validate, and assess the hazards."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from geosite._version import __version__
+from geosite.fusion import caveats
+from geosite.fusion.map_values import ground_values
+from geosite.fusion.tables import fit_tables, validation_tables
+from geosite.grid.tiled import TiledMaps
+from geosite.hazards.hazard import Assessment, Features
+from geosite.io.results_folder import FORMAT_VERSION
+from geosite.jobs.progress import Progress
+from geosite.jobs.resumable import run_jobs
+from geosite.jobs.workers import Workers
+from geosite.library.estimate import Estimator
+from geosite.outputs.folder import Findings
+from geosite.shaking.surface import SurfaceShaking
+from geosite.study.plan import Plan
+
+
+def _attrs(plan: Plan) -> dict[str, object]:
+    """What every raster says of its study."""
+    title = plan.study.title
+    attrs: dict[str, object] = {}
+    if plan.synthetic:
+        attrs["synthetic"] = ", ".join(plan.synthetic)
+        if "synthetic" not in title.casefold():
+            title += " (synthetic data)"
+    return attrs | {
+        "title": title,
+        "source": f"geosite {__version__}",
+        "format_version": FORMAT_VERSION,
+        "reference_vs30_mps": plan.context.rock.vs30_mps,
+        "motion": caveats.motion_statement(plan.evidence),
+        "method": plan.study.amplification.method,
+    }
+
+
+def _stations(plan: Plan) -> pd.DataFrame | None:
+    of_hazards = [checked.stations for _, checked in plan.hazards if checked.stations is not None]
+    tables = plan.evidence.stations() + of_hazards
+    return pd.concat(tables, ignore_index=True) if tables else None
+
+
+def _assess_hazards(
+    plan: Plan, amplification: Estimator, resume: Path | None, workers: Workers, progress: Progress
+) -> list[Assessment]:
+    context = plan.context
+    shaking = SurfaceShaking(
+        scenario=context.scenario, amplification=amplification, amplified=context.measures, rock=context.rock
+    )
+    assessments = []
+    for hazard, checked in plan.hazards:
+        folder = resume if hazard.resumable else None
+        runner = partial(run_jobs, hazard.section.capitalize(), folder, workers, progress)
+        assessments.append(checked.assess(shaking, runner))
+    return assessments
+
+
+def analyse(plan: Plan, resume: Path | None, workers: Workers, progress: Progress) -> Findings:
+    """Long jobs keep their results in `resume`. The maps are not computed here, but when they are used."""
+    evidence = plan.evidence
+    tables: dict[str, pd.DataFrame] = {}
+    if plan.context.simulation is not None:
+        zones = plan.context.simulation.run(partial(run_jobs, "Site response", resume, workers, progress))
+        evidence = evidence.with_simulated_zones(zones.model)
+        tables |= zones.tables
+
+    with progress.stage("Fitting"):
+        model, vs30 = evidence.fit(conditioned=plan.study.amplification.method == "conditioned")
+        caveats.warn_of_extrapolation(evidence, model, vs30, plan.preview_sites())
+        caveats.warn_of_signs(evidence, model)
+    tables |= validation_tables(evidence, model, vs30, plan.study.validation.block_km, progress.track)
+    tables |= fit_tables(evidence, model, vs30)
+    caveats.warn_of_validation(tables["validation"])
+
+    values = ground_values(model, vs30)
+    attrs = _attrs(plan)
+    features: dict[str, Features] = {}
+    pages: dict[str, Callable[[str], str]] = {}
+    for assessment in _assess_hazards(plan, model.fused, resume, workers, progress):
+        values |= assessment.maps
+        tables |= assessment.tables
+        attrs |= assessment.tags
+        features |= assessment.features
+        pages |= assessment.pages
+
+    maps = [each for each in plan.maps if each.variable in values]
+    tiled = TiledMaps.of(plan.grid, maps, values, tile_cells=plan.study.grid.tile_cells, mapped=plan.mapped)
+    return Findings(
+        maps=maps, tiled=tiled, attrs=attrs, tables=tables, features=features, pages=pages, stations=_stations(plan)
+    )
