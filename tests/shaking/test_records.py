@@ -80,3 +80,38 @@ def test_f0_of_a_resonant_site(f0_hz):
 
     found = geosite.fundamental_frequency_hz(resonant(1.3 * f0_hz), resonant(f0_hz / 1.3), rock)
     assert found == pytest.approx(f0_hz, rel=0.05)
+
+
+def test_the_peak_after_a_short_pulse():
+    pulse = Record(0.1 * np.hanning(21), 0.01)  # its area is 0.01 g·s
+    assert pulse.psa_g([5.0], damping=0)[0] == pytest.approx(2 * np.pi / 5 * 0.01, rel=0.002)
+
+
+def test_resonance_with_five_samples_a_cycle():
+    sine = 0.1 * np.sin(2 * np.pi * 20 * 0.01 * np.arange(500) + 0.3) * signal.windows.tukey(500, 0.4)
+    assert Record(sine, 0.01).psa_g([0.05])[0] == pytest.approx(0.1 / (2 * 0.05), rel=0.005)
+
+
+def test_rotd50_of_circular_motion_at_resonance():
+    phase = 2 * np.pi * 0.01 * np.arange(2000)
+    ramp = signal.windows.tukey(2000, 0.5)
+    first, second = Record(0.1 * ramp * np.cos(phase), 0.01), Record(0.1 * ramp * np.sin(phase), 0.01)
+    assert_allclose(geosite.rotd50(first, second, ["PGA", 1], damping=0.2), [0.1, 0.1 / (2 * 0.2)], rtol=0.003)
+
+
+@given(st.floats(0, 360), st.sampled_from([90, -90]), st.floats(-360, 720))
+def test_rotation_projects_the_motion(first_deg, turn_deg, wanted_deg):
+    def along(azimuth_deg):
+        """The ground moves towards 30°."""
+        return FIRST.acceleration_g * np.cos(np.radians(azimuth_deg - 30))
+
+    first = Record(along(first_deg), 0.01, azimuth_deg=first_deg)
+    second = Record(along(first_deg + turn_deg), 0.01, azimuth_deg=first_deg + turn_deg)
+    assert_allclose(geosite.rotate(first, second, wanted_deg).acceleration_g, along(wanted_deg), atol=1e-12)
+
+
+def test_a_rotated_record_has_the_shorter_length_and_the_higher_corner():
+    north = Record(np.full(20, 0.1), 0.01, azimuth_deg=0, highpass_hz=0.1)
+    east = Record(np.full(15, 0.1), 0.01, azimuth_deg=90, highpass_hz=0.4)
+    rotated = geosite.rotate(north, east, -45)
+    assert (rotated.acceleration_g.size, rotated.usable_period_s, rotated.azimuth_deg) == (15, 2, 315)

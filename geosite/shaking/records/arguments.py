@@ -16,7 +16,7 @@ def _floats_or_none(values: Any) -> Floats | None:
         if np.iscomplexobj(values):
             return None
         if np.ma.isMaskedArray(values):
-            return values.astype(float).filled(np.nan)
+            return np.ma.filled(values.astype(float), np.nan)
         return np.array(values, dtype=float)
     except (TypeError, ValueError):
         return None
