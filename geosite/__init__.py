@@ -11,11 +11,25 @@ from geosite.errors import GeositeError, GeositeWarning, InputError, OutputError
 
 if TYPE_CHECKING:
     from geosite.examples import demo as demo
+    from geosite.fusion.fuse import fuse as fuse
     from geosite.hazards.liquefaction.directivity import directivity as directivity
     from geosite.layers.slope.flatfile import fit_slope_model as fit_slope_model
+    from geosite.library.cross_validation import cross_validate as cross_validate
+    from geosite.library.grids import make_grid as make_grid
+    from geosite.library.kriging import krige as krige
+    from geosite.library.polygons import rasterize as rasterize
+    from geosite.library.regridding import to_grid as to_grid
+    from geosite.library.simulation import simulate as simulate
+    from geosite.library.terrain import slope as slope
     from geosite.outputs.directivity_plot import plot_directivity as plot_directivity
+    from geosite.outputs.exporting import export as export
+    from geosite.outputs.plots import plot as plot
     from geosite.outputs.result import Result as Result
     from geosite.outputs.result import open_results as open_results
+    from geosite.outputs.sampling import sample as sample
+    from geosite.outputs.suggesting import suggest as suggest
+    from geosite.outputs.write_geotiff import write_geotiff as write_geotiff
+    from geosite.shaking.amplify import amplify as amplify
     from geosite.shaking.records.components import fundamental_frequency_hz as fundamental_frequency_hz
     from geosite.shaking.records.components import rotate as rotate
     from geosite.shaking.records.components import rotd50 as rotd50
@@ -34,6 +48,7 @@ if TYPE_CHECKING:
     from geosite.soil.respond import respond as respond
     from geosite.study.running import check as check
     from geosite.study.running import run as run
+    from geosite.study.starting import init as init
 
 # Imported on first use: the scientific stack takes seconds to load.
 _HOMES = {

@@ -3,32 +3,26 @@
 import os
 import shutil
 import tempfile
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geosite.errors import InputError, OutputError, listing
+from geosite.io.writing import writing_to
 
 if TYPE_CHECKING:
     from geosite.outputs.result import Result
 
 
-def _write(name: str, folder: Path) -> None:
-    from geosite.examples import groningen, liquefaction, parkfield, turin
+DEMOS = ("parkfield", "groningen", "turin", "liquefaction")  # each is a module here, with a function `write`
 
-    writers = {
-        "parkfield": parkfield.write,
-        "groningen": groningen.write,
-        "turin": turin.write,
-        "liquefaction": liquefaction.write,
-    }
-    if name not in writers:
-        raise InputError(f'there is no demo called "{name}". Choose from: {", ".join(writers)}.')
+
+def _write(name: str, folder: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        writers[name](Path(scratch))
+        import_module(f"geosite.examples.{name}").write(Path(scratch))
         files = sorted(Path(scratch).iterdir())
-        if changed := [
-            f.name for f in files if (folder / f.name).exists() and (folder / f.name).read_bytes() != f.read_bytes()
-        ]:
+        already_there = [file for file in files if (folder / file.name).exists()]
+        if changed := [file.name for file in already_there if (folder / file.name).read_bytes() != file.read_bytes()]:
             raise OutputError(
                 f"{folder} has its own {listing(changed)}, which the demo will not replace. "
                 f"Run that study with: geosite run {folder / 'study.toml'}, or choose another folder with --out."
@@ -46,14 +40,31 @@ def demo(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> "Result":
-    """Write an example study with its inputs to `out`, and run it into `out`/results."""
+    """Write an example study with its inputs, and run it. Their terrain, geology, soil and buildings are synthetic.
+
+    Parameters
+    ----------
+    name : {"parkfield", "groningen", "turin", "liquefaction"}, default "parkfield"
+        Amplification from slope, geology and stations; simulated soil zones; building damage; or liquefaction.
+    out : path, default "geosite-demo"
+        The folder for study.toml and its inputs. The results go to `results` within it.
+    progress, workers, scheduler
+        As for `run`.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> import geosite, tempfile
+    >>> geosite.demo("liquefaction", out=tempfile.mkdtemp()).maps.liquefaction.liquefaction_band.values.tolist()
+    ['lpi', 'p_over_5', 'p_over_15']
+    """
     from geosite.study.running import run
 
-    folder = Path(out)
-    try:
+    if name not in DEMOS:
+        raise InputError(f'there is no demo called "{name}". Choose from: {", ".join(DEMOS)}.')
+    with writing_to(out) as folder:
         _write(name, folder)
-    except OutputError:
-        raise
-    except OSError as error:
-        raise OutputError(f"cannot write to {folder}: {error.strerror}. Choose another folder with --out.") from None
     return run(folder / "study.toml", out=folder / "results", progress=progress, workers=workers, scheduler=scheduler)

@@ -1,4 +1,4 @@
-"""The 19 zones of the Groningen paper's Table 4, with synthetic outlines and profiles that honour it."""
+"""The 19 zones of Table 4 of Bahrampouri et al. (2019), with synthetic outlines and profiles that honour it."""
 
 import shutil
 from itertools import pairwise
@@ -24,6 +24,14 @@ def table_4() -> pd.DataFrame:
     return pd.read_csv(_DATA / "groningen_table4.csv", comment="#")
 
 
+def _unit_weight_knm3(soil: object, top_m: float, vs_mps: float) -> float:
+    if top_m >= 65:
+        return 21
+    if soil is _SAND:
+        return 19.5
+    return 14 if vs_mps < 140 else 17
+
+
 def _layers(zone: Any) -> list[dict[str, Any]]:
     """Velocity honours the table to 30 m, then runs from 320 to 700 m/s. Clay fills the top, then layers in turn."""
     depths_m = np.array([0, 5, 10, 30])
@@ -38,10 +46,13 @@ def _layers(zone: Any) -> list[dict[str, Any]]:
         clay_left_m -= clay_m
         parts = [(clay_m, _CLAY), (thickness_m - clay_m, _SAND)] if top_m < _LINEAR_BELOW_M else [(thickness_m, _DEEP)]
         for part_m, soil in parts:
-            weight = 21 if top_m >= 65 else 19.5 if soil is _SAND else 14 if vs_mps < 140 else 17
+            weight = _unit_weight_knm3(soil, top_m, vs_mps)
             common = {"vs_mps": round(vs_mps, 1), "unit_weight_knm3": weight, "sd_ln_vs": 0.2 if top_m < 65 else 0.1}
-            strength = {"strength_kpa": round(0.3 * vs_mps + 2 * middle_m)} if soil is _CLAY and top_m < 30 else {}
-            rows += [{"zone": zone.zone, "thickness_m": part_m} | common | soil | strength] if part_m else []
+            row = {"zone": zone.zone, "thickness_m": part_m} | common | soil
+            if soil is _CLAY and top_m < 30:
+                row["strength_kpa"] = round(0.3 * vs_mps + 2 * middle_m)
+            if part_m > 0:
+                rows.append(row)
     return [*rows, {"zone": zone.zone, "vs_mps": GRONINGEN_ROCK_MPS, "unit_weight_knm3": 21} | _DEEP]
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from geosite.grid.extent import Extent
+    from geosite.io.found_files import Draft, FoundFile
     from geosite.io.points import Points
     from geosite.jobs import Runner
     from geosite.layers.layer import Context
@@ -69,6 +70,11 @@ class OpenedHazard:
 
 class HazardKeys(Section):
     synthetic: bool = False
+
+    @classmethod
+    def draft(cls, files: list[FoundFile]) -> list[Draft]:
+        """For `init`: the sections that some files would make."""
+        return []
 
     @abstractmethod
     def open(self) -> OpenedHazard: ...

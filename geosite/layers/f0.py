@@ -1,5 +1,6 @@
 """The f0 layer: the site's fundamental frequency at stations, kriged."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from geosite.io.section import Input
 from geosite.io.table import Table, read_table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, Predictor
 from geosite.library.kriged import KrigedValues, near_the_map
+from geosite.shaking.measure import Measure
 from geosite.shaking.records.components import fundamental_frequency_hz
 from geosite.shaking.records.stations import each_stations_records, names_records
 
@@ -26,6 +28,12 @@ def _from_records(table: Table) -> Floats:
     return f0_hz
 
 
+def _expected_sign(measure: Measure, usual_f0_hz: float) -> int:
+    """Oscillators slower than the sites gain as f0 falls toward them; faster ones, as it rises."""
+    slower_than_the_sites = measure.kind == "PGV" or measure.period_s > 1 / usual_f0_hz
+    return -1 if slower_than_the_sites else 1
+
+
 class F0Keys(LayerKeys):
     kind: Literal["f0"]
     stations: Input
@@ -34,9 +42,23 @@ class F0Keys(LayerKeys):
     layer: str | None = None
 
     def open(self) -> OpenedLayer:
-        table = read_table(self.stations, f'the station table of layer "{self.title}"', crs=self.crs, layer=self.layer)
+        table = read_table(self.stations, self.role("station table"), crs=self.crs, layer=self.layer)
         points = locate(table, self.crs)
-        return OpenedLayer(points.extent, lambda context: self._bind(points, context), stations=points)
+        return OpenedLayer(points.extent, partial(self._bind, points), stations=points)
+
+    def _read_f0(self, table: Table) -> tuple[Floats, str]:
+        """In Hz, and where it came from. Rows without one are NaN, and the user is told."""
+        if self.column is None and not table.matching(_F0) and names_records(table):
+            f0_hz = _from_records(table)
+            table.leave_out(np.isnan(f0_hz), "has no three components")
+            return f0_hz, "H/V of response spectra"
+        column = table.require("f0, or record files,", _F0, key="column", named=self.column)
+        if column in table.matching(r"t_?0(_.*)?|.*period.*|.*_(s|sec)"):
+            raise InputError(f"{table.label}: {column} looks like a period. Give f0, its reciprocal, in Hz.")
+        f0_hz = table.numbers(column)
+        table.refuse((f0_hz < 0.02) | (f0_hz > 100), f"{column} is not from 0.02 to 100. Give it in Hz.")
+        table.leave_out(np.isnan(f0_hz), "has no f0")
+        return f0_hz, column
 
     def _bind(self, points: Points, context: Context) -> Layer:
         if not context.calibrated:
@@ -46,21 +68,13 @@ class F0Keys(LayerKeys):
             )
         points, sites = near_the_map(points, context.grid)
         table = points.table
-        if self.column is None and not table.matching(_F0) and names_records(table):
-            f0_hz, source, lack = _from_records(table), "H/V of response spectra", "has no three components"
-        else:
-            source, lack = table.require("f0, or record files,", _F0, key="column", named=self.column), "has no f0"
-            if source in table.matching(r"t_?0(_.*)?|.*period.*|.*_(s|sec)"):
-                raise InputError(f"{table.label}: {source} looks like a period. Give f0, its reciprocal, in Hz.")
-            f0_hz = table.numbers(source)
-            table.refuse((f0_hz < 0.02) | (f0_hz > 100), f"{source} is not from 0.02 to 100. Give it in Hz.")
+        f0_hz, source = self._read_f0(table)
         known = ~np.isnan(f0_hz)
-        table.leave_out(~known, lack)
-        f0_hz, sites = f0_hz[known], sites.take(known)
+        f0_hz = f0_hz[known]
+        sites = sites.take(known)
         with concerning(table.label):
             ln_f0 = KrigedValues.of(sites, np.log(f0_hz)[None])
-        # Oscillators slower than the sites gain as f0 falls toward them; faster ones, as it rises.
-        signs = tuple(-1 if m.kind == "PGV" or m.period_s * np.median(f0_hz) > 1 else 1 for m in context.measures)
+        signs = tuple(_expected_sign(measure, float(np.median(f0_hz))) for measure in context.measures)
         description = (
             f"{len(sites)} stations from {table.label}, f0 ({source}) from {f0_hz.min():.2g} to {f0_hz.max():.2g} Hz"
         )

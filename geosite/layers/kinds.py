@@ -4,7 +4,7 @@ from geosite.layers.custom import CustomKeys
 from geosite.layers.f0 import F0Keys
 from geosite.layers.geology.layer import GeologyKeys
 from geosite.layers.layer import LayerKeys
-from geosite.layers.profiles import ProfilesKeys
+from geosite.layers.profiles.layer import ProfilesKeys
 from geosite.layers.slope.layer import SlopeKeys
 from geosite.layers.vs30 import Vs30Keys
 from geosite.layers.zones.layer import ZonesKeys

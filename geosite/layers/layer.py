@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Annotated, Literal
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
@@ -14,10 +15,11 @@ from geosite.geostats.samples import Samples
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
+from geosite.io.found_files import Draft, FoundFile
 from geosite.io.points import Points
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Input, Number, Section
-from geosite.library.estimate import Dropped, Estimator
+from geosite.library.estimate import Dropped, Estimate, Estimator
 from geosite.library.kriged import KrigedField
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import FIRM_ROCK_MPS
@@ -25,6 +27,14 @@ from geosite.shaking.rock_shift import ReferenceRockKeys
 from geosite.shaking.scenario import Scenario
 from geosite.soil.zones.model import ZoneModel
 from geosite.soil.zones.simulation import Simulation
+
+# A Vs30 that is inferred from slope misses measured ones by about this much in ln; docs/validation.md has the regions.
+PROXY_SD_LN = 0.5
+
+
+def where_known(mean: Floats, *, variance: Floats | float, shared_variance: Floats | float = 0.0) -> Estimate:
+    """An estimate whose variance is unknown wherever its mean is."""
+    return Estimate(mean, np.where(np.isnan(mean), np.nan, variance), shared_variance)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,9 +139,18 @@ class LayerKeys(Section):
     def title(self) -> str:
         return self.name or self.kind
 
+    def role(self, what: str) -> str:
+        """What messages call an input of this layer that is not a file."""
+        return f'the {what} of layer "{self.title}"'
+
     @property
     def needs_site_response(self) -> bool:
         return False
+
+    @classmethod
+    def draft(cls, files: list[FoundFile]) -> list[Draft]:
+        """For `init`: the layers of this kind that some files would make."""
+        return []
 
     @abstractmethod
     def open(self) -> OpenedLayer: ...
@@ -146,5 +165,4 @@ class FileLayerKeys(LayerKeys):
     nodata: Number | None = None
 
     def open_raster(self, source: Input) -> InputRaster:
-        role = f'the raster of layer "{self.title}"'
-        return open_raster(source, role, crs=self.crs, band=self.band, nodata=self.nodata)
+        return open_raster(source, self.role("raster"), crs=self.crs, band=self.band, nodata=self.nodata)

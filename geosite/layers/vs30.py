@@ -1,6 +1,8 @@
 """The vs30 layer: measurements at stations, kriged as slowness, or a ready-made raster."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -12,13 +14,23 @@ from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Matern, Variogram, as_variogram
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
+from geosite.io.found_files import Draft, FoundFile
+from geosite.io.points import has_positions
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Input, Positive
-from geosite.layers.layer import Context, FileLayerKeys, KrigedQuantity, Layer, OpenedLayer, Predictor
-from geosite.layers.slope.layer import PROXY_SD_LN
+from geosite.layers.layer import (
+    PROXY_SD_LN,
+    Context,
+    FileLayerKeys,
+    KrigedQuantity,
+    Layer,
+    OpenedLayer,
+    Predictor,
+    where_known,
+)
 from geosite.library.estimate import Dropped, Estimate, Estimator
 from geosite.library.kriged import KrigedField, near_the_map
-from geosite.soil.vs30_tables import Vs30Stations, read_vs30_stations, require_sd_ln, require_vs30
+from geosite.soil.vs30_tables import Vs30Stations, find_vs30_column, read_vs30_stations, require_sd_ln, require_vs30
 
 # Two surveys of one Canterbury station differ by about 3 %, so no Vs30 is taken as known better than that.
 LEAST_LN_VARIANCE = 0.03**2
@@ -33,9 +45,8 @@ class KrigedVs30(Estimator):
     @classmethod
     def of(cls, ln_vs30: Samples, variogram: Variogram | None = None) -> "KrigedVs30":
         slowness = np.exp(-ln_vs30.values)
-        return cls(
-            KrigedField(Samples(ln_vs30.x, ln_vs30.y, slowness, ln_vs30.error_variance * slowness**2), variogram)
-        )
+        error_variance = ln_vs30.error_variance * slowness**2
+        return cls(KrigedField(Samples(ln_vs30.x, ln_vs30.y, slowness, error_variance), variogram))
 
     def _estimate(self, sites: Sites) -> Estimate:
         slowness, variance, support = self.slowness.at(sites)
@@ -66,7 +77,7 @@ class RasterVs30(Estimator):
         ln_vs30 = np.log(nearest(self.vs30_mps, sites))[None]
         sd_ln = nearest(self.sd_ln, sites) if isinstance(self.sd_ln, InputRaster) else self.sd_ln
         sd_ln = np.where(np.isnan(sd_ln), self.sd_ln_in_gaps, sd_ln)
-        return Estimate(ln_vs30, 0 * ln_vs30 + np.maximum(sd_ln**2, LEAST_LN_VARIANCE))
+        return where_known(ln_vs30, variance=np.maximum(sd_ln**2, LEAST_LN_VARIANCE))
 
 
 def _slowness_variogram(model: Any, ln_vs30: Samples) -> Variogram:
@@ -76,18 +87,14 @@ def _slowness_variogram(model: Any, ln_vs30: Samples) -> Variogram:
         if model.sill + model.nugget > 100 * slowness.max() ** 2:
             raise InputError("the variogram's sill is far too large. Give it for slowness in s/m: about 1e-6.")
         return model
-    as_variogram(model)
-    if (
-        np.ptp(model.coordinates) <= 360
-        and np.ptp(model.coordinates, axis=0).max() < 0.01 * np.ptp(ln_vs30.xy, axis=0).max()
-    ):
+    as_given = as_variogram(model)
+    own_span = np.ptp(model.coordinates, axis=0).max()
+    if np.ptp(model.coordinates) <= 360 and own_span < 0.01 * np.ptp(ln_vs30.xy, axis=0).max():
         raise InputError("the variogram's coordinates are not in metres. Make it from projected coordinates.")
-    if np.median(np.abs(model.values)) < 0.05:
-        return as_variogram(model)
-    warn(
-        "The variogram given is not of slowness in s/m. "
-        "Its shape is kept and its sill scaled to the stations' slowness."
-    )
+    is_of_slowness = np.median(np.abs(model.values)) < 0.05
+    if is_of_slowness:
+        return as_given
+    warn("The variogram given is not of slowness in s/m. Its shape is kept, and its sill scaled to the stations' own.")
     return as_variogram(model, scale=float(slowness.var() / np.var(model.values)))
 
 
@@ -116,20 +123,33 @@ class Vs30Keys(FileLayerKeys):
         self.refuse_beside("raster", "column", "sd_ln_column", "variogram", "layer")
         return self
 
+    @classmethod
+    def draft(cls, files: list[FoundFile]) -> list[Draft]:
+        notes = ('crs = "EPSG:32610"   # if the file has none and is not in degrees',)
+        drafts = []
+        for file in files:
+            if file.raster_of == "vs30":
+                drafts.append(Draft({"kind": "vs30", "raster": file.name}, [file], notes))
+            elif file.table is not None and has_positions(file.table) and not file.has_polygons:
+                with suppress(InputError):  # several columns could be it
+                    if column := find_vs30_column(file.table):
+                        drafts.append(Draft({"kind": "vs30", **file.keys("stations"), "column": column}, [file], notes))
+        return drafts
+
     def open(self) -> OpenedLayer:
         if self.raster is not None:
             raster = self.open_raster(self.raster)
-            return OpenedLayer(raster.extent, lambda context: self._bind_raster(raster, context), raster=raster)
+            return OpenedLayer(raster.extent, partial(self._bind_raster, raster), raster=raster)
         stations = read_vs30_stations(
             self.stations,
-            f'the station table of layer "{self.title}"',
+            self.role("station table"),
             column=self.column,
             sd_ln_column=self.sd_ln_column,
             crs=self.crs,
             layer=self.layer,
         )
         points = stations.points
-        return OpenedLayer(points.extent, lambda context: self._bind_stations(stations, context), stations=points)
+        return OpenedLayer(points.extent, partial(self._bind_stations, stations), stations=points)
 
     def _bind_stations(self, stations: Vs30Stations, context: Context) -> Layer:
         points, sites = near_the_map(stations.points, context.grid)
@@ -138,17 +158,19 @@ class Vs30Keys(FileLayerKeys):
         measured = Samples.of(sites.x, sites.y, np.log(vs30_mps), stations.sd_ln**2)
         if copies := len(sites) - len(measured):
             warn(f"{label}: rows that repeat another's position and Vs30 count once ({copies} of them).")
+        variogram = None
         with concerning(label):
             if self.variogram is None:
                 require_fittable(measured)
-            vs30 = KrigedVs30.of(
-                measured, None if self.variogram is None else _slowness_variogram(self.variogram, measured)
-            )
+            else:
+                variogram = _slowness_variogram(self.variogram, measured)
+        vs30 = KrigedVs30.of(measured, variogram)
         description = (
             f"{len(measured)} stations from {label} (positions: {points.read_from}), "
             f"{stations.column} from {vs30_mps.min():.0f} to {vs30_mps.max():.0f} m/s"
         )
-        description += f", errors in {stations.sd_ln_column}" if stations.sd_ln_column else ""
+        if stations.sd_ln_column:
+            description += f", errors in {stations.sd_ln_column}"
         return Layer(
             name=self.title,
             description=description,
@@ -164,7 +186,7 @@ class Vs30Keys(FileLayerKeys):
         sd_ln: InputRaster | float = usual
         assumption = f"{raster.label} is taken to miss ln Vs30 with sd {usual:g}"
         if self.sd_ln_raster is not None:
-            sd_ln = open_raster(self.sd_ln_raster, f'the sd_ln_raster of layer "{self.title}"', crs=self.crs)
+            sd_ln = open_raster(self.sd_ln_raster, self.role("sd_ln_raster"), crs=self.crs)
             require_sd_ln(sd_ln, context.area)
             assumption += f" wherever {sd_ln.label} has no value"
         elif self.sd_ln is None:

@@ -3,28 +3,26 @@
 import json
 from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
 from geosite.errors import InputError
 from geosite.fusion.maps import DOMINANT_LAYER, GROUND_MAPS, layer_labels
 from geosite.grid.maps import Classes, Dimension, Map, Ramp
 from geosite.hazards.kinds import HAZARDS
+from geosite.io.raster_arrays import with_y_and_x_last
 
 _OWN_MAPS = {each.name: each for each in (*GROUND_MAPS, *(each for hazard in HAZARDS for each in hazard.maps))}
-_AXIS_NAMES = {"y": ("y", "lat", "latitude", "northing"), "x": ("x", "lon", "longitude", "easting")}
 
 
 def north_up(array: xr.DataArray) -> xr.DataArray:
     """With the bands first, then rows called y from the north, then columns called x from the west."""
-    renamed = {dim: axis for axis, names in _AXIS_NAMES.items() for dim in array.dims if str(dim).lower() in names}
-    if sorted(renamed.values()) != ["x", "y"] or not set(renamed) <= set(array.coords):
-        raise InputError(
-            f"{array.name or 'the array'} needs dimensions x and y with coordinates. Select or rename them."
-        )
+    label = str(array.name or "the array")
+    array = with_y_and_x_last(array, label)
     if array.ndim > 3:
-        others = " and ".join(str(dim) for dim in array.dims if dim not in renamed)
-        raise InputError(f"{array.name or 'the array'} has bands along {others}. Select along all but one of them.")
-    array = array.rename(renamed).transpose(..., "y", "x")
+        others = " and ".join(map(str, array.dims[:-2]))
+        raise InputError(f"{label} has bands along {others}. Select along all but one of them.")
+    array = array.rename({dim: axis for dim, axis in zip(array.dims[-2:], "yx", strict=True) if dim != axis})
     if array["y"][0] < array["y"][-1]:
         array = array.isel(y=slice(None, None, -1))
     if array["x"][0] > array["x"][-1]:
@@ -40,10 +38,10 @@ def _bands(array: xr.DataArray) -> Dimension | None:
 
 
 def _classes(array: xr.DataArray) -> Classes | None:
-    if "classes" in array.attrs:
-        return Classes(tuple(json.loads(array.attrs["classes"])))
-    values = list(array.attrs.get("flag_values", ()))
+    values = list(np.ravel(array.attrs.get("flag_values", ())))
     labels = tuple(array.attrs.get("flag_meanings", "").split())
+    if "classes" in array.attrs:  # the exact names, which the CF attribute cannot hold
+        labels = tuple(json.loads(array.attrs["classes"]))
     if values and values == list(range(int(values[0]), int(values[0]) + len(labels))):
         return Classes(labels, first=int(values[0]))
     return None

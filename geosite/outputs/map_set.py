@@ -1,6 +1,8 @@
 """The maps that `sample` and `plot` work on: a study's results, or any gridded xarray or raster file."""
 
+import json
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,6 +31,9 @@ def _open_raster_file(path: Path) -> xr.DataArray:
     open_raster(path, "", band=1)  # for its short errors
     bands = rioxarray.open_rasterio(path, mask_and_scale=True, chunks=True)
     assert isinstance(bands, xr.DataArray)
+    if codes := sorted(int(key.removeprefix("class_")) for key in bands.attrs if re.fullmatch(r"class_\d+", key)):
+        labels = [str(bands.attrs[f"class_{code}"]) for code in codes]
+        bands.attrs |= {"classes": json.dumps(labels), "flag_values": codes}
     names = bands.attrs.pop("long_name", None)
     if isinstance(names, tuple) and all(names):
         bands = bands.assign_coords(band=list(names))

@@ -54,7 +54,7 @@ def sample(results: MapSource, points: Any, *, crs: Any = None, layer: str | Non
     --------
     >>> import geosite
     >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
-    >>> layer = {"kind": "vs30", "raster": grid.fillna(0) * 0 + 300, "sd_ln": 0.3, "synthetic": True}
+    >>> layer = {"kind": "vs30", "raster": grid + 300, "sd_ln": 0.3, "synthetic": True}
     >>> study = {"layer": [layer], "amplification": {"periods": [1.0]}}
     >>> import pandas as pd
     >>> sites = pd.DataFrame({"name": ["school"], "lon": [7.65], "lat": [45.05]})

@@ -104,7 +104,7 @@ def suggest(results: ResultSource, count: int = 10, *, range_km: float | None = 
     --------
     >>> import geosite
     >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
-    >>> layer = {"kind": "vs30", "raster": grid.fillna(0) * 0 + 300, "sd_ln": 0.3, "synthetic": True}
+    >>> layer = {"kind": "vs30", "raster": grid + 300, "sd_ln": 0.3, "synthetic": True}
     >>> study = {"layer": [layer], "amplification": {"periods": [1.0]}}
     >>> geosite.suggest(geosite.run(study), 2, range_km=5)["rank"].tolist()
     [1, 2]

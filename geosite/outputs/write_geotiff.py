@@ -90,7 +90,7 @@ def write_geotiff(array: xr.DataArray, path: str | os.PathLike[str], *, title: s
     --------
     >>> import geosite, tempfile
     >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
-    >>> depth_m = (grid.fillna(0) * 0 + 12).assign_attrs(units="m")
+    >>> depth_m = (grid + 12).assign_attrs(units="m")
     >>> geosite.write_geotiff(depth_m, f"{tempfile.mkdtemp()}/depth.tif").with_suffix(".qml").exists()
     True
     """

@@ -54,7 +54,7 @@ def check(study: StudySource, *, out: Folder | None = None) -> str:
     --------
     >>> import geosite
     >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
-    >>> layer = {"kind": "vs30", "raster": grid.fillna(0) * 0 + 300, "sd_ln": 0.3, "synthetic": True}
+    >>> layer = {"kind": "vs30", "raster": grid + 300, "sd_ln": 0.3, "synthetic": True}
     >>> "measures: PGA, SA(0.2)" in geosite.check({"layer": [layer]})
     True
     """
@@ -96,7 +96,7 @@ def run(
     --------
     >>> import geosite
     >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=1000)
-    >>> layer = {"kind": "vs30", "raster": grid.fillna(0) * 0 + 300, "sd_ln": 0.3, "synthetic": True}
+    >>> layer = {"kind": "vs30", "raster": grid + 300, "sd_ln": 0.3, "synthetic": True}
     >>> result = geosite.run({"layer": [layer], "amplification": {"periods": [1.0]}})
     >>> round(float(result.maps.amplification.max()), 2)
     1.92

@@ -2,28 +2,15 @@
 
 import json
 import os
-import re
+from collections.abc import Callable
 from pathlib import Path
 
-import pyogrio
-
-from geosite.errors import InputError, OutputError, collect_warnings
-from geosite.io.points import has_positions
-from geosite.io.results_folder import MANIFEST
-from geosite.io.table import Table, read_table
-from geosite.io.vectors import VECTOR_SUFFIXES
+from geosite.errors import InputError, OutputError, collect_warnings, listing
+from geosite.hazards.kinds import HAZARDS
+from geosite.io.found_files import Draft, FoundFile, find_files
 from geosite.io.writing import writing_to
-from geosite.layers.geology.layer import unit_column
-from geosite.soil.vs30_tables import find_vs30_column
+from geosite.layers.kinds import LAYER_KINDS
 
-_RASTERS = {".tif", ".tiff", ".asc", ".grd", ".nc", ".img", ".vrt", ".hgt"}
-_TABLES = {".csv", ".tsv", ".xlsx", ".txt"}
-_RASTER_ROLES = {
-    "": "sigma|uncert|_sd",
-    "vs30": "vs_?30",
-    "slope": "slope",
-    "dem": r"(?<![a-z])d[est]m|elev|srtm|topo|height|^[ns]\d\d_?[ew]\d{3}|\.hgt",
-}
 _OPENING = """# Written by geosite init from the files' names and columns. Read it, then run: geosite check study.toml
 title = {title}
 
@@ -38,74 +25,49 @@ title = {title}
 [amplification]
 periods = ["PGA", 0.2, 0.5, 1.0, 2.0]
 """
+_WITHOUT_INPUTS = """# No input was recognised. With bounds under [grid], this gives a first map anywhere:
+# [[layer]]
+# kind = "slope"
+# dem = "copernicus"
+"""
 
 
 def _quoted(value: str | list[str]) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _role(table: Table) -> tuple[str, dict[str, str]]:
-    """The key that would name the table, and further keys."""
-    if table.geometry is not None and table.geometry.geom_type.str.contains("Polygon").any():
-        if table.matching("stor(ey|ie)s|floors|(building_)?(levels|height)|building"):
-            return "buildings", {}
-        return "polygons", {"unit": unit_column(table, None)}
-    if (column := find_vs30_column(table)) and has_positions(table):
-        return "stations", {"column": column}
-    return "units" if column and table.matching(".*unit") else "", {}
+def _section(heading: str, draft: Draft, prefix: str = "") -> str:
+    lines = [heading, *(f"{key} = {_quoted(value)}" for key, value in draft.keys.items())]
+    lines += [f"# {note}" for note in draft.notes]
+    return "".join(f"{prefix}{line}\n" for line in lines)
 
 
-def _inspect(path: Path) -> list[tuple[str, dict[str, str]]]:
-    if path.suffix.lower() in _RASTERS:
-        return [(next((role for role, words in _RASTER_ROLES.items() if re.search(words, path.name.lower())), ""), {})]
-    try:
-        layers = [name for name, kind in pyogrio.list_layers(path) if kind] if path.suffix.lower() == ".gpkg" else []
-        named: list[dict[str, str]] = [{"layer": name} for name in layers] if len(layers) > 1 else [{}]
-        found = [(_role(read_table(path, "", layer=keys.get("layer"))), keys) for keys in named]
-        return [(role, keys | more) for (role, more), keys in found]
-    except (InputError, pyogrio.errors.DataSourceError) as error:
-        return [("", {"why": str(error)})]
+def _claim(drafter: Callable[[list[FoundFile]], list[Draft]], unused: list[FoundFile]) -> list[Draft]:
+    """The files that the drafts use are taken out of `unused`."""
+    drafts = drafter(list(unused))
+    unused[:] = [file for file in unused if not any(file in draft.used for draft in drafts)]
+    return drafts
 
 
-def _layer(kind: str, keys: dict[str, str | list[str]], *notes: str) -> str:
-    return "\n".join(["[[layer]]", f'kind = "{kind}"', *(f"{k} = {_quoted(v)}" for k, v in keys.items()), *notes, ""])
+def _not_used(file: FoundFile) -> str:
+    layer = "" if file.layer is None else f", layer {_quoted(file.layer)}"
+    why = file.problem if file.table is None else f"Its columns are {listing(file.table.header, 12)}."
+    return f"# Not used: {_quoted(file.name)}{layer}. {' '.join(why.split())}".rstrip()
 
 
 def study_text(folder: Path) -> str:
-    readable = _RASTERS | _TABLES | VECTOR_SUFFIXES
-    paths = sorted(p for depth in ("*", "*/*") for p in folder.glob(depth) if p.suffix.lower() in readable)
-    with collect_warnings():
-        found = [
-            (role, path.relative_to(folder).as_posix(), keys)
-            for path in paths
-            if not (path.parent / MANIFEST).exists() and not path.name.startswith((".", "~"))
-            for role, keys in _inspect(path)
+    with collect_warnings():  # geosite check gives those of the files that are used
+        unused = list(find_files(folder))
+        # Hazards choose first, because their polygons would pass for a layer's.
+        hazards = [
+            _section(f"[{hazard.section}]   # needs a [scenario]", draft, prefix="# ")
+            for hazard in HAZARDS
+            for draft in _claim(hazard.keys.draft, unused)
         ]
-    dems, units = ([name for role, name, _ in found if role == wanted] for wanted in ("dem", "units"))
-    layers = [_layer("slope", {"dem": dems if len(dems) > 1 else dems[0]})] if dems else []
-    rest = []
-    for role, name, keys in found:
-        if role == "slope" and not dems:
-            layers.append(_layer("slope", {"slope": name}, '# slope_unit = "m/m"   # or "degrees", "percent"'))
-        elif role == "polygons":
-            table = {"units": units[0]} if len(units) == 1 else {}
-            note = '# units = "units.csv"   # columns unit, vs30, sd_ln; without it, Californian units'
-            layers.append(_layer("geology", {"polygons": name, **keys, **table}, *[note] * (not table)))
-        elif role in ("stations", "vs30"):
-            keys = {"stations" if role == "stations" else "raster": name, **keys}
-            layers.append(
-                _layer("vs30", {**keys}, '# crs = "EPSG:32610"   # if the file has none and is not in degrees')
-            )
-        elif role == "buildings":
-            rest.append(f"# [damage]   # needs a [scenario]\n# buildings = {_quoted(name)}")
-        elif role != "dem" and not (role == "units" and len(units) == 1):
-            rest.append(f"# Not used: {_quoted(name)}. {' '.join(keys.get('why', '').split())}".rstrip())
-    if not layers:
-        layers = [
-            "# No input was recognised. With bounds under [grid], "
-            'this gives a first map anywhere:\n# [[layer]]\n# kind = "slope"\n# dem = "copernicus"\n'
-        ]
-    return "\n".join([_OPENING.format(title=_quoted(folder.resolve().name)), *layers, *rest]).rstrip() + "\n"
+        layers = [_section("[[layer]]", draft) for kind in LAYER_KINDS for draft in _claim(kind.draft, unused)]
+    opening = _OPENING.format(title=_quoted(folder.resolve().name))
+    parts = [opening, *(layers or [_WITHOUT_INPUTS]), *hazards, *map(_not_used, unused)]
+    return "\n".join(parts).rstrip() + "\n"
 
 
 def init(folder: str | os.PathLike[str] = ".") -> Path:

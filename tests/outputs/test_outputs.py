@@ -75,7 +75,8 @@ def test_the_record_and_the_tables(folder):
 
 
 def test_every_geotiff_opens_styled_in_qgis(folder, tmp_path):
-    assert len(rasters := list(folder.rglob("*.tif"))) == 20
+    rasters = list(folder.rglob("*.tif"))
+    assert len(rasters) == 20
     assert_opens_in_qgis(tmp_path, *rasters)
 
 

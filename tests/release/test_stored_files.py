@@ -3,8 +3,6 @@
 import io
 import json
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import geopandas as gpd
@@ -12,8 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import rioxarray
+from typer.testing import CliRunner
 
 import geosite
+from geosite.cli import app
 from geosite.study.loading import load_study
 
 RELEASE = Path(__file__).parents[2] / "fixtures" / "format-1"
@@ -31,8 +31,8 @@ def stored(name, results="town-results"):
 
 
 def command(*arguments):
-    done = subprocess.run([sys.executable, "-m", "geosite", *map(str, arguments)], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert done.exit_code == 0, done.output
     return done.stdout
 
 

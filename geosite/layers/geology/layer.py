@@ -1,13 +1,12 @@
 """The geology layer: each unit's median Vs30 and scatter."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
+from functools import partial
 from typing import Literal, Self
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 from pydantic import model_validator
 
 from geosite._arrays import Floats
@@ -15,29 +14,22 @@ from geosite.errors import InputError, listing, warn
 from geosite.grid.polygons import PolygonIndex
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
+from geosite.io.found_files import Draft, FoundFile
+from geosite.io.points import has_positions
 from geosite.io.rasters import InputRaster
 from geosite.io.section import Input
 from geosite.io.table import Table, as_text, read_table
 from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors, vector_extent
-from geosite.layers.geology.units import UnitTable, read_unit_table
+from geosite.layers.geology.units import UnitTable, read_unit_table, wills_clahan_units
 from geosite.layers.layer import Context, FileLayerKeys, Layer, OpenedLayer, Predictor
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.polygons import labelled_polygons
+from geosite.soil.vs30_tables import find_vs30_column
 
 _DEFAULT_ASSUMPTION = (
     "Geologic units have the Californian Vs30 of Wills & Clahan (2006); most of their sd values are unverified."
 )
-
-
-@cache
-def wills_clahan_units() -> UnitTable:
-    data = Path(__file__).parent / "data"
-    table = pd.read_csv(data / "wills_clahan_2006.csv", comment="#")
-    units = {row.unit: (float(row.vs30), float(row.sd_ln)) for row in table.itertuples()}
-    symbols = pd.read_csv(data / "jennings_1958.csv", comment="#")
-    jennings = {row.symbol: units[row.unit] for row in symbols.itertuples()}
-    return UnitTable("Wills & Clahan (2006) with the symbols of Jennings (1958)", units | jennings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +57,17 @@ class UnitVs30(Estimator):
 
 
 def unit_column(table: Table, named: str | None) -> str:
-    only = ".*" if len(table.header) == 1 else "unit"
-    return table.require("the geologic unit", only, r".*_unit|ptype|symbol|geology", key="unit", named=named)
+    likeliest = ".*" if len(table.header) == 1 else "unit"
+    return table.require("the geologic unit", likeliest, r".*_unit|ptype|symbol|geology", key="unit", named=named)
+
+
+def _lists_units(file: FoundFile) -> bool:
+    table = file.table
+    if table is None or has_positions(table) or not table.matching(".*unit"):
+        return False
+    with suppress(InputError):  # several columns could be it
+        return find_vs30_column(table) is not None
+    return False
 
 
 class GeologyKeys(FileLayerKeys):
@@ -88,15 +89,29 @@ class GeologyKeys(FileLayerKeys):
             raise ValueError(f'{keys[0]} needs a table of units. Add units = "units.csv"')
         return self
 
+    @classmethod
+    def draft(cls, files: list[FoundFile]) -> list[Draft]:
+        unit_tables = list(filter(_lists_units, files))
+        drafts = []
+        for file in files:
+            if file.table is None or not file.has_polygons:
+                continue
+            with suppress(InputError):  # no one column names the units
+                keys = {"kind": "geology", **file.keys("polygons"), "unit": unit_column(file.table, None)}
+                if len(unit_tables) == 1:
+                    drafts.append(Draft(keys | {"units": unit_tables[0].name}, [file, *unit_tables]))
+                else:
+                    note = 'units = "units.csv"   # columns unit, vs30, sd_ln; without it, Californian units'
+                    drafts.append(Draft(keys, [file], (note,)))
+        return drafts
+
     def open(self) -> OpenedLayer:
         if self.raster is not None:
             raster = self.open_raster(self.raster)
-            return OpenedLayer(raster.extent, lambda context: self._bind_raster(raster, context), raster=raster)
-        label = label_of(self.polygons, f'the polygons of layer "{self.title}"')
+            return OpenedLayer(raster.extent, partial(self._bind_raster, raster), raster=raster)
+        label = label_of(self.polygons, self.role("polygons"))
         features = read_vectors(self.polygons, label, crs=self.crs, layer=self.layer)
-        return OpenedLayer(
-            vector_extent(features, label), lambda context: self._bind_polygons(features, label, context)
-        )
+        return OpenedLayer(vector_extent(features, label), partial(self._bind_polygons, features, label))
 
     def _bind_raster(self, raster: InputRaster, context: Context) -> Layer:
         codes = np.unique(np.concatenate([np.unique(values) for values in raster.scan(context.area)]))
@@ -105,41 +120,43 @@ class GeologyKeys(FileLayerKeys):
     def _bind_polygons(self, features: gpd.GeoDataFrame, label: str, context: Context) -> Layer:
         table = read_table(features, label)
         column = unit_column(table, self.unit)
-        return self._layer(
-            *labelled_polygons(features, table.texts(column), label, context.grid, context.area), label, column
+        index, names = labelled_polygons(features, table.texts(column), label, context.grid, context.area)
+        return self._layer(index, names, label, column)
+
+    def _unit_table(self, column: str | None) -> UnitTable:
+        if self.units is None:
+            return wills_clahan_units()
+        coded = self.raster is not None
+        return read_unit_table(
+            self.units, self.role("units"), unit=column, coded=coded, vs30=self.vs30_column, sd_ln=self.sd_ln_column
         )
 
-    def _layer(self, index: PolygonIndex | _CodeRaster, names: list[str], label: str, column: str | None) -> Layer:
-        table = wills_clahan_units()
-        if self.units is not None:
-            role = f'the units of layer "{self.title}"'
-            table = read_unit_table(
-                self.units,
-                role,
-                unit=column,
-                coded=self.raster is not None,
-                vs30=self.vs30_column,
-                sd_ln=self.sd_ln_column,
-            )
-        ignored = {"", *map(as_text, self.ignore_units)}
+    def _look_up(self, table: UnitTable, names: list[str], label: str) -> tuple[Floats, Floats]:
+        """Each unit's Vs30 and sd, with NaN for those that are ignored, and a last NaN for no unit."""
+        ignored = set(map(as_text, self.ignore_units))
         if absent := sorted(ignored - {"", *names}):
             warn(f"{label} has no unit {listing(absent)} on the map, which ignore_units names. Check the spelling.")
-        used = [i for i, name in enumerate(names) if name not in ignored]
+        used = [number for number, name in enumerate(names) if name and name not in ignored]
         vs30_mps, sd_ln = np.full((2, len(names) + 1), np.nan)
-        vs30_mps[used], sd_ln[used] = table.look_up([names[i] for i in used], label)
-        blank = [f'"{name}"' for name, vs30 in zip(names, vs30_mps, strict=False) if np.isnan(vs30)]
+        vs30_mps[used], sd_ln[used] = table.look_up([names[number] for number in used], label)
+        return vs30_mps, sd_ln
+
+    def _layer(self, index: PolygonIndex | _CodeRaster, names: list[str], label: str, column: str | None) -> Layer:
+        table = self._unit_table(column)
+        vs30_mps, sd_ln = self._look_up(table, names, label)
+        blank = [f'"{name}"' for name, vs30 in zip(names, vs30_mps[:-1], strict=True) if np.isnan(vs30)]
         if len(blank) == len(names):
             raise InputError(f"{label}: no unit has a Vs30 ({listing(blank)}). Check the unit column and the table.")
         if "" in names:
             warn(f"{label}: some polygons have an empty {column}. Geology has no weight there.")
         description = f"{len(names)} units from {label}, with Vs30 from {table.label}"
-        description += f"; no Vs30 and no weight on {listing(blank)}" if blank else ""
+        if blank:
+            description += f"; no Vs30 and no weight on {listing(blank)}"
         vs30 = UnitVs30(index, np.log(vs30_mps), sd_ln**2)
-        assumptions = (_DEFAULT_ASSUMPTION,) if self.units is None else ()
         return Layer(
             name=self.title,
             description=description,
             predictor=Predictor(values=vs30, expected_sign=-1, error="weights"),
             vs30=vs30,
-            assumptions=assumptions,
+            assumptions=(_DEFAULT_ASSUMPTION,) if self.units is None else (),
         )

@@ -2,9 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing
@@ -23,18 +26,21 @@ class UnitTable:
     label: str
     units: dict[str, tuple[float, float]]
 
-    def look_up(self, names: list[str], asker: str) -> tuple[Floats, Floats]:
+    def _find(self, name: str) -> tuple[float, float] | None:
         """Case and spaces are forgiven unless they matter, as between Qt and QT."""
-        loose: dict[str, set[tuple[float, float]]] = {}
-        for name, values in self.units.items():
-            loose.setdefault(_loosely(name), set()).add(values)
-        found = [{self.units[name]} if name in self.units else loose.get(_loosely(name), set()) for name in names]
-        if unknown := [f'"{name}"' for name, values in zip(names, found, strict=True) if len(values) != 1]:
+        if name in self.units:
+            return self.units[name]
+        alike = {values for known, values in self.units.items() if _loosely(known) == _loosely(name)}
+        return alike.pop() if len(alike) == 1 else None
+
+    def look_up(self, names: list[str], asker: str) -> tuple[Floats, Floats]:
+        found = [self._find(name) for name in names]
+        if unknown := [f'"{name}"' for name, values in zip(names, found, strict=True) if values is None]:
             raise InputError(
                 f"{asker}: unknown geologic units, not in {self.label}: {listing(unknown, 60)}. List them in a table "
                 '(units = "units.csv", with columns unit, vs30, sd_ln), or under ignore_units = [...].'
             )
-        vs30_mps, sd_ln = np.array([next(iter(values)) for values in found]).reshape(-1, 2).T
+        vs30_mps, sd_ln = np.reshape(np.array(found), (-1, 2)).T
         return vs30_mps, sd_ln
 
 
@@ -55,7 +61,19 @@ def read_unit_table(
     scatters[known] = sd_ln_values(table.take(known), scatter)
     table.refuse(scatters == 0, f"{scatter} is zero, and no unit is known exactly. Give the scatter of its Vs30.")
     units: dict[str, tuple[float, float]] = {}
-    for row, (name, *values) in enumerate(zip(names, medians, scatters, strict=True)):
-        if not np.array_equal(units.setdefault(name, (values[0], values[1])), values, equal_nan=True):
+    for row, name in enumerate(names):
+        values = medians[row], scatters[row]
+        first_values = units.setdefault(name, values)
+        if not np.array_equal(first_values, values, equal_nan=True):
             table.refuse(np.arange(len(table)) == row, f'"{name}" is listed twice, with other values. Keep one.')
     return UnitTable(f"{table.label} ({column}, {scatter})", units)
+
+
+@cache
+def wills_clahan_units() -> UnitTable:
+    data = Path(__file__).parent / "data"
+    table = pd.read_csv(data / "wills_clahan_2006.csv", comment="#")
+    units = {row.unit: (float(row.vs30), float(row.sd_ln)) for row in table.itertuples()}
+    symbols = pd.read_csv(data / "jennings_1958.csv", comment="#")
+    jennings = {row.symbol: units[row.unit] for row in symbols.itertuples()}
+    return UnitTable("Wills & Clahan (2006) with the symbols of Jennings (1958)", units | jennings)

@@ -7,7 +7,7 @@ from geosite.shaking.coefficients import Coefficients, packaged
 from geosite.shaking.measure import Measure
 
 LEAST_SLOPE = 5e-4
-TABLE_4 = Coefficients.of("the slope model of Table 4", packaged("thompson_table4.csv"))
+TABLE_4 = Coefficients.of("Table 4 of Thompson et al. (2011)", packaged("thompson_table4.csv"))
 _VS30_LIMITS_MPS = (180.0, 900.0)
 
 
@@ -16,18 +16,20 @@ def ln_floored(slope: Floats) -> Floats:
 
 
 def wald_allen_ln_vs30(ln_slope: Floats, region: str) -> Floats:
-    """Log-log between the table's rows, and along its last span up to 900 m/s, as the USGS map does.
+    """Wald & Allen (2007): log-log between their table's rows, and on along its last span as in the USGS map.
 
     >>> np.exp(wald_allen_ln_vs30(np.log([0.01, 0.05, 1.0]), "active")).round()
     array([300., 490., 900.])
     """
     table = packaged("wald_allen.csv")
-    knots, ln_vs30 = np.log(table[region].to_numpy()), np.log(table["vs30_mps"].to_numpy())
-    beyond = np.maximum(ln_slope - knots[-1], 0) * (ln_vs30[-1] - ln_vs30[-2]) / (knots[-1] - knots[-2])
+    knots = np.log(table[region].to_numpy())
+    ln_vs30 = np.log(table["vs30_mps"].to_numpy())
+    last_gradient = (ln_vs30[-1] - ln_vs30[-2]) / (knots[-1] - knots[-2])
+    beyond = last_gradient * np.maximum(ln_slope - knots[-1], 0)
     return np.clip(np.interp(ln_slope, knots, ln_vs30) + beyond, *np.log(_VS30_LIMITS_MPS))
 
 
 def ln_slope_amplification(model: Coefficients, measure: Measure, ln_slope: Floats, ln_rock: Floats) -> Floats:
-    """Eq. 10: b0 + b1 ln slope + b2 ln(rock motion in g or cm/s)."""
+    """Thompson et al. (2011), Eq. 10: b0 + b1 ln slope + b2 ln(rock motion in g or cm/s)."""
     row = model.at(measure)
     return row["b0"] + row["b1"] * ln_slope + row["b2"] * ln_rock

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from geosite.errors import InputError, concerning
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.rasters import InputRaster, band_names, open_raster
+from geosite.io.text import label_of
 from geosite.layers.layer import Context
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import GROUND_MOTION_MODELS
@@ -36,7 +36,7 @@ def _uniform(values: Floats, sites: Sites) -> Floats:
     return np.repeat(values[:, None], len(sites), axis=1)
 
 
-def _from_rasters(rasters: list[InputRaster], sites: Sites) -> Floats:
+def _at_cells(rasters: list[InputRaster], sites: Sites) -> Floats:
     return np.stack([nearest(raster, sites) for raster in rasters])
 
 
@@ -70,33 +70,47 @@ def _require_plausible(label: str, measure: Measure, low: float, high: float) ->
         raise InputError(f"{label}: {measure} runs from {low:g} to {high:g}. Give it in g, and PGV in cm/s.")
 
 
-def rock_motion(given: Any, context: Context, stochastic: StochasticModel) -> RockMotion:
-    measures, scenario = context.measures, context.scenario
-    if given is None:
-        return RockMotion(partial(_uniform, np.zeros(len(measures))), "for weak motion, as no rock_motion is given")
-    if isinstance(given, str):
-        if not scenario.has_place:
-            raise InputError(
-                f'rock_motion = "{given}" needs an earthquake. Add [scenario] with its magnitude and place.'
-            )
-        statement = f"for the M {scenario.magnitude:g} scenario, with rock motion by the {given} model"
-        if given in GROUND_MOTION_MODELS:
-            by_model = replace(scenario, model=GROUND_MOTION_MODELS[given])
-            return RockMotion(partial(_by_ground_motion_model, by_model, measures), statement, by_empirical_model=True)
-        with concerning("[scenario]"):
-            require_in_range("magnitude", scenario.magnitude, MAGNITUDES)
-        ln_motion = np.log(stochastic.peaks(measures, scenario.magnitude, _DISTANCES_KM))
-        return RockMotion(partial(_by_distance, scenario, ln_motion), statement)
-    if isinstance(given, list | tuple | int | float):
-        values = per_period(given, measures, "rock_motion")
-        for measure, value in zip(measures, values, strict=True):
-            _require_plausible("rock_motion", measure, value, value)
-        return RockMotion(partial(_uniform, values), "for the rock motion that the study states")
-    label = given.name if isinstance(given, Path) else "the rock_motion raster"
-    rasters = [open_raster(given, label, band=band) for band in _bands(given, measures, label)]
-    for measure, raster in zip(measures, rasters, strict=True):
+def _from_model(name: str, context: Context, stochastic: StochasticModel) -> RockMotion:
+    scenario = context.scenario
+    if not scenario.has_place:
+        raise InputError(f'rock_motion = "{name}" needs an earthquake. Add [scenario] with its magnitude and place.')
+    statement = f"for the M {scenario.magnitude:g} scenario, with rock motion by the {name} model"
+    if name in GROUND_MOTION_MODELS:
+        by_model = partial(
+            _by_ground_motion_model, replace(scenario, model=GROUND_MOTION_MODELS[name]), context.measures
+        )
+        return RockMotion(by_model, statement, by_empirical_model=True)
+    with concerning("[scenario]"):
+        require_in_range("magnitude", scenario.magnitude, MAGNITUDES)
+    ln_motion = np.log(stochastic.peaks(context.measures, scenario.magnitude, _DISTANCES_KM))
+    return RockMotion(partial(_by_distance, scenario, ln_motion), statement)
+
+
+def _from_numbers(given: Any, measures: tuple[Measure, ...]) -> RockMotion:
+    values = per_period(given, measures, "rock_motion")
+    for measure, value in zip(measures, values, strict=True):
+        _require_plausible("rock_motion", measure, value, value)
+    return RockMotion(partial(_uniform, values), "for the rock motion that the study states")
+
+
+def _from_raster(source: Any, context: Context) -> RockMotion:
+    label = label_of(source, "the rock_motion raster")
+    rasters = [open_raster(source, label, band=band) for band in _bands(source, context.measures, label)]
+    for measure, raster in zip(context.measures, rasters, strict=True):
         _require_plausible(label, measure, *raster.value_range(context.area))
-    return RockMotion(partial(_from_rasters, rasters), f"for the rock motion of {label}")
+    return RockMotion(partial(_at_cells, rasters), f"for the rock motion of {label}")
+
+
+def rock_motion(given: Any, context: Context, stochastic: StochasticModel) -> RockMotion:
+    """From the key `rock_motion`: nothing, the name of a model, numbers, or a raster."""
+    if given is None:
+        no_motion = partial(_uniform, np.zeros(len(context.measures)))
+        return RockMotion(no_motion, "for weak motion, as no rock_motion is given")
+    if isinstance(given, str):
+        return _from_model(given, context, stochastic)
+    if isinstance(given, list | tuple | int | float):
+        return _from_numbers(given, context.measures)
+    return _from_raster(given, context)
 
 
 def per_period(given: Any, measures: tuple[Measure, ...], key: str) -> Floats:
