@@ -109,3 +109,40 @@ def test_toro_profiles_have_the_models_statistics():
     )
     assert_allclose(ln_vs.std(axis=0), [0.31 * 0.959] * 3 + [0], atol=0.012)  # 0.959: a normal held within two sigmas
     assert_allclose(np.exp(ln_vs.mean(axis=0)), median.velocities.vs_mps, rtol=0.02)
+
+
+def test_a_layers_own_scatter_replaces_toros():
+    soils = (Soil(CLAY, sd_ln_vs=0.1), Soil(CLAY, sd_ln_vs=0.0), Soil(Linear(0.01)))
+    median = SoilProfile(Profile([10, 10, np.inf], [200, 250, 2000]), soils)
+    random = np.random.default_rng(0)
+    ln_vs = np.log([random_velocities(median, TORO_MODELS["C"], random).velocities.vs_mps for _ in range(200)])
+    assert_allclose(ln_vs.std(axis=0), [0.1 * 0.959, 0, 0], atol=0.015)
+
+
+@given(st.integers(0, 1000))
+def test_a_random_layer_is_made_of_the_ground_at_its_middle(seed):
+    soils = (Soil(CLAY), Soil(Menq(3, 0.4)), Soil(Linear(0.01)))
+    median = SoilProfile(Profile([10, 30, np.inf], [200, 300, 800], density_kgm3=[1700, 1900, 2200]), soils)
+    drawn = random_layering(median, np.random.default_rng(seed))
+    layers = drawn.velocities
+    strata = np.digitize(layers.top_m + layers.thickness_m / 2, [10, 40])
+    assert layers.top_m[-1] == pytest.approx(40)
+    assert drawn.soils == tuple(soils[stratum] for stratum in strata)
+    assert_allclose([layers.vs_mps, layers.density_kgm3], np.array([[200, 300, 800], [1700, 1900, 2200]])[:, strata])
+
+
+# By hand, n is 3.37e-6 · 10^1.404, 7.0e-7 · 40^1.976 and 2.7e-5 · 100^1.115.
+@pytest.mark.parametrize(("pi", "n"), [(10, 8.543e-5), (40, 1.0251e-3), (100, 4.585e-3)])
+def test_at_1_kpa_ishibashi_zhangs_modulus_is_halved_at_the_strain_that_plasticity_sets(pi, n):
+    modulus = IshibashiZhang(pi).curves(np.array([1.0])).modulus
+    assert at_strain(modulus, np.array([0.000102 + n]))[0] == pytest.approx(0.5, abs=1e-3)
+
+
+def test_damping_is_widened_by_the_scatter_of_its_least_value_and_of_its_rise():
+    clay = Darendeli(30, 2)
+    halfway = np.abs(clay.curves(STRESS).modulus[0] - 0.5).argmin()
+    drawn = np.vstack([Darendeli(pi, 2).curves(STRESS).damping for pi in np.random.default_rng(0).normal(30, 2, 500)])
+    least = drawn[:, 0]
+    rise = drawn[:, halfway] - least
+    plain, widened = (curve_sigmas(clay, sd, STRESS).damping[0, halfway] for sd in ({}, {"pi": 2}))
+    assert np.sqrt(widened**2 - plain**2) == pytest.approx(np.hypot(least.std(), rise.std()), rel=0.1)

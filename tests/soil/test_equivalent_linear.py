@@ -123,3 +123,27 @@ def test_a_bad_profile_gets_a_message(change, message):
     table.loc[0, list(change)] = list(change.values())
     with pytest.raises(geosite.InputError, match=message):
         geosite.respond(table, MOTION)
+
+
+def test_oscillators_ring_on_as_in_pystratas_boore_and_joyner():
+    fourier = StochasticModel(kappa_s=0.03).fourier_gs(RANDOM_FREQUENCIES_HZ, 6.0, 20.0)
+
+    def theirs(peak_factor):
+        motion = pystrata.motion.RvtMotion(RANDOM_FREQUENCIES_HZ, fourier, 5.0, peak_factor)
+        return motion.calc_osc_accels(1 / PERIODS, 0.05)
+
+    # Its BJ84 is its CLH56 with the longer duration, so their ratio is the effect of ringing alone.
+    expected = theirs("V75") * theirs("BJ84") / theirs("CLH56")
+    rock_on_rock = geosite.Profile([10, 0], [800, 800])
+    ours = geosite.respond(rock_on_rock, geosite.Spectrum(RANDOM_FREQUENCIES_HZ, fourier, 5.0), soils="linear")
+    assert_allclose(ours.intensities(PERIODS), expected, rtol=0.02)
+
+
+def test_a_deep_site_rings_out_before_its_record_wraps_around():
+    pulse_g = 0.1 * np.sin(np.linspace(0, 2 * np.pi, 100))
+    deep = geosite.Profile([100, 0], [150, 450], damping=0.05)
+    short, long = (
+        geosite.respond(deep, geosite.Record(np.pad(pulse_g, (0, zeros)), 0.01), soils="linear").surface.acceleration_g
+        for zeros in (0, 6000)
+    )
+    assert_allclose(short, long[: short.size], atol=0.01 * np.abs(long).max())

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -7,8 +8,10 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.shaking.measure import PGV
+from geosite.soil.toro import TORO_MODELS
 from geosite.soil.zones.fit import fit_zones
-from geosite.soil.zones.runs import MEDIAN, Batch, ZoneRuns, empty_analyses, run_batch
+from geosite.soil.zones.motions import synthetic_motions
+from geosite.soil.zones.runs import MEDIAN, Batch, Randomisation, ZoneRuns, _curve_draws, empty_analyses, run_batch
 from geosite.soil.zones.simulation import Simulation, SiteResponseKeys
 from geosite.soil.zones.tables import read_zone_model
 
@@ -140,3 +143,39 @@ def test_records_are_scaled_and_vertical_ones_left_out():
 def test_zones_that_cannot_be_simulated_are_refused(zones, keys, message):
     with pytest.raises(geosite.InputError, match=message):
         simulation(*zones, **keys)
+
+
+def test_the_fixed_motions_are_the_second_weakest_and_second_strongest_of_ten():
+    record = geosite.Record(np.sin(np.arange(200)) / 10, 0.01)
+    pgas_g = (0.5, 0.9, 0.1, 0.3, 1.0, 0.2, 0.4, 0.6, 0.7, 0.8)
+    keys = SiteResponseKeys(profiles=zone("a"), water_table_m=2, records=[record], scale_to_pga_g=pgas_g)
+    assert [pgas_g[motion] for motion in Simulation.of(keys, ()).campaign.weak_and_strong] == [0.2, 0.9]
+
+
+def test_each_realisation_of_each_zone_has_a_repeatable_profile_of_its_own():
+    study = simulation(zone("a"))
+
+    def peak_strain(name, realisation):
+        batch = Batch(name, realisation, drawn_curves=False, all_motions=False)
+        return run_batch(study.profiles["a"], study.campaign, batch)["peak_strain"].max()
+
+    assert peak_strain("a", 0) == peak_strain("a", 0)
+    assert len({peak_strain(name, realisation) for name in "ab" for realisation in (0, 1)}) == 4
+
+
+# Toro (1995), class C, for middles 20 m apart about a depth of 20 m: 0.444 + (1 - 0.444) · 0.99 · exp(-20 / 3.9).
+@pytest.mark.parametrize(("partial", "expected"), [(False, 1.0), (True, 0.447)])
+def test_curves_of_neighbouring_layers_correlate_fully_or_as_their_velocities(partial, expected):
+    two_layers = simulation(zone("a").iloc[[0, 0, 1]]).profiles["a"]
+    randomisation = Randomisation(TORO_MODELS["C"], curve_samples=10_000, partial_correlation=partial)
+    draws = _curve_draws(two_layers, randomisation, Batch("a", MEDIAN, drawn_curves=True, all_motions=False))
+    assert np.corrcoef(draws.modulus.T)[0, 1] == pytest.approx(expected, abs=0.03)
+
+
+def test_synthetic_earthquakes_cover_magnitude_and_log_distance_evenly_and_independently():
+    keys = SiteResponseKeys(profiles=zone("a"), motions=200, magnitudes=(4, 6), distances_km=(10, 1000))
+    tells_its_earthquake = SimpleNamespace(simulate=lambda magnitude, distance_km, *_: (magnitude, distance_km))
+    magnitudes, distances_km = np.transpose(synthetic_motions(keys, tells_its_earthquake))
+    assert_allclose(np.sort(magnitudes), np.linspace(4.005, 5.995, 200))
+    assert_allclose(np.sort(np.log10(distances_km)), np.linspace(1.005, 2.995, 200))
+    assert abs(np.corrcoef(magnitudes, np.log(distances_km))[0, 1]) < 0.2

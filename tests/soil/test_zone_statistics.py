@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 from scipy.stats import norm
 
-from geosite.soil.zones.intensity_model import Thresholds, best_f3, fit_intensity_model
+from geosite.soil.zones.intensity_model import Thresholds, best_f3, choose_thresholds, fit_intensity_model
 from geosite.soil.zones.phi_mrd import Shape, combine
 
 random = np.random.default_rng(0)
@@ -45,3 +45,11 @@ def test_the_shapes_of_fig_12():
     periods = np.array([0.02, 0.04, 0.3, 0.4, 0.5, 1.5, 3, 5])
     found = Shape.of(periods, np.array([1, 2, 3, 6, 9, 1, 2, 3.0]), np.array([1, 3, 5, 8, 5, 4, 2, 4.0]))
     assert found == Shape(3, 2, 2, 6, 3, np.log(0.4))
+
+
+@pytest.mark.parametrize(("motions_over_f3", "low_over_f3"), [(0.01, 0.1), (0.3, 0.3), (2.0, 1 / 1.5)])
+def test_sigma_changes_over_the_decade_below_f3_if_the_motions_reach_so_low(motions_over_f3, low_over_f3):
+    ln_af = [model(1.1, -0.5, 0.15, 0.4)[0][:, None]]
+    f3 = best_f3(ROCK[:, None], ln_af)
+    thresholds = choose_thresholds(ROCK[:, None], ln_af, rock_by_motion=np.full((10, 1), motions_over_f3 * f3))
+    assert_allclose([thresholds.f3, thresholds.low, thresholds.high], [f3, low_over_f3 * f3, f3])
