@@ -1,7 +1,7 @@
-"""Eq. 9, the inverse-variance mean of several estimates, with the variance that the paper does not give."""
+"""The inverse-variance mean of Thompson et al. (2011), Eq. 9, with a variance, which they do not give."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import reduce
 from itertools import combinations
 
@@ -12,20 +12,33 @@ from geosite.grid.sites import Sites
 from geosite.library.estimate import Estimate, Estimator
 
 _FEWEST_PAIRS = 6
-_LEAST_VARIANCE = 1e-8
+_LEAST_LN_VARIANCE = 1e-8
 _LEAST_SUPPORT = 1e-4  # a layer without support still speaks where it is the only one
 
 
+def _standardised_errors(estimate: Estimate, truth: Floats) -> Floats:
+    return (estimate.mean - truth) / np.sqrt(estimate.total_variance + _LEAST_LN_VARIANCE)
+
+
+def _correlation_about_zero(first: Floats, second: Floats) -> float:
+    """Of two layers' errors at the stations. They are not centred, so that a bias which both share counts."""
+    both = ~np.isnan(first) & ~np.isnan(second)
+    first = first[both]
+    second = second[both]
+    scale = np.sqrt(np.sum(first**2) * np.sum(second**2))
+    if both.sum() < _FEWEST_PAIRS or scale == 0:
+        return 1.0
+    return float(np.clip(np.sum(first * second) / scale, 0, 1))
+
+
 def error_correlation(left_out: Sequence[Estimate], truth: Floats) -> Floats:
-    """Layer by layer by measure. A bias that two layers share counts; too little evidence gives 1."""
-    errors = [(estimate.mean - truth) / np.sqrt(estimate.total_variance + _LEAST_VARIANCE) for estimate in left_out]
+    """Layer by layer by measure, from 0 to 1. Too little evidence gives 1."""
+    errors = [_standardised_errors(estimate, truth) for estimate in left_out]
     matrix = np.ones((len(errors), len(errors), len(truth)))
     for i, j in combinations(range(len(errors)), 2):
-        both = ~np.isnan(errors[i] + errors[j])
-        a, b = np.where(both, errors[i], 0.0), np.where(both, errors[j], 0.0)
-        scale = np.sqrt((a * a).sum(axis=1) * (b * b).sum(axis=1))
-        enough = (both.sum(axis=1) >= _FEWEST_PAIRS) & (scale > 0)
-        matrix[i, j, enough] = matrix[j, i, enough] = np.clip((a * b).sum(axis=1)[enough] / scale[enough], 0, 1)
+        by_measure = [_correlation_about_zero(*pair) for pair in zip(errors[i], errors[j], strict=True)]
+        matrix[i, j] = by_measure
+        matrix[j, i] = by_measure
     return matrix
 
 
@@ -33,15 +46,18 @@ def error_correlation(left_out: Sequence[Estimate], truth: Floats) -> Floats:
 class Fusion(Estimator):
     """The variance is Σ wᵢwⱼρᵢⱼsᵢsⱼ, plus whatever the members' spread exceeds the spread that it implies.
 
-    Without a `correlation` errors are taken as fully correlated, so that agreement never narrows sigma.
-    If `tapered`, a member's weight also falls with its support. `noise_variance` is added to each
-    member's variance for the weights alone.
+    w are the members' weights, s their standard deviations, and ρ is `correlation`, member by member by measure.
+    Without one, errors are taken as fully correlated, so that agreement never narrows sigma.
+    If `tapered`, a member's weight also falls with its support. For the weights alone, `noise_variance` is added to
+    each member's variance, and none is taken as less than `least_variance`.
     """
 
     members: Sequence[Estimator]
     correlation: Floats | None = None
+    _: KW_ONLY
     tapered: bool = False
     noise_variance: float = 0.0
+    least_variance: float = _LEAST_LN_VARIANCE
 
     def weights(self, sites: Sites) -> Floats:
         """Member by measure by site: 0 where a member is unknown, NaN where all are."""
@@ -51,10 +67,12 @@ class Fusion(Estimator):
         """Each member's variance less the part that all share, and that part."""
         estimates = [member.at(sites) for member in self.members]
         shared = reduce(np.minimum, [estimate.shared_variance for estimate in estimates])
-        return np.stack([estimate.variance + (estimate.shared_variance - shared) for estimate in estimates]), shared
+        own = np.stack([estimate.variance + (estimate.shared_variance - shared) for estimate in estimates])
+        return own, shared
 
     def _weights(self, sites: Sites) -> Floats:
-        precision = 1 / np.maximum(self._variances(sites)[0] + self.noise_variance, _LEAST_VARIANCE)
+        variances, _ = self._variances(sites)
+        precision = 1 / np.maximum(variances + self.noise_variance, self.least_variance)
         if self.tapered:
             for row, member in zip(precision, self.members, strict=True):
                 row *= np.maximum(member.at(sites).support, _LEAST_SUPPORT)
@@ -62,23 +80,30 @@ class Fusion(Estimator):
         with np.errstate(invalid="ignore"):
             return precision / precision.sum(axis=0)
 
+    def _variance_of_mean(self, weights: Floats, variances: Floats) -> Floats:
+        weighted_sds = weights * np.sqrt(variances)
+        if self.correlation is None:
+            return weighted_sds.sum(axis=0) ** 2
+        # i and j run over the members, m over the measures and n over the sites.
+        return np.einsum("imn,jmn,ijm->mn", weighted_sds, weighted_sds, self.correlation)
+
+    def _best_support(self, sites: Sites) -> Floats:
+        estimates = [member.at(sites) for member in self.members]
+        return np.max([np.where(np.isnan(estimate.mean), 0.0, estimate.support) for estimate in estimates], axis=0)
+
     def _estimate(self, sites: Sites) -> Estimate:
         if len(self.members) == 1:
             return self.members[0].at(sites)
         weights = self.weights(sites)
         variances, shared = self._variances(sites)
         means = np.stack([member.at(sites).mean for member in self.members])
-        unknown = np.isnan(means)
-        means[unknown] = variances[unknown] = 0.0
+        unknown = np.isnan(means)  # such a member has no weight, but its NaN would spread through the sums
+        means[unknown] = 0.0
+        variances[unknown] = 0.0
+
         mean = (weights * means).sum(axis=0)
-        parts = weights * np.sqrt(variances)
-        if self.correlation is None:
-            variance = parts.sum(axis=0) ** 2
-        else:
-            variance = np.einsum("imn,jmn,ijm->mn", parts, parts, self.correlation)
+        variance = self._variance_of_mean(weights, variances)
         spread = (weights * (means - mean) ** 2).sum(axis=0)
         expected_spread = (weights * variances).sum(axis=0) - variance
-        supports = [
-            np.where(gap, 0.0, member.at(sites).support) for member, gap in zip(self.members, unknown, strict=True)
-        ]
-        return Estimate(mean, variance + np.maximum(spread - expected_spread, 0.0), shared, np.max(supports, axis=0))
+        disagreement = np.maximum(spread - expected_spread, 0.0)
+        return Estimate(mean, variance + disagreement, shared_variance=shared, support=self._best_support(sites))
