@@ -1,4 +1,4 @@
-"""One amplification from all the layers: calibrated on observations, or by published models."""
+"""One amplification from all the layers: calibrated on observations, or else by a site model of Vs30."""
 
 from dataclasses import dataclass
 
@@ -18,12 +18,14 @@ from geosite.shaking.rock_shift import RockShift, shifted
 from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class CalibratedModel:
+    """Each layer regressed on the observations; those lines weighted; and that corrected by its kriged residuals."""
+
     by_layer: dict[str, Calibrated]
     observations: Observations
     weighted: Fusion
-    corrected: Conditioned | None
+    corrected: Conditioned | None  # None with method = "published"
 
     @classmethod
     def fit(
@@ -34,32 +36,33 @@ class CalibratedModel:
         conditioned: bool,
         like: Conditioned | None = None,
     ) -> "CalibratedModel":
-        by_layer = {layer.name: Calibrated.fit(layer, observations, to_the_letter=not conditioned) for layer in layers}
-        members, truth = list(by_layer.values()), observations.ln_amplification
-        weighted = Fusion(members, error_correlation([member.left_out() for member in members], truth))
+        by_layer = {layer.name: Calibrated.fit(layer, observations, published=not conditioned) for layer in layers}
+        members = list(by_layer.values())
+        truth = observations.ln_amplification
+        correlation = error_correlation([member.left_out() for member in members], truth)
+        weighted = Fusion(members, correlation)
         corrected = Conditioned.fit(weighted, observations.sites, truth, like=like) if conditioned else None
-        return cls(by_layer, observations, weighted, corrected)
+        return cls(by_layer=by_layer, observations=observations, weighted=weighted, corrected=corrected)
 
     @property
     def fused(self) -> Estimator:
-        return self.corrected or self.weighted
+        return self.weighted if self.corrected is None else self.corrected
 
     def weights(self, sites: Sites) -> Floats:
         return self.weighted.weights(sites)
 
     def without(self, dropped: Dropped) -> "CalibratedModel":
         layers = tuple(member.layer.without(dropped) for member in self.by_layer.values())
-        return self.fit(
-            layers, self.observations.without(dropped), conditioned=bool(self.corrected), like=self.corrected
-        )
+        observations = self.observations.without(dropped)
+        return self.fit(layers, observations, conditioned=self.corrected is not None, like=self.corrected)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class UncalibratedModel:
     """Vs30 is fused first and the site term applied once, so the two maps agree and its scatter counts once."""
 
     by_layer: dict[str, Estimator]
-    direct: list[str]
+    direct: list[str]  # the layers that give amplification by themselves
     vs30: Vs30Model | None  # None where every layer gives amplification directly
     fused: Fusion
 
@@ -73,6 +76,12 @@ class UncalibratedModel:
         shifts: dict[str, RockShift | None],
     ) -> "UncalibratedModel":
         """`shifts` brings each layer onto the study's reference rock."""
+        direct = {
+            layer.name: shifted(layer.amplification.values, shifts[layer.name])
+            for layer in layers
+            if layer.amplification is not None
+        }
+        through_vs30 = [layer.name for layer in layers if layer.name not in direct]
 
         def amplified(velocity: Estimator) -> Estimator:
             over_model_rock = Vs30Amplification(
@@ -81,24 +90,26 @@ class UncalibratedModel:
                 measures=context.measures,
                 ln_rock_pga_g=rock_pga_of(context.scenario),
             )
-            return shifted(over_model_rock, shifts[indirect[0].name])
+            return shifted(over_model_rock, shifts[through_vs30[0]])  # they share the site model, and so its rock
 
-        direct = {
-            layer.name: shifted(layer.amplification.values, shifts[layer.name])
-            for layer in layers
-            if layer.amplification
-        }
-        indirect = tuple(layer for layer in layers if layer.name not in direct)
-        by_layer = {layer.name: direct.get(layer.name) or amplified(vs30.by_layer[layer.name]) for layer in layers}
-        members = [*direct.values(), *([amplified(vs30.fused)] if indirect else [])]
-        return cls(by_layer, list(direct), vs30 if indirect else None, Fusion(members, tapered=vs30.conditioned))
+        estimators = direct | {name: amplified(vs30.by_layer[name]) for name in through_vs30}
+        members = list(direct.values())
+        if through_vs30:
+            members.append(amplified(vs30.fused))
+        return cls(
+            by_layer={layer.name: estimators[layer.name] for layer in layers},
+            direct=list(direct),
+            vs30=vs30 if through_vs30 else None,
+            fused=Fusion(members, tapered=vs30.conditioned),
+        )
 
     def weights(self, sites: Sites) -> Floats:
         """Layer by measure by site. Profiles speak both directly and through Vs30, and get both weights."""
-        outer = self.fused.weights(sites)
-        direct = dict(zip(self.direct, outer, strict=False))
-        inner = self.vs30.weights(sites) if self.vs30 else {}
-        return np.stack([direct.get(name, 0.0) + inner.get(name, 0.0) * outer[-1] for name in self.by_layer])
+        of_members = self.fused.weights(sites)
+        direct = dict(zip(self.direct, of_members, strict=False))
+        of_vs30 = of_members[-1]  # where there is a fused Vs30, it is the last member
+        within_vs30 = {} if self.vs30 is None else self.vs30.weights(sites)
+        return np.stack([direct.get(name, 0.0) + within_vs30.get(name, 0.0) * of_vs30 for name in self.by_layer])
 
 
 AmplificationModel = CalibratedModel | UncalibratedModel

@@ -13,6 +13,7 @@ from geosite.shaking.scenario import WEAK_MOTION
 
 _LEAST_SUPPORT = 0.05
 _NOTABLE_SHARE = 0.02
+_LARGEST_MEAN_Z2 = 2.0  # an honest sigma gives 1
 
 
 def motion_statement(evidence: Evidence) -> str:
@@ -66,7 +67,8 @@ def _warn_of_lines(model: CalibratedModel, sites: Sites) -> None:
 
 def _warn_of_disagreement(vs30: Vs30Model, sites: Sites) -> None:
     means = [member.at(sites).mean for member in vs30.by_layer.values()]
-    share_apart = np.mean(np.fmax.reduce(means) - np.fmin.reduce(means) > np.log(3))
+    ln_ratio = np.fmax.reduce(means) - np.fmin.reduce(means)
+    share_apart = np.mean(ln_ratio > np.log(3))
     if share_apart > _NOTABLE_SHARE:
         warn(
             f"The layers' Vs30 differ by over a factor of 3 on {about(share_apart)} of the map, and the fused value "
@@ -115,7 +117,7 @@ def warn_of_signs(evidence: Evidence, model: AmplificationModel) -> None:
 def warn_of_validation(validation: pd.DataFrame) -> None:
     fused = validation[validation["layer"] == FUSED].set_index("measure")
     plain = validation[validation["layer"] == MEAN_ONLY].set_index("measure")
-    if overconfident := fused.index[fused["mean_z2"] > 2].tolist():
+    if overconfident := fused.index[fused["mean_z2"] > _LARGEST_MEAN_Z2].tolist():
         warn(f"Sigma is too small for {listing(overconfident)}: stations left out are missed by more than it allows.")
     if unskilled := fused.index[fused["rmse"] > plain["rmse"].reindex(fused.index)].tolist():
         warn(f"For {listing(unskilled)} the map predicts stations left out no better than their plain mean does.")

@@ -39,7 +39,8 @@ class Conditioned(Estimator):
         """`like` is the same fit with a few more stations, whose variograms may still serve."""
         estimate = trend.at(stations)
         errors = np.broadcast_to(error_variance, len(stations))
-        fields, usual = [], []
+        fields = []
+        usual = []
         for row, residual in enumerate(truth - estimate.mean):
             known = ~np.isnan(residual)
             samples = Samples(stations.x[known], stations.y[known], residual[known], errors[known])
@@ -49,10 +50,12 @@ class Conditioned(Estimator):
 
     def _estimate(self, sites: Sites) -> Estimate:
         trend = self.trend.at(sites)
-        mean, variance = trend.mean.copy(), trend.total_variance
+        mean = trend.mean.copy()
+        variance = trend.total_variance
         for row, (field, usual) in enumerate(zip(self.residuals, self.variance_at_stations, strict=True)):
             if field.kriging is not None:
                 residual, kriging_variance, support = field.at(sites)
                 mean[row] += residual
-                variance[row] = kriging_variance + (1 - support) * np.maximum(variance[row] - usual, 0.0)
+                excess_variance = np.maximum(variance[row] - usual, 0.0)
+                variance[row] = kriging_variance + (1 - support) * excess_variance
         return Estimate(mean, np.maximum(variance, self.least_variance))

@@ -30,8 +30,10 @@ _IMPLAUSIBLE_FACTOR = 5.0
 _SAME_ID_WITHIN_M = 250.0  # catalogues round positions differently; farther apart, an ID is a coincidence
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Observations:
+    """What layers are calibrated on. `label` names the table in messages."""
+
     label: str
     description: str
     sites: Sites
@@ -52,9 +54,8 @@ def _positions_of(table: Table, sites_of: list[tuple[Table, Sites]]) -> Floats:
     }
     counts = Counter(name for name, _, _ in named)
     position = {name: (x, y) for name, x, y in named if name and counts[name] == 1}
-    return np.array(
-        [position.get(name.casefold(), (np.nan, np.nan)) for name in station_ids(table) or [""] * len(table)]
-    )
+    names = station_ids(table) or [""] * len(table)
+    return np.array([position.get(name.casefold(), (np.nan, np.nan)) for name in names])
 
 
 def locate_observations(table: Table, crs: object, stations: list[Points]) -> Points:
@@ -72,23 +73,114 @@ def _snapped(points: Points, sites: Sites, stations: list[Points]) -> Sites:
         return sites
     sites_of = [(other.table, other.sites(sites.crs)) for other in stations]
     by_id = _positions_of(points.table, sites_of)
-    xy = np.where(np.hypot(*(by_id - sites.xy).T)[:, None] <= _SAME_ID_WITHIN_M, by_id, sites.xy)
+    is_near_namesake = np.hypot(*(by_id - sites.xy).T) <= _SAME_ID_WITHIN_M
+    xy = np.where(is_near_namesake[:, None], by_id, sites.xy)
+
     known = np.concatenate([other.xy for _, other in sites_of])
     known = known[np.isfinite(known).all(axis=1)]
-    distance, nearest = KDTree(known).query(xy)
-    xy = np.where(distance[:, None] <= SAME_SITE_M, known[nearest], xy)
+    distance_m, nearest = KDTree(known).query(xy)
+    xy = np.where(distance_m[:, None] <= SAME_SITE_M, known[nearest], xy)
     return Sites(xy[:, 0], xy[:, 1], sites.crs)
 
 
-def _remove_event_terms(values: Floats, events: np.ndarray, station: Ints) -> tuple[Floats, pd.DataFrame]:
-    known = ~np.isnan(values)
-    names, event = np.unique(events[known], return_inverse=True)
-    terms = np.zeros(names.size)
-    if names.size > 1:
-        terms = first_effects(values[known], event, np.unique(station[known], return_inverse=True)[1])
+def _require_named_events(table: Table, earthquakes: RecordedEarthquakes) -> None:
+    if event_names(table) is None and np.ptp(earthquakes.earthquakes.magnitude) > 0:
+        raise InputError(
+            f"{table.label} holds several magnitudes. Add a column event that names each row's earthquake."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Rows:
+    """The amplification in each row of the table, and how it was found."""
+
+    table: Table
+    ln_amplification: Floats  # measure, row
+    description: str
+    uses_scenario: bool
+
+
+def _read_rows(
+    table: Table,
+    sites: Sites,
+    *,
+    measures: tuple[Measure, ...],
+    scenario: Scenario | None,
+    model: GroundMotionModel,
+    rjb_column: str | None,
+) -> _Rows:
+    """A column of amplification is taken as it is, and one of motion is divided by the model's motion on rock."""
+    table, from_files = with_recorded_motions(table, measures)
+    columns = [column_for(table, measure) for measure in measures]
+    values = np.stack([ln_values(table, measure, column) for measure, column in zip(measures, columns, strict=True)])
+    origin = "RotD50 of its record files, for" if from_files else "columns"
+    description = f"{origin} {', '.join(column.name for column in columns)}"
+    motions = [index for index, column in enumerate(columns) if column.holds == "motion"]
+    if not motions:
+        return _Rows(table=table, ln_amplification=values, description=description, uses_scenario=False)
+
+    earthquakes = RecordedEarthquakes.of(table, model, rjb_column=rjb_column, scenario=scenario, sites=sites)
+    values[motions] -= [earthquakes.ln_rock_motion(measures[index]) for index in motions]
+    _require_named_events(table, earthquakes)
+    description += f"; motion over {model.citation} on rock, with the earthquake from {earthquakes.description}"
+    return _Rows(table=table, ln_amplification=values, description=description, uses_scenario=earthquakes.uses_scenario)
+
+
+def _remove_event_terms(
+    values: Floats, measures: tuple[Measure, ...], events: np.ndarray, station: Ints
+) -> tuple[Floats, pd.DataFrame]:
+    """The values less what each earthquake adds at all of its stations, and a table of those terms."""
     values = values.copy()
-    values[known] -= terms[event]
-    return values, pd.DataFrame({"event": names, "n": np.bincount(event), "event_term": terms})
+    tables = []
+    for measure, row in zip(measures, values, strict=True):
+        known = ~np.isnan(row)
+        names, event = np.unique(events[known], return_inverse=True)
+        _, observing_station = np.unique(station[known], return_inverse=True)
+        terms = first_effects(row[known], event, observing_station) if names.size > 1 else np.zeros(names.size)
+        row[known] -= terms[event]
+        columns = {"measure": str(measure), "event": names, "n": np.bincount(event), "event_term": terms}
+        tables.append(pd.DataFrame(columns))
+    return values, pd.concat(tables)
+
+
+def _warn_of_repeated_stations(table: Table, station: Ints) -> None:
+    repeated = np.bincount(station)[station] > 1
+    if repeated.any():
+        warn(f"{table.label}, {table.rows_where(repeated)}: rows of one station, by position or ID, were averaged.")
+
+
+def _station_means(values: Floats, sites: Sites, station: Ints) -> tuple[Floats, Sites]:
+    """The mean of each station's rows, and the position of the first of them."""
+    means = pd.DataFrame(values.T).groupby(station).mean().to_numpy().T
+    _, first_rows = np.unique(station, return_index=True)
+    return means, sites.take(first_rows)
+
+
+def _require_enough_stations(observations: Observations, measures: tuple[Measure, ...]) -> None:
+    sites = observations.sites
+    for measure, values in zip(measures, observations.ln_amplification, strict=True):
+        known = ~np.isnan(values)
+        with concerning(f"{observations.label}, {measure}"):
+            require_fittable(Samples.of(sites.x[known], sites.y[known], values[known]))
+
+
+def _warn_of_overall_level(observations: Observations, measures: tuple[Measure, ...], event_count: int) -> None:
+    """Of the measure whose mean over the stations departs most from rock."""
+    means = np.nanmean(observations.ln_amplification, axis=1)
+    farthest = np.abs(means).argmax()
+    mean = means[farthest]
+    measure = measures[farthest]
+    if abs(mean) > np.log(_IMPLAUSIBLE_FACTOR):
+        warn(
+            f"{observations.label}: the mean amplification at {measure} is {np.exp(mean):.2g}, "
+            "which is rare. Check the units (g, and cm/s for PGV), the magnitude and the distances."
+        )
+    if event_count == 1:
+        warn(
+            f"{observations.label} names no more than one event. If it is one earthquake, the maps include that "
+            f"event's own departure from the rock model: the stations' mean ln amplification is {mean:+.2f} at "
+            f"{measure}. Several events in an event column let it be removed."
+        )
 
 
 def observe(
@@ -101,60 +193,37 @@ def observe(
     rjb_column: str | None,
     stations: list[Points],
 ) -> Observations:
+    """From a table with a row for each recording. `stations` are those of the layers."""
     points, sites = near_the_map(points, grid)
-    table, sites = points.table, _snapped(points, sites, stations)
-    table, from_files = with_recorded_motions(table, measures)
-    columns = [column_for(table, measure) for measure in measures]
-    description = (
-        f"{'RotD50 of its record files, for' if from_files else 'columns'} {', '.join(c.name for c in columns)}"
-    )
-    records = np.stack([ln_values(table, measure, column) for measure, column in zip(measures, columns, strict=True)])
-    uses_scenario = False
-    if motions := [row for row, column in enumerate(columns) if column.holds == "motion"]:
-        earthquakes = RecordedEarthquakes.of(table, model, rjb_column=rjb_column, scenario=scenario, sites=sites)
-        records[motions] -= [earthquakes.ln_rock_motion(measures[row]) for row in motions]
-        description += f"; motion over {model.citation} on rock, with the earthquake from {earthquakes.description}"
-        uses_scenario = earthquakes.uses_scenario
-        if event_names(table) is None and np.ptp(earthquakes.earthquakes.magnitude) > 0:
-            raise InputError(
-                f"{table.label} holds several magnitudes. Add a column event that names each row's earthquake."
-            )
-
-    if scenario is not None and not uses_scenario:
+    sites = _snapped(points, sites, stations)
+    rows = _read_rows(points.table, sites, measures=measures, scenario=scenario, model=model, rjb_column=rjb_column)
+    table = rows.table
+    if scenario is not None and not rows.uses_scenario:
         warn(
             f"[scenario] does not set the shaking of the maps: they are calibrated on {table.label}, "
-            f"and hold for its earthquakes."
+            "and hold for its earthquakes."
         )
 
     station = position_groups(sites.x, sites.y, SAME_SITE_M)
     events = np.array(event_names(table) or [""] * len(table))
-    event_terms = []
-    if (event_count := len(set(events))) > 1:
-        for row, measure in enumerate(measures):
-            records[row], terms = _remove_event_terms(records[row], events, station)
-            event_terms.append(terms.assign(measure=str(measure))[["measure", *terms]])
-        description += f"; terms of {event_count} events removed"
-    elif (repeated := np.bincount(station)[station] > 1).any():
-        warn(f"{table.label}, {table.rows_where(repeated)}: rows of one station, by position or ID, were averaged.")
-    means = pd.DataFrame(records.T).groupby(station).mean().to_numpy().T
-    sites = sites.take(np.unique(station, return_index=True)[1])
-    for measure, values in zip(measures, means, strict=True):
-        known = ~np.isnan(values)
-        with concerning(f"{table.label}, {measure}"):
-            require_fittable(Samples.of(sites.x[known], sites.y[known], values[known]))
-    mean = np.nanmean(means, axis=1)
-    most = np.abs(mean).argmax()
-    if abs(mean[most]) > np.log(_IMPLAUSIBLE_FACTOR):
-        warn(
-            f"{table.label}: the mean amplification at {measures[most]} is {np.exp(mean[most]):.2g}, "
-            "which is rare. Check the units (g, and cm/s for PGV), the magnitude and the distances."
-        )
-    if event_count == 1:
-        warn(
-            f"{table.label} names no more than one event. If it is one earthquake, the maps include that event's own "
-            f"departure from the rock model: the stations' mean ln amplification is {mean[most]:+.2f} at "
-            f"{measures[most]}. "
-            "Several events in an event column let it be removed."
-        )
-    description = f"{len(sites)} stations from {table.label} (positions: {points.read_from}), {description}"
-    return Observations(table.label, description, sites, means, pd.concat(event_terms or [pd.DataFrame()]))
+    event_count = len(set(events))
+    if event_count > 1:
+        values, event_terms = _remove_event_terms(rows.ln_amplification, measures, events, station)
+        description = f"{rows.description}; terms of {event_count} events removed"
+    else:
+        _warn_of_repeated_stations(table, station)
+        values = rows.ln_amplification
+        event_terms = pd.DataFrame()
+        description = rows.description
+
+    means, sites = _station_means(values, sites, station)
+    observations = Observations(
+        label=table.label,
+        description=f"{len(sites)} stations from {table.label} (positions: {points.read_from}), {description}",
+        sites=sites,
+        ln_amplification=means,
+        event_terms=event_terms,
+    )
+    _require_enough_stations(observations, measures)
+    _warn_of_overall_level(observations, measures, event_count)
+    return observations

@@ -27,10 +27,11 @@ def _trials(measures: list[str], model: AmplificationModel, vs30: Vs30Model) -> 
     """Each model that has measurements to be held against, by what it predicts."""
     trials: dict[str, tuple[Model, Truth]] = {}
     if len(measured := vs30.measured):
-        trials["Vs30"] = vs30, Truth(["vs30"], vs30.stations, measured.values[None], measured.error_variance)
+        truth = Truth(["vs30"], vs30.stations, measured.values[None], error_variance=measured.error_variance)
+        trials["Vs30"] = (vs30, truth)
     if isinstance(model, CalibratedModel):
         observed = model.observations
-        trials["amplification"] = model, Truth(measures, observed.sites, observed.ln_amplification)
+        trials["amplification"] = (model, Truth(measures, observed.sites, observed.ln_amplification))
     return trials
 
 

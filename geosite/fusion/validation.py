@@ -17,7 +17,10 @@ from geosite.library.estimate import SAME_SITE_M, Dropped, Estimate
 from geosite.library.kriged import MOST_STATIONS_TO_REFIT
 
 COLUMNS = ["measure", "layer", "n", "rmse", "mean_z2", "coverage_95"]
-FUSED, MEAN_ONLY = "fused", "mean_only"
+FUSED = "fused"
+MEAN_ONLY = "mean_only"
+_Z_95 = 1.959964  # 95 % of a normal distribution lies within this many sigmas of its mean
+_LEAST_VARIANCE = 1e-12
 _MOST_SINGLE_FOLDS = 300
 _SCATTERED_FOLDS = 50
 
@@ -35,44 +38,67 @@ class Truth:
     error_variance: Floats | float = 0.0
 
 
-def _ask(model: Model, sites: Sites) -> dict[str, Estimate]:
-    return {name: member.at(sites) for name, member in [*model.by_layer.items(), (FUSED, model.fused)]}
+def _estimates(model: Model, sites: Sites) -> dict[str, Estimate]:
+    """Each layer's by its name, and the fused one."""
+    estimators = {**model.by_layer, FUSED: model.fused}
+    return {name: estimator.at(sites) for name, estimator in estimators.items()}
+
+
+def _sum_over_other_folds(values: Floats, fold: Ints) -> Floats:
+    return np.stack([row.sum() - np.bincount(fold, weights=row)[fold] for row in values])
 
 
 def _mean_only(truth: Truth, fold: Ints) -> Estimate:
     """The mean of the other folds, with the variance of a new value about it."""
     known = ~np.isnan(truth.values)
     values = np.nan_to_num(truth.values)
-    count, total, squares = (
-        np.stack([row.sum() - np.bincount(fold, row)[fold] for row in part])
-        for part in (1.0 * known, values, values**2)
-    )
-    count = np.where(count > 1, count, np.nan)
-    return Estimate(total / count, (squares - total**2 / count) / (count - 1) * (1 + 1 / count))
+    count = _sum_over_other_folds(known.astype(float), fold)
+    count[count <= 1] = np.nan
+    total = _sum_over_other_folds(values, fold)
+    squares = _sum_over_other_folds(values**2, fold)
+    sample_variance = (squares - total**2 / count) / (count - 1)
+    return Estimate(total / count, sample_variance * (1 + 1 / count))
 
 
-def _score(truth: Truth, estimates: dict[str, Estimate], fold: Ints) -> pd.DataFrame:
+def _scores(error: Floats, variance: Floats) -> dict[str, float]:
+    squared_z = error**2 / np.maximum(variance, _LEAST_VARIANCE)
+    return {
+        "n": error.size,
+        "rmse": np.sqrt(np.mean(error**2)),
+        "mean_z2": squared_z.mean(),
+        "coverage_95": np.mean(squared_z <= _Z_95**2),
+    }
+
+
+def _score_table(truth: Truth, estimates: dict[str, Estimate], fold: Ints) -> pd.DataFrame:
+    """A row for each measure and estimate, and one for the stations' plain mean, which a map has to beat."""
+    estimates = estimates | {MEAN_ONLY: _mean_only(truth, fold)}
     rows = []
     for row, measure in enumerate(truth.measures):
-        for name, estimate in (estimates | {MEAN_ONLY: _mean_only(truth, fold)}).items():
+        for name, estimate in estimates.items():
             error = estimate.mean[row] - truth.values[row]
-            variance = estimate.total_variance[row] + (0.0 if name == MEAN_ONLY else truth.error_variance)
+            variance = estimate.total_variance[row]
+            if name != MEAN_ONLY:  # the scatter about the plain mean already holds the errors of measurement
+                variance = variance + truth.error_variance
             known = ~np.isnan(error)
             if known.any():
-                z2 = error[known] ** 2 / np.maximum(variance[known], 1e-12)
-                rmse = np.sqrt(np.mean(error[known] ** 2))
-                rows.append((measure, name, int(known.sum()), rmse, z2.mean(), np.mean(z2 <= 1.959964**2)))
+                rows.append({"measure": measure, "layer": name, **_scores(error[known], variance[known])})
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _refit(model: Model, truth: Truth, fold: Ints, dropped_in: Callable[[int], Dropped], track: Track) -> pd.DataFrame:
-    names = [*model.by_layer, FUSED]
-    mean, variance = np.full((2, len(names), *truth.values.shape), np.nan)
+def _score_by_refitting(
+    model: Model, truth: Truth, fold: Ints, dropped_in: Callable[[int], Dropped], track: Track
+) -> pd.DataFrame:
+    """Each fold is predicted by a model that is fitted without it."""
+    shape = truth.values.shape
+    left_out = {name: Estimate(np.full(shape, np.nan), np.full(shape, np.nan)) for name in [*model.by_layer, FUSED]}
     for label in track(np.unique(fold).tolist()):
         held = fold == label
-        for i, estimate in enumerate(_ask(model.without(dropped_in(label)), truth.stations.take(held)).values()):
-            mean[i][:, held], variance[i][:, held] = estimate.mean, estimate.total_variance
-    return _score(truth, {name: Estimate(mean[i], variance[i]) for i, name in enumerate(names)}, fold)
+        refitted = model.without(dropped_in(label))
+        for name, estimate in _estimates(refitted, truth.stations.take(held)).items():
+            left_out[name].mean[:, held] = estimate.mean
+            left_out[name].variance[:, held] = estimate.total_variance
+    return _score_table(truth, left_out, fold)
 
 
 def _near(xy: Floats) -> Dropped:
@@ -85,14 +111,16 @@ def leave_one_out(model: Model, truth: Truth, track: Track = iter) -> pd.DataFra
     stations = truth.stations
     fold = position_groups(stations.x, stations.y, SAME_SITE_M)
     if isinstance(model, Vs30Model) and fold.max() >= MOST_STATIONS_TO_REFIT:
-        return _score(truth, _ask(model, model.blind_stations), fold)
+        # One station of so many hardly moves a variogram, so kriging alone is done without it.
+        return _score_table(truth, _estimates(model, model.blind_stations), fold)
     if fold.max() >= _MOST_SINGLE_FOLDS:
         warn(
             f"With {len(stations)} observing stations, validation leaves out 1 in {_SCATTERED_FOLDS} at a time, "
             f"not one."
         )
-        fold = np.random.default_rng(0).permutation(fold.max() + 1)[fold] % _SCATTERED_FOLDS
-    return _refit(model, truth, fold, lambda label: _near(stations.xy[fold == label]), track)
+        shuffled_labels = np.random.default_rng(0).permutation(fold.max() + 1)
+        fold = shuffled_labels[fold] % _SCATTERED_FOLDS
+    return _score_by_refitting(model, truth, fold, lambda label: _near(stations.xy[fold == label]), track)
 
 
 def leave_blocks_out(model: Model, truth: Truth, block_m: float, track: Track = iter) -> pd.DataFrame:
@@ -108,4 +136,4 @@ def leave_blocks_out(model: Model, truth: Truth, block_m: float, track: Track = 
         near = _near(truth.stations.xy[fold == label])
         return lambda positions: (positions // block_m == blocks[label]).all(axis=1) | near(positions)
 
-    return _refit(model, truth, fold, dropped_in, track)
+    return _score_by_refitting(model, truth, fold, dropped_in, track)

@@ -24,12 +24,15 @@ class _Bracketed(Estimator):
     layers: list[Estimator]
 
     def _estimate(self, sites: Sites) -> Estimate:
-        estimate, means = self.corrected.at(sites), [layer.at(sites).mean for layer in self.layers]
+        estimate = self.corrected.at(sites)
+        means = [layer.at(sites).mean for layer in self.layers]
         return replace(estimate, mean=np.clip(estimate.mean, np.fmin.reduce(means), np.fmax.reduce(means)))
 
 
 @dataclass(frozen=True, eq=False)
 class Vs30Model:
+    """The layers' Vs30, fused. If `conditioned`, the stations also correct the layers that have none."""
+
     layers: tuple[Layer, ...]
     crs: CRS
     conditioned: bool
@@ -104,7 +107,8 @@ class Vs30Model:
         weights = np.nan_to_num(self.fused.weights(sites))
         if self.corrected_proxies is None:
             return dict(zip(self.by_layer, weights, strict=True))
-        unsettled = weights[0] * (1 - self.corrected_proxies.residuals[0].at(sites)[2])
+        _, _, support = self.corrected_proxies.residuals[0].at(sites)
+        unsettled = weights[0] * (1 - support)
         of_proxies = unsettled * np.nan_to_num(self._proxies.weights(sites))
         of_stations = (1 - unsettled) * self._kriged.weights(sites)
         names = [*self._members(with_stations=False), *self._members(with_stations=True)]

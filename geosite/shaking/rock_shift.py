@@ -12,6 +12,7 @@ from geosite.grid.sites import Sites
 from geosite.io.section import Number, Positive, Section
 from geosite.library.estimate import Estimate, Estimator
 from geosite.shaking.measure import Measure
+from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from geosite.shaking.reference_rock import HARD_ROCKS_MPS, adjust
 from geosite.shaking.scenario import WEAK_MOTION, Scenario
 from geosite.shaking.stochastic import DISTANCES_KM
@@ -25,6 +26,8 @@ _CONVERSIONS = {
 
 
 class ReferenceRockKeys(Section):
+    """The keys of [reference_rock]."""
+
     vs30_mps: Annotated[Positive, Field(ge=150, le=4000)]
     conversion: Literal["cena", "boore_atkinson"] | None = None
     kappa_s: Number | None = None
@@ -48,10 +51,31 @@ class RockShift:
     scenario: Scenario
 
     def at(self, sites: Sites) -> Floats:
+        """To be added to ln amplification: measure by site, or one column for all sites."""
         if len(self.ln_factors) == 1:
             return self.ln_factors.T
         ln_distance = np.log(self.scenario.rupture_distance_km(sites))
         return np.stack([np.interp(ln_distance, np.log(_DISTANCES_KM), column) for column in self.ln_factors.T])
+
+
+def _require_conversion(rocks: str, from_mps: float, rock: ReferenceRockKeys) -> None:
+    """`rocks` says in words which two differ."""
+    low_mps, high_mps = BOORE_ATKINSON.vs30_range_mps
+    for vs30_mps in (from_mps, rock.vs30_mps):
+        if not low_mps <= vs30_mps <= high_mps and vs30_mps not in HARD_ROCKS_MPS:
+            raise InputError(
+                f"{rocks}; no conversion covers {vs30_mps:g} m/s. Set vs30_mps = {from_mps:g} under [reference_rock], "
+                "or give a zones layer its own rock_factors."
+            )
+    if rock.conversion is None:
+        raise InputError(
+            f'{rocks}. Under [reference_rock], state vs30_mps and name a conversion: "boore_atkinson" (180-1300 m/s) '
+            'or "cena" (to 2000 or 3000 m/s, in central and eastern North America). '
+            "A zones layer may give its own rock_factors instead."
+        )
+    involves_hard_rock = from_mps in HARD_ROCKS_MPS or rock.vs30_mps in HARD_ROCKS_MPS
+    if involves_hard_rock and rock.conversion != "cena":
+        raise InputError(f'{rocks}; conversion = "{rock.conversion}" covers 180-1300 m/s only. Name another.')
 
 
 def rock_shift(
@@ -63,21 +87,10 @@ def rock_shift(
     rocks = (
         f"{subject} is relative to rock of {from_mps:g} m/s, and the study's reference rock is {rock.vs30_mps:g} m/s"
     )
-    if beyond := [v for v in (from_mps, rock.vs30_mps) if not 180 <= v <= 1300 and v not in HARD_ROCKS_MPS]:
-        raise InputError(
-            f"{rocks}; no conversion covers {beyond[0]:g} m/s. Set vs30_mps = {from_mps:g} under [reference_rock], "
-            "or give a zones layer its own rock_factors."
-        )
-    if rock.conversion is None:
-        raise InputError(
-            f'{rocks}. Under [reference_rock], state vs30_mps and name a conversion: "boore_atkinson" (180-1300 m/s) '
-            'or "cena" (to 2000 or 3000 m/s, in central and eastern North America). '
-            "A zones layer may give its own rock_factors instead."
-        )
-    if rock.conversion != "cena" and {from_mps, rock.vs30_mps} & set(HARD_ROCKS_MPS):
-        raise InputError(f'{rocks}; conversion = "{rock.conversion}" covers 180-1300 m/s only. Name another.')
+    _require_conversion(rocks, from_mps, rock)
     scenario = WEAK_MOTION if scenario.source is None else scenario
     with concerning(rocks):
+        # Soil over the study's rock is soil over its own rock, times its own rock over the study's.
         factors = adjust(
             [measure.as_period for measure in measures],
             from_vs30_mps=rock.vs30_mps,
@@ -100,4 +113,5 @@ class _Shifted(Estimator):
 
 
 def shifted(amplification: Estimator, shift: RockShift | None) -> Estimator:
+    """The same amplification, over the study's reference rock."""
     return amplification if shift is None else _Shifted(amplification, shift)

@@ -1,4 +1,4 @@
-"""Amplification from an uncertain Vs30, by a published site model."""
+"""Amplification from an uncertain Vs30, by a site model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,6 +16,7 @@ from geosite.shaking.site_scatter import site_to_site_variance
 
 
 def rock_pga_of(scenario: Scenario) -> Callable[[Sites], Floats]:
+    """ln of the scenario's PGA on rock, in g, at any sites."""
     return partial(_ln_rock_pga_g, scenario)
 
 
@@ -25,6 +26,8 @@ def _ln_rock_pga_g(scenario: Scenario, sites: Sites) -> Floats:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Vs30Amplification(Estimator):
+    """The variance is what that of Vs30 causes. The scatter between sites of equal Vs30 is the shared variance."""
+
     vs30: Estimator
     site_model: SiteModel
     measures: tuple[Measure, ...]
