@@ -199,7 +199,7 @@ def test_a_block_left_out_is_predicted_from_the_other_blocks():
 
 
 def test_a_second_station_at_the_site_and_all_else_in_the_block_are_left_out_too():
-    sites = Sites(np.array([0.0, 10, 1000, 3000, 4000]), np.zeros(5), METRES)
+    sites = Sites(np.array([0.0, 10, 1000, 3000, 3500]), np.zeros(5), METRES)
     samples = Samples.of(sites.x, sites.y, [1, 2, 3, 5, 7])
     model = Vs30Model((layer(KrigedValues([KrigedField(samples, UNRELATED)], 0.0)),), METRES, conditioned=False)
     truth = Truth(["vs30"], sites.take(np.array([0, 3])), np.zeros((1, 2)))
