@@ -4,10 +4,11 @@ import numpy as np
 
 from geosite import simulate_record
 from geosite.hazards.damage.city import motion_pair
-from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, Assessment, Demand
+from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, Demand, MonteCarlo
 from geosite.hazards.damage.motions import MotionPair
-from geosite.hazards.damage.shares import default_shares, read_typology
+from geosite.hazards.damage.shares import default_shares
 from geosite.hazards.damage.typology import CONCRETE, DEFAULT_TYPOLOGY, MASONRY, MATERIALS, STATES, STEEL
+from geosite.hazards.damage.typology_table import read_typology
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from tests.ground_motion import ln_motion
@@ -42,18 +43,15 @@ def main():
     synthetic = [MotionPair(*motions[i : i + 2]) for i in range(0, 10, 2)]
     for name, pairs in (("synthetic M 7", synthetic), ("Friuli", [motion_pair(friuli_files())])):
         print(name)
-        print_medians(Assessment(default_shares(), read_typology(DEFAULT_TYPOLOGY), pairs, 200, 0), demand)
+        typology = read_typology(DEFAULT_TYPOLOGY)
+        monte_carlo = MonteCarlo(shares=default_shares(), typology=typology, pairs=pairs, realisations=200, seed=0)
+        print_medians(monte_carlo, demand)
 
 
-def print_medians(assessment, demand):
+def print_medians(monte_carlo, demand):
     for material, year, storeys in KINDS:
-        draws = dict(
-            zip(
-                DRAW_COLUMNS,
-                assessment.draws(alike_stock(PGA_G.size, material, year, storeys), demand, 0).T,
-                strict=True,
-            )
-        )
+        stock = alike_stock(PGA_G.size, material, year, storeys)
+        draws = dict(zip(DRAW_COLUMNS, monte_carlo.draws(stock, demand, 0).T, strict=True))
         medians = [
             np.exp(np.interp(0.5, np.maximum.accumulate(draws[state].mean(axis=0)), np.log(PGA_G)))
             for state in STATES[1:]

@@ -1,22 +1,20 @@
 """Running a city's buildings through the study's scenario."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 from dask.base import tokenize
 
 from geosite._arrays import Floats
 from geosite._version import __version__
 from geosite.errors import InputError, warn
 from geosite.hazards.damage.city import City
-from geosite.hazards.damage.maps import median_state
-from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, Assessment, Demand
+from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, Demand, MonteCarlo
 from geosite.hazards.damage.motions import MotionPair
-from geosite.hazards.damage.typology import ERAS, MATERIALS, SECTORS, STATES, era_of
-from geosite.jobs import Runner
+from geosite.hazards.damage.stock import Stock
+from geosite.hazards.damage.typology import STATES
+from geosite.jobs import Job, Runner
 from geosite.shaking.measure import Measure
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel
@@ -27,6 +25,7 @@ _SYNTHETIC_PAIRS = 5
 
 
 def surface_demand(city: City, shaking: SurfaceShaking) -> Demand:
+    """The spectrum at each building, at the periods of both the ground-motion model and the amplification."""
     model_periods_s = shaking.scenario.model.coefficients.periods_s
     amplified_s = np.clip(shaking.amplified_periods_s, model_periods_s[0], model_periods_s[-1])
     periods_s = np.unique([*model_periods_s, *amplified_s])
@@ -36,11 +35,12 @@ def surface_demand(city: City, shaking: SurfaceShaking) -> Demand:
 
 def _synthetic_pairs(city: City, scenario: Scenario) -> list[MotionPair]:
     """Only their duration and spectral shape matter, as they are scaled; the kappa is that of ordinary firm rock."""
-    model, random = StochasticModel(kappa_s=0.04, stress_bar=100), np.random.default_rng(city.keys.seed)
+    model = StochasticModel(kappa_s=0.04, stress_bar=100)
+    random = np.random.default_rng(city.keys.seed)
     magnitude = float(np.clip(scenario.magnitude, *MAGNITUDES))
     distance_km = float(np.clip(np.median(scenario.rupture_distance_km(city.centres)), *DISTANCES_KM))
-    motions = (model.simulate(magnitude, distance_km, random, 0.005) for _ in range(2 * _SYNTHETIC_PAIRS))
-    return [MotionPair(north, east) for north, east in zip(motions, motions, strict=True)]
+    motions = [model.simulate(magnitude, distance_km, random, 0.005) for _ in range(2 * _SYNTHETIC_PAIRS)]
+    return [MotionPair(north, east) for north, east in zip(motions[::2], motions[1::2], strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,110 +48,72 @@ class Damage:
     """`draws` has each of DRAW_COLUMNS as building by draw, for the city's analysed buildings."""
 
     city: City
-    assessment: Assessment
+    monte_carlo: MonteCarlo
     demand: Demand
     draws: dict[str, Floats]
 
     @cached_property
     def reached(self) -> Floats:
-        """State by building."""
+        """The chance of reaching each state but "none": state by building."""
         return np.array([self.draws[state].mean(axis=1, dtype=float) for state in STATES[1:]])
 
-    def _commonest(self, classes: Floats, names: tuple[str, ...]) -> np.ndarray:
-        return np.array(names, dtype=object)[np.argmax([(classes == i).sum(axis=1) for i in range(len(names))], axis=0)]
 
-    def buildings(self) -> gpd.GeoDataFrame:
-        """Every footprint as it was given, with its results or its reason."""
-        city, draws, stock = self.city, self.draws, self.city.stock
-        columns = {
-            "period_s": np.median(draws["period_s"], axis=1),
-            "drift_mean": draws["drift"].mean(axis=1),
-            "drift_sd_ln": np.log(draws["drift"]).std(axis=1, ddof=1),
-            **{f"p_{state}": chances for state, chances in zip(STATES[1:], self.reached, strict=True)},
-            "damage_state": pd.array(median_state(self.reached), dtype="Int32"),
-            "p_past_ultimate": draws["past_ultimate"].mean(axis=1),
-            "storeys": pd.array(np.median(draws["storeys"], axis=1).round(), dtype="Int32"),
-            "material": self._commonest(draws["material"], MATERIALS),
-            "era": self._commonest(era_of(draws["year"]), ERAS),
-            "sector": self._commonest(draws["sector"], SECTORS),
-            "length_m": stock.length_m,
-            "width_m": stock.width_m,
-            "azimuth_deg": stock.azimuth_deg,
-        }
-        unknown = np.isnan([np.fmin(stock.storeys, stock.height_m), stock.material, stock.year, stock.sector]).T
-        columns["sampled"] = [" ".join(np.array(["storeys", "material", "era", "sector"])[row]) for row in unknown]
-        columns |= {} if city.districts is None else {"district": city.districts}
-        results = pd.DataFrame(columns, index=city.rows).reindex(city.features.index)
-        results = results.assign(note=city.remarks.notes, reason=city.remarks.reasons)
-        results = results.assign(synthetic=True) if city.keys.synthetic else results
-        # A GeoPackage's names ignore case, and it keeps fid for itself.
-        taken, names = {"fid", "geom", *results.columns}, []
-        for name in map(str, city.features.columns):
-            while name.casefold() in taken:
-                name += "_given"
-            taken.add(name.casefold())
-            names.append(name)
-        return city.features.set_axis(names, axis=1).join(results)
+def _with_known_shaking(city: City, demand: Demand) -> tuple[City, Demand]:
+    """Leaves out, with a remark, the buildings at which no layer has data."""
+    known = np.asarray(~np.isnan(demand.ln_median_g).any(axis=1))
+    lacking = np.isin(np.arange(len(city.features)), city.rows[~known])
+    city.remarks.exclude(lacking, "no layer has data there")
+    if not known.any():
+        raise InputError(f"{city.remarks.label}: no layer has data at any building. Add one that covers them.")
+    return city.take(known), demand.take(known)
 
-    def totals(self) -> pd.DataFrame:
-        """The expected number of buildings in each state. A sampled building is shared among its draws' groups."""
-        count = self.assessment.realisations
-        reached = np.stack([self.draws[state].ravel() for state in STATES[1:]], axis=1).astype(float)
-        within = pd.DataFrame(-np.diff(reached, prepend=1, append=0) / count, columns=list(STATES))
-        groups = {"all": pd.Categorical.from_codes(np.zeros(len(within), dtype=int), ["all"])}
-        for group, codes, names in (
-            ("sector", self.draws["sector"], SECTORS),
-            ("era", era_of(self.draws["year"]), ERAS),
-            ("material", self.draws["material"], MATERIALS),
-        ):
-            groups[group] = pd.Categorical.from_codes(codes.ravel().astype(int), names)
-        if self.city.districts is not None:
-            groups["district"] = pd.Categorical(
-                np.where(self.city.districts == "", "(none)", self.city.districts)
-            ).repeat(count)
-        table = pd.concat(
-            {group: within.groupby(labels, observed=True).sum() for group, labels in groups.items()},
-            names=["group", "name"],
+
+def _settings_key(monte_carlo: MonteCarlo) -> str:
+    """A digest of all that the blocks share."""
+    shares = {name: vars(share) for name, share in monte_carlo.shares.items()}
+    motions = [
+        (pair.north.acceleration_g, pair.east.acceleration_g, pair.north.dt_s, pair.ln_spectrum_g)
+        for pair in monte_carlo.pairs
+    ]
+    options = (monte_carlo.realisations, monte_carlo.seed, monte_carlo.by_pga)
+    return tokenize(__version__, shares, monte_carlo.typology.rows, motions, options)
+
+
+def _block_jobs(monte_carlo: MonteCarlo, stock: Stock, demand: Demand) -> list[Job]:
+    """A job for each block of buildings. Its key covers all its inputs, as a later run may reuse its result."""
+    settings_key = _settings_key(monte_carlo)
+    buildings_per_block = max(_DRAWS_PER_BLOCK // monte_carlo.realisations, 1)
+    jobs: list[Job] = []
+    for block, start in enumerate(range(0, len(stock), buildings_per_block)):
+        rows = slice(start, start + buildings_per_block)
+        block_stock = stock.take(rows)
+        block_demand = demand.take(rows)
+        key = tokenize(settings_key, block, vars(block_stock), vars(block_demand))
+        jobs.append((key, partial(monte_carlo.draws, block_stock, block_demand, block)))
+    return jobs
+
+
+def _warn_of_periods(periods_s: Floats, amplified_s: list[float]) -> None:
+    beyond = (periods_s < amplified_s[0]) | (periods_s > amplified_s[-1])
+    if beyond.any():
+        warn(
+            f"{beyond.sum():,} buildings have periods outside the {amplified_s[0]:g}-{amplified_s[-1]:g} s of "
+            "[amplification], and take its value at the nearest end. Add periods."
         )
-        return table.assign(buildings=table.sum(axis=1))[["buildings", *STATES]].reset_index().astype({"name": str})
 
 
 def assess(city: City, shaking: SurfaceShaking, runner: Runner) -> Damage:
-    demand, keys = surface_demand(city, shaking), city.keys
-    known = np.asarray(~np.isnan(demand.ln_median_g).any(axis=1))
-    city.remarks.exclude(np.isin(np.arange(len(city.features)), city.rows[~known]), "no layer has data there")
-    if not known.any():
-        raise InputError(f"{city.remarks.label}: no layer has data at any building. Add one that covers them.")
-    districts = None if city.districts is None else city.districts[known]
-    city = replace(
-        city,
-        rows=city.rows[known],
-        outlines=city.outlines[known],
-        centres=city.centres.take(known),
-        stock=city.stock.take(known),
-        districts=districts,
+    """Draws every building many times, and shakes each draw."""
+    city, demand = _with_known_shaking(city, surface_demand(city, shaking))
+    monte_carlo = MonteCarlo(
+        shares=city.shares,
+        typology=city.typology,
+        pairs=city.pairs or _synthetic_pairs(city, shaking.scenario),
+        realisations=city.keys.realisations,
+        seed=city.keys.seed,
+        by_pga=city.keys.scale_by == "pga",
     )
-    demand, pairs = demand.take(known), city.pairs or _synthetic_pairs(city, shaking.scenario)
-    assessment = Assessment(city.shares, city.typology, pairs, keys.realisations, keys.seed, keys.scale_by == "pga")
-
-    motions = [
-        (pair.north.acceleration_g, pair.east.acceleration_g, pair.north.dt_s, pair.ln_spectrum_g) for pair in pairs
-    ]
-    shares = {name: vars(share) for name, share in city.shares.items()}
-    shared = tokenize(__version__, shares, city.typology.rows, motions, keys.realisations, keys.seed, keys.scale_by)
-    size, jobs = max(_DRAWS_PER_BLOCK // keys.realisations, 1), []
-    for block, start in enumerate(range(0, len(city.stock), size)):
-        stock, shaken = city.stock.take(slice(start, start + size)), demand.take(slice(start, start + size))
-        jobs.append(
-            (tokenize(shared, block, vars(stock), vars(shaken)), partial(assessment.draws, stock, shaken, block))
-        )
-    draws = dict(zip(DRAW_COLUMNS, np.moveaxis(np.concatenate(runner(list(jobs))), 2, 0), strict=True))
-
-    periods_s, amplified = np.median(draws["period_s"], axis=1), shaking.amplified_periods_s
-    if beyond := ((periods_s < amplified[0]) | (periods_s > amplified[-1])).sum():
-        warn(
-            f"{beyond:,} buildings have periods outside the {amplified[0]:g}-{amplified[-1]:g} s of "
-            f"[amplification], and take "
-            "its value at the nearest end. Add periods."
-        )
-    return Damage(city, assessment, demand, draws)
+    results = np.concatenate(runner(_block_jobs(monte_carlo, city.stock, demand)))
+    draws = {name: results[:, :, column] for column, name in enumerate(DRAW_COLUMNS)}
+    _warn_of_periods(np.median(draws["period_s"], axis=1), shaking.amplified_periods_s)
+    return Damage(city=city, monte_carlo=monte_carlo, demand=demand, draws=draws)

@@ -8,20 +8,21 @@ from functools import cached_property
 
 import numpy as np
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Mask
 
 _LEAST_OVERSTRENGTH = 1.05
 
 
 @dataclass(frozen=True, eq=False)
 class ElasticModel:
-    """Eq. 1-3: the condensed stiffness matrix, and a mass at each floor."""
+    """The condensed stiffness matrix, and a mass at each floor: Marasco et al. (2017), Eq. 1-3."""
 
     stiffness: Floats
     masses: Floats
 
     @cached_property
     def _modes(self) -> tuple[Floats, Floats]:
+        """The squared circular frequencies, and the shapes (building by floor by mode) of unit modal mass."""
         root = np.sqrt(self.masses)
         squares, vectors = np.linalg.eigh(self.stiffness / (root[:, :, None] * root[:, None, :]))
         return squares, vectors / root[:, :, None]
@@ -34,7 +35,7 @@ class ElasticModel:
     def load(self) -> Floats:
         """Floor forces that sum to one. Each mode counts by its share of the mass.
 
-        Eq. 3 with plain participation factors would sum to a uniform shape for every building.
+        With plain participation factors, Marasco et al. (2017), Eq. 3 would give every building a uniform shape.
         """
         shapes = self._modes[1]
         participation = np.einsum("bf,bfm->bm", self.masses, shapes)
@@ -74,20 +75,27 @@ class Backbone:
         mechanism_storeys: Floats,
         ductility_factor: Floats,
     ) -> "Backbone":
-        """The base shears at first yield and of the weakest mechanism. Rμ is given, as the paper's iteration
-        ends at 1.
+        """From the base shears at first yield and of the weakest mechanism.
+
+        The ductility factor Rμ is given, because the iteration of Marasco et al. (2017) ends at 1.
         """
         first_yield = np.minimum(first_yield, strength / _LEAST_OVERSTRENGTH)
         roof = model.deflection[:, -1]
         shape = model.deflection / roof[:, None]
-        yield_m, strength_m = first_yield * roof, ductility_factor * strength * roof  # Eq. 8
+        yield_m = first_yield * roof
+        strength_m = ductility_factor * strength * roof  # Marasco et al. (2017), Eq. 8
+        # Marasco et al. (2017), Eq. 7: the backbone holds the energy of the elastic system.
+        ultimate_m = strength_m + (strength_m - yield_m) * (ductility_factor - 1) / 2
         return cls(
             period_s=model.period_s,
             yield_m=yield_m,
             overstrength=strength / first_yield,
             strength_m=strength_m,
-            ultimate_m=strength_m + (strength_m - yield_m) * (ductility_factor - 1) / 2,  # Eq. 7
+            ultimate_m=ultimate_m,
             participation=(model.masses * shape).sum(axis=1) / (model.masses * shape**2).sum(axis=1),
             mechanism_storeys=mechanism_storeys,
             peak_drift_share=np.diff(shape, prepend=0).max(axis=1),
         )
+
+    def take(self, which: Mask) -> "Backbone":
+        return Backbone(**{name: values[which] for name, values in vars(self).items()})

@@ -53,7 +53,8 @@ def storeys_of(text: str) -> float:
 
 
 def height_m_of(text: str) -> float:
-    """
+    """Metres, unless the text says feet.
+
     >>> [height_m_of(text) for text in ("12,5", "12.5 m", "100 ft", "tall")]
     [12.5, 12.5, 30.48, nan]
     """
@@ -67,7 +68,8 @@ def range_of(text: str, least: int, most: int) -> tuple[float, float]:
     >>> [range_of(text, 1, 6) for text in ("2", "2-3", "4 or more", "under 3", "> 4")]
     [(2, 2), (2, 3), (4, 6), (1, 2), (5, 6)]
     """
-    numbers, words = [int(number) for number in re.findall(r"\d+", text)], text.casefold()
+    numbers = [int(number) for number in re.findall(r"\d+", text)]
+    words = text.casefold()
     if len(numbers) != 1:
         return (numbers[0], numbers[1]) if len(numbers) == 2 and numbers[0] <= numbers[1] else (np.nan, np.nan)
     (number,) = numbers
@@ -79,7 +81,9 @@ def range_of(text: str, least: int, most: int) -> tuple[float, float]:
         return number + 1, max(most, number + 1)
     if re.search(r"before|under|prima|pre|<", words):
         return min(least, number - 1), number - 1
-    return number, number + 9 * words.endswith("0s")
+    if words.endswith("0s"):  # a decade
+        return number, number + 9
+    return number, number
 
 
 def years_of(text: str) -> tuple[float, float]:

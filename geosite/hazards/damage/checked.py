@@ -7,10 +7,11 @@ import geopandas as gpd
 
 from geosite.hazards.damage.assessment import assess
 from geosite.hazards.damage.city import City, read_city
-from geosite.hazards.damage.files import page_of
+from geosite.hazards.damage.city_page import city_page
 from geosite.hazards.damage.hazard import DAMAGE_CLASSES, PROBABILITY, TOTALS, ZONES
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.maps import BuiltCells
+from geosite.hazards.damage.tables import buildings_table, totals_table
 from geosite.hazards.hazard import Assessment, CheckedHazard, Features, OpenedHazard, require_shaking
 from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors, vector_extent
@@ -26,11 +27,12 @@ class CheckedCity(CheckedHazard):
     def assess(self, shaking: SurfaceShaking, runner: Runner) -> Assessment:
         damage = assess(self.city, shaking, runner)
         cells = BuiltCells.of(damage.city.outlines, damage.reached)
+        buildings = Features(table=buildings_table(damage), column="damage_state", classes=DAMAGE_CLASSES)
         return Assessment(
             maps={ZONES.name: cells.zones, PROBABILITY.name: cells.probability},
-            tables={TOTALS.name: damage.totals()},
-            features={"buildings": Features(table=damage.buildings(), column="damage_state", classes=DAMAGE_CLASSES)},
-            pages={"city": partial(page_of, damage, shaking.scenario.magnitude)},
+            tables={TOTALS.name: totals_table(damage)},
+            features={"buildings": buildings},
+            pages={"city": partial(city_page, damage, shaking.scenario.magnitude)},
         )
 
 

@@ -1,21 +1,23 @@
 """city.html: the buildings in three dimensions, coloured by damage, swaying through the record."""
 
 import base64
-import html
-import json
 from pathlib import Path
-from string import Template
 
 import numpy as np
 import shapely
 
 from geosite._arrays import Floats, Ints
+from geosite.errors import warn
+from geosite.hazards.damage.assessment import Damage
 from geosite.hazards.damage.hazard import DAMAGE_COLOURS
+from geosite.hazards.damage.maps import median_state
 from geosite.hazards.damage.typology import STATES
 from geosite.shaking.records.record import Record
 
-MOST_BUILDINGS = 20_000
-_FRAMES_PER_S, _MOST_SECONDS = 25, 12.0
+_MOST_BUILDINGS = 20_000
+_FRAMES_PER_S = 25
+_MOST_SECONDS = 12.0
+_ENLARGEMENTS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _ASSETS = Path(__file__).parent / "assets"
 
 
@@ -48,34 +50,68 @@ def _geometry(outlines: np.ndarray) -> dict[str, str]:
     }
 
 
-def city_page(
-    title: str, caption: str, outlines: np.ndarray, height_m: Floats, state: Ints, times_s: Floats, roof_m: Floats
-) -> str:
-    """`roof_m` is east and north by building by time."""
+def _shown(damage: Damage) -> Ints:
+    """A page holds only so many buildings; of a larger city it shows the middle."""
+    xy = damage.city.centres.xy
+    if len(xy) > _MOST_BUILDINGS:
+        warn(f"city.html shows the {_MOST_BUILDINGS:,} buildings nearest the middle, of {len(xy):,}.")
+    from_middle_m = np.hypot(*(xy - np.median(xy, axis=0)).T)
+    return np.sort(np.argsort(from_middle_m, kind="stable")[:_MOST_BUILDINGS])
+
+
+def _enlargement(peak_m: Floats, height_m: Floats) -> int:
+    """A round factor at which the liveliest buildings lean by about a tenth of their height."""
+    wanted = 0.1 / np.quantile(peak_m / height_m, 0.95)
+    return max((factor for factor in _ENLARGEMENTS if factor <= wanted), default=1)
+
+
+def _caption(damage: Damage, shown: Ints, magnitude: float, enlargement: int) -> str:
+    extensive, complete = damage.reached[2:, shown].sum(axis=1)
+    motion = "recorded" if damage.city.pairs else "synthetic"
+    return (
+        f"Medians hide the worst cases: expect {extensive:,.0f} with extensive damage or worse, "
+        f"{complete:,.0f} of them complete. "
+        f"M {magnitude:g} scenario. {shown.size:,} of {len(damage.city.features):,} footprints are shown. "
+        f"The sway is one draw of each building under the median {motion} motion, scaled to the scenario. "
+        "The model is of a building stock: it is no verdict on any one building. "
+        f"Sway is enlarged {enlargement} times."
+    )
+
+
+def _filled_template(**values: object) -> str:
+    import jinja2  # only a run that writes its results needs it
+
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, keep_trailing_newline=True)
+    template = environment.from_string((_ASSETS / "city.html").read_text("utf-8"))
+    return template.render(script=(_ASSETS / "city.js").read_text("utf-8"), **values)
+
+
+def city_page(damage: Damage, magnitude: float, title: str) -> str:
+    """The whole page, which needs no other file and no network."""
+    city = damage.city
+    shown = _shown(damage)
+    state = median_state(damage.reached[:, shown])
+    times_s = frame_times_s(damage.monte_carlo.pairs[0].north)
+    height_m, roof_m = damage.monte_carlo.sway(city.stock.take(shown), damage.demand.take(shown), times_s)
     peak_m = np.maximum(np.abs(roof_m).max(axis=(0, 2)), 1e-9)
-    data = _geometry(outlines) | {
+    sway_bytes = np.round(128 + 127 * roof_m / peak_m[:, None])  # 1 and 255 are the building's peak, either way
+    enlargement = _enlargement(peak_m, height_m)
+    data = {
+        **_geometry(city.outlines[shown]),
         "height": _packed(height_m, "<f4"),
         "state": _packed(state, "u1"),
         "peak": _packed(peak_m, "<f4"),
-        "sway": _packed(np.round(128 + 127 * roof_m / peak_m[:, None]).transpose(2, 1, 0), "u1"),
+        "sway": _packed(sway_bytes.transpose(2, 1, 0), "u1"),  # frame by building by axis
+        "start": float(times_s[0]),
+        "rate": _FRAMES_PER_S,
+        "frames": times_s.size,
+        "enlargement": enlargement,
+        "colours": DAMAGE_COLOURS,
     }
-    # Enlarged to a round factor at which the liveliest buildings lean by about a tenth of their height.
-    wanted = 0.1 / np.quantile(peak_m / height_m, 0.95)
-    enlargement = max(factor for factor in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000) if factor <= max(wanted, 1))
-    settings = {"start": float(times_s[0]), "rate": _FRAMES_PER_S, "frames": times_s.size, "enlargement": enlargement}
     counts = np.bincount(state, minlength=len(STATES))
-    legend = (
-        f'<li><i style="background:{colour}"></i>{name}<b>{count:,}</b></li>'
-        for colour, name, count in zip(DAMAGE_COLOURS, STATES, counts, strict=True)
-    )
-    assets = {
-        name: (_ASSETS / name).read_text("utf-8") for name in ("city.html", "city.js", "regl.min.js", "regl.LICENSE")
-    }
-    return Template(assets["city.html"]).substitute(
-        title=html.escape(title),
-        caption=html.escape(f"{caption} Sway is enlarged {enlargement} times."),
-        legend="".join(legend),
-        data=json.dumps(data | settings | {"colours": DAMAGE_COLOURS}),
-        library=f"/* regl\n{assets['regl.LICENSE']}*/\n{assets['regl.min.js']}",
-        script=assets["city.js"],
+    return _filled_template(
+        title=title,
+        caption=_caption(damage, shown, magnitude, enlargement),
+        legend=zip(DAMAGE_COLOURS, STATES, counts, strict=True),
+        data=data,
     )

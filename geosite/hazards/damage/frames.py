@@ -18,15 +18,16 @@ def _patterns(storeys: int) -> Floats:
     The unknowns are each floor's sway over the storey height, its outer joints' rotation, and its inner joints'.
     """
     patterns = np.zeros((5, 3 * storeys + 1, 3 * storeys + 1))
-    ground = 3 * storeys
+    base = 3 * storeys  # one more unknown stands for the fixed base, and is dropped
     for floor in range(storeys):
-        outer, inner = storeys + floor, 2 * storeys + floor
+        outer = storeys + floor
+        inner = 2 * storeys + floor
         for line, joint in enumerate((outer, inner)):
-            ends = [floor - 1, joint - 1, floor, joint] if floor else [ground, ground, floor, joint]
+            ends = [floor - 1, joint - 1, floor, joint] if floor else [base, base, floor, joint]
             patterns[line][np.ix_(ends, ends)] += _BENDING
         patterns[2, outer, outer] = patterns[4, inner, inner] = 12
         patterns[3][np.ix_([outer, inner], [outer, inner])] = [[4, 2], [2, 4]]
-    return patterns[:, :ground, :ground]
+    return patterns[:, :base, :base]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +46,14 @@ class Frame:
     @cached_property
     def _condensed(self) -> tuple[Floats, Floats]:
         """The stiffness against sway alone, and the joints' rotations for a unit sway."""
-        storeys, bays = self.masses.shape[1], self.bays
-        column, beam = self.column_rigidity / self.storey_height_m, self.beam_rigidity / self.span_m
-        inner_lines = np.maximum(bays - 1, 1e-9)  # a trace keeps a one-bay frame's matrix regular
-        amounts = [
-            2 * column,
-            inner_lines * column,
-            (bays == 1) * beam,
-            2 * (bays > 1) * beam,
-            np.maximum(bays - 2, 0) * beam,
-        ]
+        storeys = self.masses.shape[1]
+        column = self.column_rigidity / self.storey_height_m
+        beam = self.beam_rigidity / self.span_m
+        inner_lines = np.maximum(self.bays - 1, 1e-9)  # a trace keeps a one-bay frame's matrix regular
+        lone_bays = np.where(self.bays == 1, 1, 0)
+        end_bays = np.where(self.bays > 1, 2, 0)
+        inner_bays = np.maximum(self.bays - 2, 0)
+        amounts = [2 * column, inner_lines * column, lone_bays * beam, end_bays * beam, inner_bays * beam]
         whole = np.tensordot(np.transpose(amounts), _patterns(storeys), axes=1)
         rotations = -np.linalg.solve(whole[:, storeys:, storeys:], whole[:, storeys:, :storeys])
         sway = whole[:, :storeys, :storeys] + whole[:, :storeys, storeys:] @ rotations
@@ -77,16 +76,23 @@ class Frame:
     def mechanisms(self) -> Floats:
         """The base shear at which the lowest 1, 2, ... storeys sway as a mechanism, by virtual work.
 
-        The first is the soft storey. The last is Eq. 4, unless hinges in the top columns are weaker than in the beams.
+        The first is the soft storey. The last is Marasco et al. (2017), Eq. 4, unless hinges in the top columns
+        are weaker than in the beams.
         """
         floors = np.arange(1, self.masses.shape[1] + 1)
-        columns, beams = ((self.bays + 1) * self.column_moment)[:, None], (2 * self.bays * self.beam_moment)[:, None]
+        columns = ((self.bays + 1) * self.column_moment)[:, None]
+        beams = (2 * self.bays * self.beam_moment)[:, None]
         resisting = 2 * columns + beams * (floors - 1)
         resisting[:, -1:] = np.minimum(resisting[:, -1:], columns + beams * floors[-1])
-        return resisting / (self.elastic.load @ np.minimum.outer(floors, floors) * self.storey_height_m[:, None])
+        lever_m = self.elastic.load @ np.minimum.outer(floors, floors) * self.storey_height_m[:, None]
+        return resisting / lever_m
 
     def backbone(self, ductility_factor: Floats) -> Backbone:
         mechanisms = self.mechanisms
         return Backbone.of(
-            self.elastic, self.first_yield, mechanisms.min(axis=1), mechanisms.argmin(axis=1) + 1.0, ductility_factor
+            self.elastic,
+            first_yield=self.first_yield,
+            strength=mechanisms.min(axis=1),
+            mechanism_storeys=mechanisms.argmin(axis=1) + 1.0,
+            ductility_factor=ductility_factor,
         )

@@ -18,9 +18,7 @@ def median_state(reached: Floats) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class BuiltCells:
-    """A cell is the mean, by footprint area, of the buildings centred in it; with none, the building over its
-    centre.
-    """
+    """A cell takes the mean, by area, of the buildings centred in it; with none, the building over its centre."""
 
     polygons: PolygonIndex
     centres: Floats
@@ -45,10 +43,12 @@ class BuiltCells:
         cells, (height, width) = sites.tile
         column, row = (np.floor(axis + 1e-6).astype(int) for axis in apply_affine(~cells, *self.centres.T))
         inside = np.flatnonzero((row >= 0) & (row < height) & (column >= 0) & (column < width))
-        cell, area = row[inside] * width + column[inside], self.area_m2[inside]
+        cell = row[inside] * width + column[inside]
+        area = self.area_m2[inside]
         built = np.bincount(cell, area, len(sites))
         sums = np.stack([np.bincount(cell, area * chances[inside], len(sites)) for chances in self.reached])
-        return np.where(built > 0, sums / np.maximum(built, 1e-9), self.reached[:, self.polygons.labels_at(sites)])
+        over_centre = self.reached[:, self.polygons.labels_at(sites)]
+        return np.where(built > 0, sums / np.maximum(built, 1e-9), over_centre)
 
     def zones(self, sites: Sites) -> Floats:
         reached = self.probability(sites).astype(np.float32)

@@ -1,7 +1,6 @@
-"""Tables of how common each material, period, use and number of storeys is; and the typology table."""
+"""Tables of how common each material, period, use and number of storeys is."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,7 @@ from geosite._arrays import Floats
 from geosite.errors import warn
 from geosite.hazards.damage import building_words as words
 from geosite.hazards.damage.stock import Share, Shares
-from geosite.hazards.damage.typology import MATERIALS, SECTORS, Typology
-from geosite.io.table import Table, plain_name, read_table
+from geosite.io.table import Table, plain_name
 
 _COUNT = "buildings|count"
 _ATTRIBUTES = {
@@ -98,53 +96,21 @@ def read_shares(table: Table, section_of_row: np.ndarray, sections: int) -> Shar
             )
         return _shares(counted)
     amount = table.require("the count or share", _COUNT, "share|percent|fraction")
-    pairs = list(
-        zip(
-            table.texts(table.require("attribute", "attribute")),
-            table.texts(table.require("class", "class")),
-            strict=True,
-        )
-    )
+    attributes = table.texts(table.require("attribute", "attribute"))
+    classes = table.texts(table.require("class", "class"))
+    pairs = list(zip(attributes, classes, strict=True))
     _warn_of_tallies(table, amount, pairs, section_of_row)
     for attribute, text in dict.fromkeys(pairs):
-        rows, kind = np.array([pair == (attribute, text) for pair in pairs]), _ATTRIBUTES.get(plain_name(attribute), "")
-        table.refuse(rows & (not kind), f'"{attribute}" is unknown. Give material, period, use or storeys.')
+        rows = np.array([pair == (attribute, text) for pair in pairs])
+        kind = _ATTRIBUTES.get(plain_name(attribute), "")
+        if not kind:
+            table.refuse(rows, f'"{attribute}" is unknown. Give material, period, use or storeys.')
         if kind == "material" and text.casefold() == "other":
             warn(f'{table.label}: the material "{text}" is taken as steel.')
             text = "steel"
         limits = _CLASSES[kind](text)
-        table.refuse(
-            rows & ~(np.array(limits[0]) >= (kind == "storeys")),
-            f'"{text}" is not understood as a {attribute}. See docs/inputs.md.',
-        )
+        least = 1 if kind == "storeys" else 0
+        if np.isnan(limits[0]) or limits[0] < least:
+            table.refuse(rows, f'"{text}" is not understood as a {attribute}. See docs/inputs.md.')
         counted[kind, limits] = counted.get((kind, limits), 0) + by_section(amount, rows)
     return _shares(counted)
-
-
-def read_typology(source: Any) -> Typology:
-    table = read_table(source, "the typology")
-    columns = []
-    for what, names in (("material", MATERIALS), ("sector", SECTORS)):
-        texts = [text.casefold() for text in table.texts(table.require(what, what))]
-        table.refuse(~np.isin(texts, ["", *names]), f"the {what} is unknown. Give {', '.join(names)}, or nothing.")
-        columns.append(np.array([names.index(text) if text else -1.0 for text in texts]))
-    for what, empty in (("from_year", -np.inf), ("to_year", np.inf), ("from_storeys", -np.inf), ("to_storeys", np.inf)):
-        columns.append(np.nan_to_num(table.numbers(table.require(what, what)), nan=empty))
-    low, high = (table.numbers(table.require(what, what)) for what in ("low", "high"))
-    parameters = [plain_name(text) for text in table.texts(table.require("parameter", "parameter"))]
-    may_be_zero = np.isin(
-        parameters, ["design_shear", "column_over_beam", "wall_ratio_per_storey", "live_load_kpa", "damping"]
-    )
-    table.refuse(
-        ~(((low > 0) | (may_be_zero & (low == 0))) & (high >= low)),
-        "low and high are not a range above zero. Correct them.",
-    )
-    fraction = np.array(
-        [
-            name.endswith(("_ratio", "_share", "_shear", "efficiency")) or name.startswith(("drift", "damping"))
-            for name in parameters
-        ]
-    )
-    table.refuse(fraction & (high > 1), "the value is over 1. Give a fraction, not percent.")
-    table.refuse(np.equal(parameters, "ductility_factor") & (low < 1), "the ductility factor is under 1. Correct it.")
-    return Typology.of(table.label, parameters, np.column_stack([*columns, low, high]))

@@ -24,16 +24,16 @@ def era_of(year: Floats) -> Ints:
 
 @dataclass(frozen=True)
 class Kinds:
-    """What decides which rows apply, for each of many draws. `width` narrows the ranges about their middles."""
+    """What decides which rows apply, for each of many draws. `range_width` narrows each range about its middle."""
 
     material: Ints
     sector: Ints
     year: Floats
     storeys: Ints
-    width: Floats
+    range_width: Floats
 
     def take(self, which: Mask | Ints) -> "Kinds":
-        return Kinds(*(values[which] for values in (self.material, self.sector, self.year, self.storeys, self.width)))
+        return Kinds(**{name: values[which] for name, values in vars(self).items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,17 +45,16 @@ class Typology:
 
     @classmethod
     def of(cls, label: str, parameters: list[str], rows: Floats) -> "Typology":
-        return cls(
-            label, {str(name): part.to_numpy() for name, part in pd.DataFrame(rows).groupby(np.array(parameters))}
-        )
+        by_parameter = pd.DataFrame(rows).groupby(np.array(parameters))
+        return cls(label, {str(name): part.to_numpy() for name, part in by_parameter})
 
     def draw(self, parameter: str, kinds: Kinds, random: np.random.Generator) -> Floats:
+        """For each kind, one of the rows that apply is chosen by chance, and then a value in its range."""
         rows = self.rows.get(parameter, np.full((1, 8), np.nan))
         material, sector, first_year, last_year, fewest, most, low, high = rows.T[..., None]
         applies = ((material < 0) | (material == kinds.material)) & ((sector < 0) | (sector == kinds.sector))
-        applies &= (
-            (first_year <= kinds.year) & (kinds.year <= last_year) & (fewest <= kinds.storeys) & (kinds.storeys <= most)
-        )
+        applies &= (first_year <= kinds.year) & (kinds.year <= last_year)
+        applies &= (fewest <= kinds.storeys) & (kinds.storeys <= most)
         if not (covered := applies.any(axis=0)).all():
             i = covered.argmin()
             raise InputError(
@@ -64,4 +63,4 @@ class Typology:
             )
         pick, share = random.random((2, covered.size))
         row = (applies.cumsum(axis=0) > pick * applies.sum(axis=0)).argmax(axis=0)
-        return low[row, 0] + (high - low)[row, 0] * (0.5 + kinds.width * (share - 0.5))
+        return low[row, 0] + (high - low)[row, 0] * (0.5 + kinds.range_width * (share - 0.5))

@@ -7,12 +7,15 @@ import numpy as np
 from geosite._arrays import Floats
 
 REFERENCE_SHARE = 0.65  # the uniform cycles' amplitude over the history's peak
-_EXPONENT, _CYCLES_AT_M75 = 0.22, 13.3  # Green & Lee, Eq. 3
+# Green & Lee, Eq. 3: MSF = (13.3 / cycles) ** 0.22.
+_EXPONENT = 0.22
+_CYCLES_AT_M75 = 13.3
 # Byrne (1991), for a full cycle of loose sand with (N1)60 = 10.
 _C1 = 8.7 * 10**-1.25
 _C2 = 0.4 / _C1
 _THRESHOLD_STRAIN = 1e-4
-_SEED_IDRISS = {5.5: 1.43, 6.0: 1.32, 6.5: 1.19, 7.0: 1.08, 7.5: 1.0, 8.0: 0.94, 8.5: 0.89}  # Youd et al., Table 3
+# Seed & Idriss's factor by magnitude, from Youd et al. (2001), Table 3.
+_SEED_IDRISS = {5.5: 1.43, 6.0: 1.32, 6.5: 1.19, 7.0: 1.08, 7.5: 1.0, 8.0: 0.94, 8.5: 0.89}
 
 
 def half_cycles(history: Floats) -> Floats:
@@ -33,22 +36,29 @@ def richart_newmark_cycles(strain: Floats, reference_share: float = REFERENCE_SH
     if not reference:
         return 0.0
     # Cycles barely past the threshold would be needed without end, so it yields to very weak motion.
-    threshold, wanted = min(_THRESHOLD_STRAIN, reference / 2), 0.0
+    threshold = min(_THRESHOLD_STRAIN, reference / 2)
+    wanted = 0.0  # the volumetric strain that the history leaves
     for shear in (peaks[peaks > threshold] - threshold).tolist():
         wanted += _compaction(wanted, shear)
-    halves, reached = 0, 0.0
+    halves = 0
+    reached = 0.0
     while reached + (step := _compaction(reached, reference - threshold)) < wanted:
-        halves, reached = halves + 1, reached + step
+        halves += 1
+        reached += step
     return (halves + (wanted - reached) / step) / 2
 
 
 def palmgren_miner_cycles(stress: Floats, reference_share: float = REFERENCE_SHARE) -> float:
-    """By the fatigue curve that Eq. 3 implies. The order of the pulses does not matter."""
+    """By the fatigue curve that Green & Lee, Eq. 3 implies. The order of the pulses does not matter."""
     peaks = half_cycles(stress)
-    return float(np.sum((peaks / (reference_share * peaks.max())) ** (1 / _EXPONENT)) / 2) if peaks.any() else 0.0
+    if not peaks.any():
+        return 0.0
+    over_reference = peaks / (reference_share * peaks.max())
+    return float(np.sum(over_reference ** (1 / _EXPONENT)) / 2)
 
 
 def msf_of_cycles(cycles: Floats) -> Floats:
+    """The magnitude scaling factor of Green & Lee, Eq. 3."""
     return (_CYCLES_AT_M75 / cycles) ** _EXPONENT
 
 
@@ -58,7 +68,7 @@ def youd_msf(magnitude: Floats | float) -> Floats:
 
 
 def published_msfs(magnitude: Floats) -> dict[str, Floats]:
-    """NaN outside M 5.5-8.5, which they cover."""
+    """Magnitude scaling factors from the literature; NaN outside M 5.5-8.5, which they cover."""
     magnitude = np.where((magnitude >= 5.5) & (magnitude <= 8.5), magnitude, np.nan)
     return {
         "seed_idriss": np.interp(magnitude, list(_SEED_IDRISS), list(_SEED_IDRISS.values())),

@@ -15,13 +15,16 @@ from geosite.soil.excitation import excitation_of
 
 @lru_cache(maxsize=4)
 def _column(soil: SoilProfile) -> Column:
-    """Green & Lee use the curves as published; the damping cap is the Groningen paper's."""
+    """Green & Lee use the curves as published; the damping cap is that of Bahrampouri et al. (2019)."""
     return Sublayers(soil, damping_cap=np.inf).column()
 
 
 @dataclass(frozen=True)
 class CyclicLoad:
-    """`stress_kpa` is that of the uniform cycles: over the vertical effective stress, it is the CSR of Eq. 2."""
+    """Arrays over depths.
+
+    `stress_kpa` is that of the uniform cycles: over the vertical effective stress, it is the CSR of Green & Lee, Eq. 2.
+    """
 
     stress_kpa: Floats
     cycles: Floats
@@ -37,8 +40,8 @@ class CyclicLoad:
         response = analyse(_column(soil), excitation_of(outcrop, soil.travel_time_s), Settings())
         strain, stress_kpa = response._histories_at(depths_m)
         return cls(
-            cycles.REFERENCE_SHARE * np.abs(stress_kpa).max(axis=1),
-            np.array([cycles.richart_newmark_cycles(history) for history in strain]),
-            np.array([cycles.palmgren_miner_cycles(history) for history in stress_kpa]),
-            response.converged and response.peak_strain <= TRUSTED_STRAIN,
+            stress_kpa=cycles.REFERENCE_SHARE * np.abs(stress_kpa).max(axis=1),
+            cycles=np.array([cycles.richart_newmark_cycles(history) for history in strain]),
+            miner_cycles=np.array([cycles.palmgren_miner_cycles(history) for history in stress_kpa]),
+            trusted=response.converged and response.peak_strain <= TRUSTED_STRAIN,
         )

@@ -15,6 +15,7 @@ from geosite.hazards.liquefaction.record_pairs import FaultPair, fault_pairs
 from geosite.hazards.liquefaction.triggering import ATMOSPHERE_KPA
 from geosite.io.table import read_table
 from geosite.io.text import as_source
+from geosite.shaking.records.arguments import as_number, as_numbers
 from geosite.soil.column import SoilProfile
 from geosite.soil.soil_tables import read_soil_profile
 
@@ -23,7 +24,7 @@ MAIN_COLUMNS = ["file", "pi"] + [f"{q}_{c}" for q in ("csr", "cycles", "csr75") 
 
 
 def _usual_profile() -> pd.DataFrame:
-    """The paper's is not printed. This unit weight puts one atmosphere at its 7.3 m."""
+    """Green & Lee do not print theirs. This unit weight puts one atmosphere at their 7.3 m."""
     sand = {"thickness_m": 1.0, "unit_weight_knm3": 18.85, "model": "ishibashi_zhang", "pi": 0}
     rock = {"vs_mps": 760, "unit_weight_knm3": 22, "model": "linear", "damping": 0.01}
     return pd.DataFrame([*(sand | {"vs_mps": 140 + 5 * (top_m + 0.5)} for top_m in range(30)), rock])
@@ -32,7 +33,7 @@ def _usual_profile() -> pd.DataFrame:
 def _depths_m(soil: SoilProfile, asked: ArrayLike | None) -> Floats:
     base_m = float(soil.velocities.thickness_m[:-1].sum())
     if asked is not None:
-        depths_m = np.ravel(np.asarray(asked, dtype=float))
+        depths_m = np.ravel(as_numbers(asked, "depths_m"))
         if not (depths_m.size and ((depths_m > 0) & (depths_m <= base_m)).all()):
             raise InputError(f"a depth lies outside the soil. Give depths above 0 and down to {base_m:g} m.")
         return depths_m
@@ -44,7 +45,8 @@ def _depths_m(soil: SoilProfile, asked: ArrayLike | None) -> Floats:
 
 
 def _selected(pair: FaultPair) -> bool:
-    indicator, pga_g = pulse_indicator(pair.normal, pair.parallel), max(pair.normal.pga_g, pair.parallel.pga_g)
+    indicator = pulse_indicator(pair.normal, pair.parallel)
+    pga_g = max(pair.normal.pga_g, pair.parallel.pga_g)
     if indicator < LEAST_PULSE_INDICATOR:
         warn(f"{pair.place} is skipped: its pulse indicator is {indicator:.2f}, under {LEAST_PULSE_INDICATOR}.")
     elif pga_g >= LARGEST_PGA_G:
@@ -67,6 +69,17 @@ def _rows(pair: FaultPair, soil: SoilProfile, depths_m: Floats) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def _water_table_m(given: float | None, own_profile: bool) -> float:
+    if given is None:
+        if own_profile:
+            warn(f"No water table is given, so it is taken at {_WATER_TABLE_M} m.")
+        return _WATER_TABLE_M
+    depth_m = as_number(given, "water_table_m")
+    if not depth_m >= 0:
+        raise InputError(f"the water table's depth is {depth_m:g}. Give metres below the surface.")
+    return depth_m
+
+
 def directivity(
     pairs: Any,
     profile: Any = None,
@@ -76,16 +89,66 @@ def directivity(
     curves: Any = None,
     select: bool = True,
 ) -> pd.DataFrame:
-    """The load of each record pair's strike-normal and strike-parallel motion on a soil profile, a row a depth.
+    """Compare the strike-normal and strike-parallel motions of records as loads on liquefiable sand.
 
-    The usual depth is that of one atmosphere of effective stress. `select` keeps only the paper's kind of pair:
-    a pulse indicator of 0.85 or more, and PGA under 0.5 g. Each row that is skipped gives a warning.
+    This follows Green & Lee. Each pair of records is turned to its fault's strike, and each of the two motions
+    shakes the profile, as an outcrop motion, in an equivalent-linear analysis. A row without a file or a strike is
+    skipped with a warning.
+
+    Parameters
+    ----------
+    pairs : str, path or pandas.DataFrame
+        A row for each recording. ``file`` names its record files, and ``strike_deg`` is the fault's strike in degrees
+        clockwise from north. ``h1_azimuth_deg`` and ``h2_azimuth_deg`` are needed where the files state no
+        azimuths. ``magnitude`` is optional.
+    profile : str, path or pandas.DataFrame, optional
+        The soil's layers, as for `respond`. The default is 30 m of sand over rock of 760 m/s.
+    water_table_m : float, optional
+        The depth of the water table in metres. The default is 3.6.
+    depths_m : float or array_like, optional
+        The depths in metres at which the load is wanted. The default is the depth at which the vertical effective
+        stress is one atmosphere.
+    curves : str, path or pandas.DataFrame, optional
+        Modulus and damping curves that the profile names, as for `respond`.
+    select : bool, default True
+        Whether to keep only Green & Lee's kind of pair: a pulse indicator of 0.85 or more, and PGA under 0.5 g.
+        Each pair that is left out gives a warning.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each pair and depth, with ``file``, ``depth_m``, ``magnitude``, the pulse indicator ``pi``, and
+        ``trusted``, which is False where strain passes 1 % or the analysis does not converge. These come twice,
+        ending in ``_normal`` and ``_parallel``: ``pga`` (of the record, in g), ``csr`` (the cyclic stress ratio),
+        ``cycles`` and ``miner_cycles`` (equivalent cycles by Richart-Newmark and by Palmgren-Miner), ``msf`` (the
+        magnitude scaling factor) and ``csr75`` (``csr`` over ``msf``). The other ``msf_`` columns are published
+        factors at the pair's magnitude.
+
+    Raises
+    ------
+    InputError
+        If a table, record or argument cannot be used, or if no pair is left.
+
+    Examples
+    --------
+    A motion that is three times as strong across the fault as along it:
+
+    >>> import geosite
+    >>> import tempfile
+    >>> import pandas as pd
+    >>> north = geosite.simulate_record(6, 15, kappa_s=0.04, dt_s=0.01).acceleration_g  # synthetic
+    >>> record = pd.DataFrame({"h1_g": north, "h2_g": north / 3})
+    >>> record.insert(0, "time_s", 0.01 * record.index)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     record.to_csv(f"{folder}/pair.csv", index=False)
+    ...     pair = {"file": f"{folder}/pair.csv", "h1_azimuth_deg": 0, "h2_azimuth_deg": 90, "strike_deg": 90}
+    ...     table = geosite.directivity(pd.DataFrame([pair]))
+    >>> table["depth_m"].round(1).tolist()
+    [7.3]
+    >>> (table["csr75_normal"] > table["csr75_parallel"]).tolist()
+    [True]
     """
-    if profile is not None and water_table_m is None:
-        warn(f"No water table is given, so it is taken at {_WATER_TABLE_M} m.")
-    water_table_m = _WATER_TABLE_M if water_table_m is None else water_table_m
-    if not water_table_m >= 0:
-        raise InputError(f"the water table's depth is {water_table_m:g}. Give metres below the surface.")
+    water_table_m = _water_table_m(water_table_m, own_profile=profile is not None)
     label, soil = read_soil_profile(_usual_profile() if profile is None else profile, curves, water_table_m)
     with concerning(label):
         depths = _depths_m(soil, depths_m)
@@ -99,5 +162,6 @@ def directivity(
     found = pd.concat(rows, ignore_index=True)
     if doubtful := found["file"][~found["trusted"]].unique().tolist():
         warn(f"{listing(doubtful)} strain the soil past 1 % or did not converge; their loads are rough.")
-    found = found.assign(**{f"msf_{name}": v for name, v in published_msfs(found["magnitude"].to_numpy()).items()})
+    for name, factors in published_msfs(found["magnitude"].to_numpy()).items():
+        found[f"msf_{name}"] = factors
     return found[[*MAIN_COLUMNS, *found.columns.drop(MAIN_COLUMNS)]]

@@ -26,9 +26,10 @@ _BETWEEN = np.array(
 
 def chances_over(root_index: Floats, sd: Floats) -> Floats:
     """Threshold by site, from the index's square root and its error at each of DEVIATES."""
-    roots, chances = np.sqrt(THRESHOLDS)[:, None], np.zeros((len(THRESHOLDS), root_index.shape[1]))
+    root_thresholds = np.sqrt(THRESHOLDS)[:, None]
+    chances = np.zeros((len(THRESHOLDS), root_index.shape[1]))
     for weights in _BETWEEN:
-        chances += ndtr((weights @ root_index - roots) / np.maximum(weights @ sd, 1e-9))
+        chances += ndtr((weights @ root_index - root_thresholds) / np.maximum(weights @ sd, 1e-9))
     return chances / _STRATA
 
 
@@ -48,7 +49,7 @@ class IndexMap:
         return [KrigedField(level, None if level.constant else averaged_variogram(level)) for level in levels]
 
     def root_at(self, sites: Sites, level: int) -> tuple[Floats, Floats]:
-        """Mean and sd."""
+        """The mean and sd of the index's square root, at one of DEVIATES."""
         field = self._fields[level]
         if field.samples.constant:
             return np.full(len(sites), field.samples.values[0]), np.zeros(len(sites))
@@ -56,16 +57,16 @@ class IndexMap:
         return mean, np.sqrt(np.maximum(variance, 0))
 
     def at(self, sites: Sites) -> Floats:
+        """BANDS by site; NaN far from the soundings, and on units that cannot liquefy."""
         distance_m = KDTree(self.soundings.xy).query(sites.xy)[0]
-        shown, bands = (
-            (distance_m <= self.reach_m) & ~self.cannot_liquefy(sites),
-            np.full((len(BANDS), len(sites)), np.nan),
-        )
+        shown = (distance_m <= self.reach_m) & ~self.cannot_liquefy(sites)
+        bands = np.full((len(BANDS), len(sites)), np.nan)
         if shown.any():
             near = sites.take(shown)
             mean, sd = np.stack([self.root_at(near, level) for level in range(DEVIATES.size)], axis=1)
             # Each level has its own variogram, which must not make stronger shaking look milder.
             mean[MEDIAN:] = np.maximum.accumulate(mean[MEDIAN:])
             mean[MEDIAN::-1] = np.minimum.accumulate(mean[MEDIAN::-1])
-            bands[:, shown] = np.clip(mean[MEDIAN], 0, 10) ** 2, *chances_over(mean, sd)
+            bands[0, shown] = np.clip(mean[MEDIAN], 0, 10) ** 2  # the index runs from 0 to 100
+            bands[1:, shown] = chances_over(mean, sd)
         return bands

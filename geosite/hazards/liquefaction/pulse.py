@@ -15,7 +15,7 @@ def normal_and_parallel(first: Record, second: Record, strike_deg: float) -> tup
 
 
 def pulse_indicator(normal: Record, parallel: Record) -> float:
-    """Eq. 1: near 1 where only the strike-normal motion has a pulse."""
+    """Green & Lee, Eq. 1: near 1 where only the strike-normal motion has a pulse."""
     if not normal.pgv_cmps:
         return 0.0
     energy_ratio = np.sum(parallel.velocity_cmps**2) / np.sum(normal.velocity_cmps**2)

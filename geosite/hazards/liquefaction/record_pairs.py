@@ -14,6 +14,8 @@ from geosite.shaking.records.stations import Components, file_cells, read_cell_r
 
 @dataclass(frozen=True)
 class FaultPair:
+    """A recording turned to its fault's strike. `place` is its row, as messages call it."""
+
     place: str
     file: str
     magnitude: float
@@ -57,12 +59,14 @@ def fault_pairs(table: Table) -> Iterator[FaultPair]:
     magnitudes = _numbers(table, "the magnitude", "mw|magnitude")
     for row, cells in enumerate(files):
         name = " ".join(filter(None, cells))
-        place = f"{table.label}, row {table.row_numbers[row]}{f' ({name})' * bool(name)}"
+        place = f"{table.label}, row {table.row_numbers[row]}"
+        if name:
+            place += f" ({name})"
         if not name or np.isnan(strikes_deg[row]):
             warn(f"{place} is skipped: it has no {'strike' if name else 'file'}.")
             continue
         with concerning(place):
             horizontals = [channel for channel in read_cell_records(cells, table.folder) if not channel.vertical]
             first, second = Components.of(_oriented(horizontals, azimuths_deg[:, row].tolist())).horizontals
-            pair = FaultPair(place, name, magnitudes[row], *normal_and_parallel(first, second, strikes_deg[row]))
-        yield pair
+            normal, parallel = normal_and_parallel(first, second, strikes_deg[row])
+        yield FaultPair(place=place, file=name, magnitude=magnitudes[row], normal=normal, parallel=parallel)

@@ -56,6 +56,7 @@ class Sounding(ABC):
         return np.where(self.depth_m >= self.water_table_m, self._crr_75, np.nan)
 
     def csr_75(self, pga_g: float, magnitude: float) -> Floats:
+        """The cyclic stress ratio of Seed & Idriss (1971), brought to M 7.5."""
         return REFERENCE_SHARE * pga_g * self.total_stress / self.effective_stress * self._depth_over_msf(magnitude)
 
     @cached_property
@@ -65,9 +66,11 @@ class Sounding(ABC):
         return np.maximum((depth_m[:-1] + depth_m[1:]) / 2, 0)
 
     def potential_index(self, csr_75: Floats) -> Floats:
-        """Iwasaki's LPI, for each row of loads."""
+        """The liquefaction potential index of Iwasaki et al. (1978), for each row of loads."""
         depth_m = np.clip(self.edges_m, min(self.water_table_m, INDEX_DEPTH_M), INDEX_DEPTH_M)
-        return np.fmax(1 - self._crr_75 / csr_75, 0) @ np.diff(10 * depth_m - depth_m**2 / 4)
+        weights = np.diff(10 * depth_m - depth_m**2 / 4)  # 10 - z / 2, integrated over each reading's soil
+        severity = np.fmax(1 - self._crr_75 / csr_75, 0)  # 0 where the soil cannot liquefy
+        return severity @ weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,7 @@ class ConeSounding(Sounding):
 
     @cached_property
     def soil_type_index(self) -> Floats:
+        """Ic of Robertson & Wride (1998), whose stress exponent is 1 for clay, 0.5 for sand and 0.75 between."""
         net = np.maximum(self.qt - self.total_stress, 1e-6)
         friction = 1.22 + np.log10(np.maximum(100 * self.fs / net, 0.1))
 
@@ -95,13 +99,16 @@ class ConeSounding(Sounding):
             resistance = net / ATMOSPHERE_KPA * (ATMOSPHERE_KPA / self.effective_stress) ** power
             return np.hypot(3.47 - np.log10(np.maximum(resistance, 1)), friction)
 
-        as_clay, as_sand = index(1.0), index(0.5)
+        as_clay = index(1.0)
+        as_sand = index(0.5)
         return np.select([as_clay >= _CLAY_LIKE_IC, as_sand <= _CLAY_LIKE_IC], [as_clay, as_sand], index(0.75))
 
     @cached_property
     def clean_sand(self) -> Floats:
-        fines = np.clip(80 * self.soil_type_index - 137, 0, 100) + 2
-        of_fines, clean = np.exp(1.63 - 9.7 / fines - (15.7 / fines) ** 2), self.qc / ATMOSPHERE_KPA
+        """qc1Ncs of Boulanger & Idriss (2014). Its stress exponent depends on itself, so it is iterated."""
+        fines_percent = np.clip(80 * self.soil_type_index - 137, 0, 100)
+        of_fines = np.exp(1.63 - 9.7 / (fines_percent + 2) - (15.7 / (fines_percent + 2)) ** 2)
+        clean = self.qc / ATMOSPHERE_KPA
         for _ in range(30):
             power = 1.338 - 0.249 * np.clip(clean, 21, 254) ** 0.264
             normalised = np.minimum((ATMOSPHERE_KPA / self.effective_stress) ** power, 1.7) * self.qc / ATMOSPHERE_KPA
@@ -118,11 +125,13 @@ class ConeSounding(Sounding):
     def _depth_over_msf(self, magnitude: float) -> Floats:
         z = np.minimum(self.depth_m, 34)  # the sines turn back below
         ln_rd = -1.012 - 1.126 * np.sin(z / 11.73 + 5.133) + magnitude * (0.106 + 0.118 * np.sin(z / 11.28 + 5.142))
-        largest = np.minimum(1.09 + (self.clean_sand / 180) ** 3, 2.2)
-        return np.exp(ln_rd) / (1 + (largest - 1) * (8.64 * np.exp(-max(magnitude, 5.25) / 4) - 1.325))
+        largest_msf = np.minimum(1.09 + (self.clean_sand / 180) ** 3, 2.2)
+        msf = 1 + (largest_msf - 1) * (8.64 * np.exp(-max(magnitude, 5.25) / 4) - 1.325)
+        return np.exp(ln_rd) / msf
 
 
 def rod_correction(length_m: Floats) -> Floats:
+    """C_R of Youd et al. (2001), Table 2."""
     return np.array([0.75, 0.8, 0.85, 0.95, 1.0])[np.searchsorted([3, 4, 6, 10], length_m, "right")]
 
 
@@ -141,11 +150,14 @@ class BlowSounding(Sounding):
 
     @cached_property
     def _n1_60(self) -> Floats:
-        return self.blows * (1 if self.normalised else np.minimum(np.sqrt(ATMOSPHERE_KPA / self.effective_stress), 1.7))
+        if self.normalised:
+            return self.blows
+        return self.blows * np.minimum(np.sqrt(ATMOSPHERE_KPA / self.effective_stress), 1.7)
 
     @cached_property
     def clean_sand(self) -> Floats:
-        fines, n = np.maximum(self.fines_percent, 5), self._n1_60
+        fines = np.maximum(self.fines_percent, 5)
+        n = self._n1_60
         between = np.exp(1.76 - 190 / fines**2) + (0.99 + fines**1.5 / 1000) * n
         return np.select([fines <= 5, fines < 35], [n, between], 5 + 1.2 * n)
 

@@ -14,15 +14,9 @@ from numpy.testing import assert_allclose
 from shapely import affinity
 
 import geosite
-from geosite.hazards.damage.assessment import surface_demand
 from geosite.hazards.damage.city_page import frame_times_s
 from geosite.hazards.damage.typology import DEFAULT_TYPOLOGY
-from geosite.shaking.measure import Measure
-from geosite.shaking.surface import SurfaceShaking
-from geosite.study.loading import load_study
-from geosite.study.plan import make_plan
 from tests.browser import opened
-from tests.ground_motion import ln_motion
 from tests.support import SOUTH, UTM, WEST, assert_opens_in_qgis, at, raster, shared, strips, study, turin_study
 
 CHANCES = ["p_slight", "p_moderate", "p_extensive", "p_complete"]
@@ -63,18 +57,6 @@ def test_damage_makes_sense():
     for milder in (chances(magnitude=5.5), chances(km=30), chances(vs30=900), chances("concrete", 2015)):
         assert (milder < usual).all()
     assert chances(magnitude=4, km=50).max() < 1e-4
-
-
-def test_with_a_vs30_raster_the_demand_is_boore_atkinsons_whole_model():
-    plan = make_plan(*load_study(city_study(row_of(), vs30=250)))
-    context, city, (model, _) = plan.context, plan.hazards[0][1].city, plan.evidence.fit(conditioned=True)
-    shaking = SurfaceShaking(
-        scenario=context.scenario, amplification=model.fused, amplified=context.measures, rock=context.rock
-    )
-    demand = surface_demand(city, shaking)
-    rjb_km, column = plan.context.scenario.rjb_km(city.centres), demand.periods_s.tolist().index(0.5)
-    assert_allclose(demand.ln_median_g[:, column], ln_motion(Measure.parse(0.5), 6.5, rjb_km, np.full(4, 250.0)))
-    assert_allclose(demand.sigma[:, column], 0.615, atol=0.001)  # its total sigma: the site's scatter counts once
 
 
 def test_records_are_turned_to_each_buildings_axes():

@@ -7,10 +7,11 @@ from numpy.testing import assert_allclose
 
 from geosite.hazards.damage.frames import Frame
 from geosite.hazards.damage.monte_carlo import draw_buildings
-from geosite.hazards.damage.shares import default_shares, read_typology
+from geosite.hazards.damage.shares import default_shares
 from geosite.hazards.damage.stock import draw_kinds
 from geosite.hazards.damage.structures import aged_concrete
 from geosite.hazards.damage.typology import CONCRETE, DEFAULT_TYPOLOGY, MASONRY, MATERIALS, STATES, STEEL, Kinds
+from geosite.hazards.damage.typology_table import read_typology
 from tests.opensees import frame_period_and_moment
 from tests.support import alike_stock, shared
 
@@ -40,7 +41,8 @@ def test_period_and_first_yield_equal_opensees(storeys, bays, beam_rigidity):
 def test_the_weakest_mechanism_rules():
     weak_beams, weak_columns = frame(4, 3, beam_moment=1e4), frame(4, 3, beam_moment=1e6)
     lever_m = weak_beams.elastic.load[0] @ (3.2 * np.arange(1, 5))
-    assert weak_beams.mechanisms.min() == pytest.approx((4 * 2e5 + 2 * 3 * 4 * 1e4) / lever_m)  # Eq. 4
+    # Marasco et al. (2017), Eq. 4
+    assert weak_beams.mechanisms.min() == pytest.approx((4 * 2e5 + 2 * 3 * 4 * 1e4) / lever_m)
     assert weak_columns.mechanisms.min() == pytest.approx(2 * 4 * 2e5 / 3.2)
     assert [each.backbone(np.array([2.0])).mechanism_storeys[0] for each in (weak_beams, weak_columns)] == [4, 1]
 

@@ -67,3 +67,31 @@ def test_azimuths_follow_the_channels_names(tmp_path):
     record.set_axis(["time_s", "ew_g", "ns_g"], axis=1).to_csv(tmp_path / "pair.csv", index=False)
     with pytest.raises(geosite.InputError, match="ew points to 90°, but the table says 0°"):
         geosite.directivity(pairs)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"water_table_m": "deep"}, "water_table_m is 'deep'"),
+        ({"water_table_m": -1}, "metres below the surface"),
+        ({"depths_m": ["top"]}, "depths_m is"),
+        ({"depths_m": [5, 31]}, "down to 30 m"),
+        ({}, "the pairs: a list is not a table"),
+    ],
+)
+def test_a_bad_argument_gets_a_message(arguments, message):
+    with pytest.raises(geosite.InputError, match=message):
+        geosite.directivity([], **arguments)
+
+
+def test_only_a_table_of_directivity_is_plotted(tmp_path):
+    table = geosite.directivity(pulse_pairs(tmp_path))
+    for bad, message in (
+        ("table.csv", "not a DataFrame"),
+        (table.drop(columns="msf_normal"), "no column msf_normal"),
+        (table[:0], "no rows"),
+        (table.assign(csr_normal=np.nan), "csr_normal is not a number"),
+        (table.assign(magnitude="large"), "magnitude is not a number"),
+    ):
+        with pytest.raises(geosite.InputError, match=message):
+            geosite.plot_directivity(bad)

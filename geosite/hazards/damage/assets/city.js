@@ -1,124 +1,244 @@
+// Draws the city with WebGL. Each building is a prism whose top follows its roof's sway.
 "use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
-const unpack = (name, Type) => new Type(Uint8Array.from(atob(data[name]), (c) => c.charCodeAt(0)).buffer);
-const [walls, roofs, height, peak] = ["walls", "roofs", "height", "peak"].map((name) => unpack(name, Float32Array));
-const [wallOf, roofOf] = ["wallOf", "roofOf"].map((name) => unpack(name, Uint16Array));
-const [state, sway] = ["state", "sway"].map((name) => unpack(name, Uint8Array));
-const [canvas, play, slider, clock, north] = ["canvas", "#play", "#time", "#clock", "#north"].map((selector) =>
-  document.querySelector(selector),
-);
-const TEXTURE_SIDE = 256;
-const STRIDE = 9; // x, y, z; red, green, blue; the building's texel; its sway at full swing
 
-function buildMesh() {
-  const colours = data.colours.map((hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16) / 255));
-  const vertices = new Float32Array(STRIDE * (6 * wallOf.length + 3 * roofOf.length));
+const TEXTURE_SIDE = 256; // the sway of the moment is a texture, with a texel for each building
+const ATTRIBUTES = ["position", "colour", "swing"]; // three numbers each, in this order in a vertex
+const NUMBERS_PER_VERTEX = 3 * ATTRIBUTES.length;
+const SKY = [0.87, 0.9, 0.93, 1];
+
+const VERTEX_SHADER = `
+  precision highp float;
+  attribute vec3 position; // metres east, north and up
+  attribute vec3 colour;
+  attribute vec3 swing; // the building's texel, and how far this vertex moves at full sway
+  uniform sampler2D sway;
+  uniform vec2 target;
+  uniform float turn, tilt, range, aspect;
+  varying vec3 tint;
+  const float ZOOM = 2.4;
+  void main() {
+    vec2 shareOfPeak = (texture2D(sway, swing.xy).rg * 255.0 - 128.0) / 127.0;
+    vec2 plan = position.xy + shareOfPeak * swing.z - target;
+    float right = cos(turn) * plan.x - sin(turn) * plan.y;
+    float ahead = sin(turn) * plan.x + cos(turn) * plan.y;
+    float up = sin(tilt) * ahead + cos(tilt) * position.z;
+    float depth = range + cos(tilt) * ahead - sin(tilt) * position.z;
+    tint = colour;
+    // The near plane lies at 2 % of the range, and there is no far plane.
+    gl_Position = vec4(ZOOM * right / aspect, ZOOM * up, depth - 0.04 * range, depth);
+  }`;
+
+const FRAGMENT_SHADER = `
+  precision mediump float;
+  varying vec3 tint;
+  void main() { gl_FragColor = vec4(tint, 1.0); }`;
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** The page's data, with the arrays that city_page.py packed as base64. */
+function readCity() {
+  const data = JSON.parse(document.getElementById("data").textContent);
+  const unpack = (text, Type) => new Type(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
+  return {
+    ...data,
+    walls: unpack(data.walls, Float32Array),
+    wallOf: unpack(data.wallOf, Uint16Array),
+    roofs: unpack(data.roofs, Float32Array),
+    roofOf: unpack(data.roofOf, Uint16Array),
+    height: unpack(data.height, Float32Array),
+    state: unpack(data.state, Uint8Array),
+    peak: unpack(data.peak, Float32Array),
+    sway: unpack(data.sway, Uint8Array),
+  };
+}
+
+/** The vertices of all triangles: two for each wall, then those of the roofs. */
+function buildMesh(city) {
+  const colours = city.colours.map((hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16) / 255));
+  const vertices = new Float32Array(NUMBERS_PER_VERTEX * (6 * city.wallOf.length + 3 * city.roofOf.length));
   let end = 0;
-  function add(building, x, y, top, light) {
+
+  function addVertex(building, x, y, atTop, light) {
+    const z = atTop ? city.height[building] : 0;
+    const colour = colours[city.state[building]].map((part) => part * light);
     const texel = [building % TEXTURE_SIDE, Math.floor(building / TEXTURE_SIDE)].map((i) => (i + 0.5) / TEXTURE_SIDE);
-    const colour = colours[state[building]].map((part) => part * light);
-    vertices.set([x, y, top * height[building], ...colour, ...texel, top * peak[building] * data.enlargement], end);
-    end += STRIDE;
+    const fullSway = atTop ? city.peak[building] * city.enlargement : 0;
+    vertices.set([x, y, z, ...colour, ...texel, fullSway], end);
+    end += NUMBERS_PER_VERTEX;
   }
-  wallOf.forEach((building, i) => {
-    const [x0, y0, x1, y1] = walls.subarray(4 * i, 4 * i + 4);
+
+  city.wallOf.forEach((building, wall) => {
+    const [x0, y0, x1, y1] = city.walls.subarray(4 * wall, 4 * wall + 4);
     const light = 0.6 + 0.25 * Math.abs(Math.cos(Math.atan2(y1 - y0, x1 - x0) - 0.3));
-    for (const [x, y, top] of [[x0, y0, 0], [x1, y1, 0], [x1, y1, 1], [x0, y0, 0], [x1, y1, 1], [x0, y0, 1]]) {
-      add(building, x, y, top, light * (top ? 1 : 0.8));
-    }
+    const foot = (x, y) => addVertex(building, x, y, false, 0.8 * light);
+    const eave = (x, y) => addVertex(building, x, y, true, light);
+    foot(x0, y0);
+    foot(x1, y1);
+    eave(x1, y1);
+    foot(x0, y0);
+    eave(x1, y1);
+    eave(x0, y0);
   });
-  roofOf.forEach((building, i) => {
-    for (let at = 6 * i; at < 6 * i + 6; at += 2) add(building, roofs[at], roofs[at + 1], 1, 1);
+  city.roofOf.forEach((building, triangle) => {
+    for (let at = 6 * triangle; at < 6 * triangle + 6; at += 2) {
+      addVertex(building, city.roofs[at], city.roofs[at + 1], true, 1);
+    }
   });
   return vertices;
 }
 
-function makeRenderer() {
-  const regl = createREGL({ canvas, attributes: { preserveDrawingBuffer: true } });
-  const vertices = buildMesh();
-  const buffer = regl.buffer(vertices);
-  const field = (offset, size) => ({ buffer, offset: 4 * offset, stride: 4 * STRIDE, size });
-  const texels = new Uint8Array(4 * TEXTURE_SIDE ** 2);
-  const texture = regl.texture({ width: TEXTURE_SIDE, height: TEXTURE_SIDE });
-  const draw = regl({
-    vert: `
-      precision highp float;
-      attribute vec3 position, colour, swayer;
-      uniform sampler2D sway;
-      uniform vec2 target, angles;
-      uniform float range, aspect;
-      varying vec3 tint;
-      void main() {
-        vec2 swing = (texture2D(sway, swayer.xy).rg * 255.0 - 128.0) / 127.0;
-        vec2 flat_ = position.xy + swing * swayer.z - target;
-        vec2 c = cos(angles), s = sin(angles);
-        float right = c.x * flat_.x - s.x * flat_.y, ahead = s.x * flat_.x + c.x * flat_.y;
-        float depth = range + c.y * ahead - s.y * position.z;
-        tint = colour;
-        gl_Position = vec4(2.4 * right / aspect, 2.4 * (s.y * ahead + c.y * position.z), depth - 0.04 * range, depth);
-      }`,
-    frag: "precision mediump float; varying vec3 tint; void main() { gl_FragColor = vec4(tint, 1.0); }",
-    attributes: { position: field(0, 3), colour: field(3, 3), swayer: field(6, 3) },
-    uniforms: { sway: texture, ...Object.fromEntries(["target", "angles", "range", "aspect"].map((n) => [n, regl.prop(n)])) },
-    count: vertices.length / STRIDE,
+function useShaders(gl) {
+  const program = gl.createProgram();
+  for (const [type, source] of [[gl.VERTEX_SHADER, VERTEX_SHADER], [gl.FRAGMENT_SHADER, FRAGMENT_SHADER]]) {
+    const shader = gl.createShader(type);
+    gl.shaderSource(shader, source);
+    gl.compileShader(shader);
+    if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS)) throw new Error(gl.getShaderInfoLog(shader));
+    gl.attachShader(program, shader);
+  }
+  gl.linkProgram(program);
+  if (!gl.getProgramParameter(program, gl.LINK_STATUS)) throw new Error(gl.getProgramInfoLog(program));
+  gl.useProgram(program);
+  return program;
+}
+
+function uploadMesh(gl, program, vertices) {
+  const bytes = vertices.BYTES_PER_ELEMENT;
+  gl.bindBuffer(gl.ARRAY_BUFFER, gl.createBuffer());
+  gl.bufferData(gl.ARRAY_BUFFER, vertices, gl.STATIC_DRAW);
+  ATTRIBUTES.forEach((name, index) => {
+    const attribute = gl.getAttribLocation(program, name);
+    gl.enableVertexAttribArray(attribute);
+    gl.vertexAttribPointer(attribute, 3, gl.FLOAT, false, NUMBERS_PER_VERTEX * bytes, 3 * index * bytes);
   });
-  return (frame, camera) => {
-    const first = Math.floor(frame), next = Math.min(first + 1, data.frames - 1), part = frame - first;
-    for (let i = 0; i < 2 * state.length; i++) {
-      const [from, to] = [first, next].map((at) => sway[2 * state.length * at + i]);
-      texels[4 * (i >> 1) + (i & 1)] = Math.round(from + part * (to - from));
+}
+
+/** Each roof's sway east (red) and north (green), at a moment that may lie between two frames. */
+function fillTexels(texels, city, frame) {
+  const count = city.state.length;
+  const earlier = Math.floor(frame);
+  const later = Math.min(earlier + 1, city.frames - 1);
+  for (let building = 0; building < count; building++) {
+    for (let axis = 0; axis < 2; axis++) {
+      const from = city.sway[2 * (count * earlier + building) + axis];
+      const to = city.sway[2 * (count * later + building) + axis];
+      texels[4 * building + axis] = Math.round(from + (frame - earlier) * (to - from));
     }
-    texture.subimage({ width: TEXTURE_SIDE, height: TEXTURE_SIDE, data: texels });
-    regl.poll();
-    regl.clear({ color: [0.87, 0.9, 0.93, 1], depth: 1 });
-    draw({ ...camera, aspect: canvas.width / canvas.height });
+  }
+}
+
+/** Returns a function that draws one moment as a camera sees it. */
+function makeRenderer(canvas, city) {
+  const gl = canvas.getContext("webgl", { preserveDrawingBuffer: true });
+  if (!gl) throw new Error("it has no WebGL.");
+  const program = useShaders(gl);
+  const uniform = (name) => gl.getUniformLocation(program, name);
+  const vertices = buildMesh(city);
+  uploadMesh(gl, program, vertices);
+
+  const texels = new Uint8Array(4 * TEXTURE_SIDE ** 2);
+  gl.bindTexture(gl.TEXTURE_2D, gl.createTexture());
+  // Neighbouring texels are different buildings, and must not be blended.
+  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+  gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
+  gl.enable(gl.DEPTH_TEST);
+  gl.clearColor(...SKY);
+
+  return (frame, camera) => {
+    fillTexels(texels, city, frame);
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, TEXTURE_SIDE, TEXTURE_SIDE, 0, gl.RGBA, gl.UNSIGNED_BYTE, texels);
+    gl.uniform2f(uniform("target"), camera.east, camera.north);
+    gl.uniform1f(uniform("turn"), camera.turn);
+    gl.uniform1f(uniform("tilt"), camera.tilt);
+    gl.uniform1f(uniform("range"), camera.range);
+    gl.uniform1f(uniform("aspect"), canvas.width / canvas.height);
+    gl.viewport(0, 0, canvas.width, canvas.height);
+    gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
+    gl.drawArrays(gl.TRIANGLES, 0, vertices.length / NUMBERS_PER_VERTEX);
   };
 }
 
-function start() {
-  const render = makeRenderer();
-  const reach = walls.reduce((most, value) => Math.max(most, Math.abs(value)), 30);
-  const camera = { target: [0, 0], angles: [0.3, 0.65], range: 2.6 * reach };
-  const frozen = /t=([\d.]+)/.exec(location.hash); // city.html#t=4 opens paused at four seconds
-  let frame = frozen ? Math.min(Math.max((frozen[1] - data.start) * data.rate, 0), data.frames - 1) : 0;
-  let playing = !frozen, requested = false, before = null;
+function fitToWindow(canvas) {
+  const width = Math.round(innerWidth * devicePixelRatio);
+  const height = Math.round(innerHeight * devicePixelRatio);
+  if (canvas.width === width && canvas.height === height) return;
+  canvas.width = width;
+  canvas.height = height;
+}
 
-  function show(now) {
-    requested = false;
-    if (playing && before !== null) frame = (frame + ((now - before) / 1000) * data.rate) % (data.frames - 1);
-    before = playing ? now : null;
-    const size = [innerWidth, innerHeight].map((side) => Math.round(side * devicePixelRatio));
-    if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
+/** A drag turns the camera; with the shift key, it moves the point that the camera looks at. */
+function drag(camera, event) {
+  if (!event.buttons) return;
+  if (event.shiftKey) {
+    const metresPerPixel = camera.range / innerHeight;
+    const right = -event.movementX * metresPerPixel;
+    const ahead = event.movementY * metresPerPixel;
+    camera.east += Math.cos(camera.turn) * right + Math.sin(camera.turn) * ahead;
+    camera.north += Math.cos(camera.turn) * ahead - Math.sin(camera.turn) * right;
+  } else {
+    camera.turn += event.movementX / 200;
+    camera.tilt = clamp(camera.tilt + event.movementY / 200, 0.1, 1.55);
+  }
+}
+
+function start() {
+  const city = readCity();
+  const canvas = document.querySelector("canvas");
+  const playButton = document.getElementById("play");
+  const slider = document.getElementById("time");
+  const render = makeRenderer(canvas, city);
+  const cityRadius = city.walls.reduce((most, value) => Math.max(most, Math.abs(value)), 30);
+  const camera = { east: 0, north: 0, turn: 0.3, tilt: 0.65, range: 2.6 * cityRadius };
+
+  const lastFrame = city.frames - 1;
+  const pausedAt = /t=([\d.]+)/.exec(location.hash); // city.html#t=4 opens paused at four seconds
+  let frame = pausedAt ? clamp((Number(pausedAt[1]) - city.start) * city.rate, 0, lastFrame) : 0;
+  let playing = !pausedAt;
+  let redrawRequested = false;
+  let previousMs = null;
+
+  function redraw(nowMs) {
+    redrawRequested = false;
+    if (playing && previousMs !== null) {
+      const elapsedSeconds = Math.max(nowMs - previousMs, 0) / 1000;
+      frame = (frame + elapsedSeconds * city.rate) % lastFrame;
+    }
+    previousMs = playing ? nowMs : null;
+    fitToWindow(canvas);
     render(frame, camera);
     slider.value = frame;
-    clock.value = `${(data.start + frame / data.rate).toFixed(2)} s`;
-    play.textContent = playing ? "Pause" : "Play";
-    north.style.transform = `rotate(${-camera.angles[0]}rad)`;
-    if (playing) refresh();
+    playButton.textContent = playing ? "Pause" : "Play";
+    document.getElementById("clock").value = `${(city.start + frame / city.rate).toFixed(2)} s`;
+    document.getElementById("north").style.transform = `rotate(${-camera.turn}rad)`;
+    if (playing) requestRedraw();
   }
-  function refresh() {
-    if (!requested) requestAnimationFrame(show);
-    requested = true;
-  }
-  const on = (element, event, act) => element.addEventListener(event, (e) => (act(e), refresh()));
 
-  slider.max = data.frames - 1;
-  on(play, "click", () => (playing = !playing));
-  on(slider, "input", () => ([frame, playing] = [Number(slider.value), false]));
-  on(window, "resize", () => {});
-  on(canvas, "wheel", (e) => (camera.range = Math.min(Math.max(camera.range * 1.001 ** e.deltaY, 40), 20 * reach)));
-  on(canvas, "pointermove", (e) => {
-    if (!e.buttons) return;
-    const [turn, tilt] = camera.angles, step = camera.range / innerHeight;
-    const [right, ahead] = [-e.movementX * step, e.movementY * step];
-    if (e.shiftKey) {
-      camera.target[0] += Math.cos(turn) * right + Math.sin(turn) * ahead;
-      camera.target[1] += Math.cos(turn) * ahead - Math.sin(turn) * right;
-    } else {
-      camera.angles = [turn + e.movementX / 200, Math.min(Math.max(tilt + e.movementY / 200, 0.1), 1.55)];
-    }
+  function requestRedraw() {
+    if (!redrawRequested) requestAnimationFrame(redraw);
+    redrawRequested = true;
+  }
+
+  function redrawAfter(element, eventName, act) {
+    element.addEventListener(eventName, (event) => {
+      act(event);
+      requestRedraw();
+    });
+  }
+
+  slider.max = lastFrame;
+  window.addEventListener("resize", requestRedraw);
+  redrawAfter(canvas, "pointermove", (event) => drag(camera, event));
+  redrawAfter(canvas, "wheel", (event) => {
+    camera.range = clamp(camera.range * 1.001 ** event.deltaY, 40, 20 * cityRadius);
   });
-  show(performance.now());
+  redrawAfter(playButton, "click", () => {
+    playing = !playing;
+  });
+  redrawAfter(slider, "input", () => {
+    frame = Number(slider.value);
+    playing = false;
+  });
+  redraw(performance.now());
 }
 
 try {

@@ -1,4 +1,4 @@
-"""[liquefaction]: its keys, and the soundings, water table, records and units, read and checked."""
+"""A survey: the soundings near the map, with their water table, records and units, read and checked."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -38,17 +38,21 @@ _FEWEST_PAIRS = 5
 
 
 @dataclass(frozen=True)
-class _Units:
+class _SafeUnits:
+    """Says which sites lie on units that cannot liquefy."""
+
     polygons: PolygonIndex | None
     labels: list[int]
 
     def __call__(self, sites: Sites) -> Mask:
-        return np.isin(self.polygons.labels_at(sites), self.labels) if self.polygons else np.zeros(len(sites), bool)
+        if self.polygons is None:
+            return np.zeros(len(sites), dtype=bool)
+        return np.isin(self.polygons.labels_at(sites), self.labels)
 
 
-@dataclass(frozen=True, eq=False)
-class Ground:
-    """Lists and arrays run over the soundings."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Survey:
+    """The soundings that a study assesses. `names`, `sites`, `soundings` and `profiles` run over them."""
 
     keys: LiquefactionKeys
     label: str
@@ -58,7 +62,7 @@ class Ground:
     profiles: list[SoilProfile]
     records: list[tuple[Record, Record]]
     directivity_factor: float
-    cannot_liquefy: _Units
+    cannot_liquefy: _SafeUnits
     reach_m: float
 
     @property
@@ -82,11 +86,11 @@ class Ground:
             "Its probabilities hold the scatter of shaking and of kriging, "
             "not that of those methods or the water table."
         ]
-        if near := self.keys.directivity:
+        if self.keys.directivity is not None:
             lines.append(
                 f"PRELIMINARY: directivity multiplies the load by {self.directivity_factor:.2f} within "
-                f"{near.within_km:g} "
-                "km of the rupture. Green & Lee's finding has not been tested in the laboratory or the field."
+                f"{self.keys.directivity.within_km:g} km of the rupture. "
+                "Green & Lee's finding has not been tested in the laboratory or the field."
             )
         return lines
 
@@ -111,32 +115,28 @@ def _with_water(keys: LiquefactionKeys, soundings: list[Sounding], names: np.nda
 
 
 def _warn_of_unsounded_soil(label: str, soundings: list[Sounding], names: np.ndarray) -> None:
-    for fault, test in (
-        (
-            "end above the water table, so their index is 0. Check that it is a depth in metres, "
-            "not an elevation or a fill",
-            lambda s: s.water_table_m > min(s.depth_m[-1], INDEX_DEPTH_M),
-        ),
-        ("end above 20 m. Their index leaves out the soil below", lambda s: s.edges_m[-1] < INDEX_DEPTH_M - 1),
-        (
-            "start below the water table. Their index leaves out the soil above",
-            lambda s: s.edges_m[0] > s.water_table_m + 0.5,
-        ),
-        (
-            f"have gaps of over {_LONGEST_GAP_M} m, which take the nearest readings",
-            lambda s: np.diff(s.depth_m).max() > _LONGEST_GAP_M,
-        ),
-    ):
-        if (which := np.array([test(sounding) for sounding in soundings])).any():
-            warn(f"{label}: {which.sum()} soundings ({listing(names[which], 5)}) {fault}.")
+    def tell(which: list[bool], fault: str) -> None:
+        if any(which):
+            warn(f"{label}: {sum(which)} soundings ({listing(names[which], 5)}) {fault}.")
+
+    dry = [each.water_table_m > min(each.depth_m[-1], INDEX_DEPTH_M) for each in soundings]
+    short = [each.edges_m[-1] < INDEX_DEPTH_M - 1 for each in soundings]
+    predrilled = [each.edges_m[0] > each.water_table_m + 0.5 for each in soundings]
+    gapped = [np.diff(each.depth_m).max() > _LONGEST_GAP_M for each in soundings]
+    tell(
+        dry,
+        "end above the water table, so their index is 0. Check that it is a depth in metres, "
+        "not an elevation or a fill",
+    )
+    tell(short, "end above 20 m. Their index leaves out the soil below")
+    tell(predrilled, "start below the water table. Their index leaves out the soil above")
+    tell(gapped, f"have gaps of over {_LONGEST_GAP_M} m, which take the nearest readings")
 
 
 def _profiles(keys: LiquefactionKeys, soundings: list[Sounding], names: np.ndarray) -> list[SoilProfile]:
     """One profile for all, or one for each sounding's ID."""
-    table, curves = (
-        read_table(keys.profiles, "[liquefaction] profiles"),
-        {} if keys.curves is None else read_curves(keys.curves),
-    )
+    table = read_table(keys.profiles, "[liquefaction] profiles")
+    curves = {} if keys.curves is None else read_curves(keys.curves)
     parts = split_profiles(table, table.find("the sounding", *PROFILE_ID[:2]))
     if len(parts) > 1 and (lacking := [name for name in names if name not in parts]):
         raise InputError(f"{table.label} has no profile for {listing(lacking)}. Add them, or give one profile for all.")
@@ -154,8 +154,10 @@ def _profiles(keys: LiquefactionKeys, soundings: list[Sounding], names: np.ndarr
 
 def _directivity_factor(keys: DirectivityKeys | None) -> float:
     """The scenario's motion is the two components' geometric mean, so the factor is the root of their ratio."""
-    if keys is None or keys.factor is not None:
-        return keys.factor if keys and keys.factor else 1.0
+    if keys is None:
+        return 1.0
+    if keys.factor is not None:
+        return keys.factor
     table = directivity(keys.pairs)
     factor = float(np.sqrt((table["csr75_normal"] / table["csr75_parallel"]).median()))
     if len(table) < _FEWEST_PAIRS or factor < 1:
@@ -166,26 +168,28 @@ def _directivity_factor(keys: DirectivityKeys | None) -> float:
     return factor
 
 
-def _units(keys: LiquefactionKeys, context: Context) -> _Units:
+def _safe_units(keys: LiquefactionKeys, context: Context) -> _SafeUnits:
     if keys.cannot_liquefy is None:
-        return _Units(None, [])
+        return _SafeUnits(None, [])
     label = label_of(keys.polygons, "[liquefaction] polygons")
     features = read_vectors(keys.polygons, label)
     table = read_table(features, label)
-    texts, named = table.texts(unit_column(table, keys.unit)), set(map(as_text, keys.cannot_liquefy))
+    texts = table.texts(unit_column(table, keys.unit))
+    named = set(map(as_text, keys.cannot_liquefy))
     if absent := sorted(named - set(texts)):
         raise InputError(f"{label} has no unit {listing(absent)}, which cannot_liquefy names. Check the spelling.")
     index, names = labelled_polygons(features, texts, label, context.grid, context.area)
-    return _Units(index, [i for i, name in enumerate(names) if name in named])
+    return _SafeUnits(index, [i for i, name in enumerate(names) if name in named])
 
 
 def _usual_reach_m(sites: Sites) -> float:
     """Thrice the usual spacing of the soundings."""
     xy = distinct_positions(sites.xy)
-    return min(3 * float(np.median(KDTree(xy).query(xy, k=2)[0][:, 1])), _FARTHEST_USUAL_REACH_M)
+    to_nearest_m = KDTree(xy).query(xy, k=2)[0][:, 1]
+    return min(3 * float(np.median(to_nearest_m)), _FARTHEST_USUAL_REACH_M)
 
 
-def read_ground(keys: LiquefactionKeys, read: Soundings, context: Context) -> Ground:
+def _require_load(keys: LiquefactionKeys, context: Context) -> None:
     if keys.records is None:
         require_shaking(context, "[liquefaction]")
         if PGA not in context.measures:
@@ -194,21 +198,25 @@ def read_ground(keys: LiquefactionKeys, read: Soundings, context: Context) -> Gr
             )
     elif keys.scale_by != "none":
         require_earthquake(context, "[liquefaction]")
+
+
+def read_survey(keys: LiquefactionKeys, read: Soundings, context: Context) -> Survey:
+    _require_load(keys, context)
     points, sites = near_the_map(read.points, context.grid)
     names = np.array(points.table.texts(read.id_column), dtype=object)
     soundings = _with_water(keys, [read.by_name[name] for name in names], names, sites)
     _warn_of_unsounded_soil(read.label, soundings, names)
     with concerning("[liquefaction] records"):
         records = [horizontals_of(sources) for sources in keys.records or []]
-    return Ground(
-        keys,
-        read.label,
-        names,
-        sites,
-        soundings,
-        _profiles(keys, soundings, names) if records else [],
-        records,
-        _directivity_factor(keys.directivity),
-        _units(keys, context),
-        keys.reach_m or _usual_reach_m(sites),
+    return Survey(
+        keys=keys,
+        label=read.label,
+        names=names,
+        sites=sites,
+        soundings=soundings,
+        profiles=_profiles(keys, soundings, names) if records else [],
+        records=records,
+        directivity_factor=_directivity_factor(keys.directivity),
+        cannot_liquefy=_safe_units(keys, context),
+        reach_m=keys.reach_m or _usual_reach_m(sites),
     )

@@ -1,0 +1,91 @@
+"""The cyclic load at each sounding: by the simplified procedure, or by site response."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from geosite._arrays import Floats
+from geosite.errors import InputError, listing, warn
+from geosite.hazards.liquefaction.cyclic_load import CyclicLoad
+from geosite.hazards.liquefaction.maps import DEVIATES, MEDIAN
+from geosite.hazards.liquefaction.survey import Survey
+from geosite.hazards.liquefaction.triggering import Sounding
+from geosite.jobs import Runner
+from geosite.shaking.measure import PGA
+from geosite.shaking.records.components import rotd50
+from geosite.shaking.records.record import Record
+from geosite.shaking.surface import SurfaceShaking
+from geosite.soil.column import SoilProfile
+
+_DEPTHS = 21  # at which site response is read; its load varies smoothly between them
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loads:
+    """For each sounding: the median PGA that drives it, and its CSR at M 7.5 as DEVIATES by depth."""
+
+    pga_column: str  # what the table of soundings calls that PGA
+    pga_g: Floats
+    csr_75: list[Floats]
+
+
+def simplified_loads(survey: Survey, shaking: SurfaceShaking) -> Loads:
+    (ln_pga,), (sigma,) = shaking.at((PGA,), survey.sites)
+    if (unknown := np.isnan(ln_pga)).any():
+        raise InputError(
+            f"{survey.label}: no layer has data at {listing(survey.names[unknown])}. Add one that does, or remove them."
+        )
+    pga_g = np.exp(ln_pga + np.outer(DEVIATES, sigma))
+    csr_75 = [
+        np.outer(own_pga_g, sounding.csr_75(1.0, shaking.scenario.magnitude))
+        for sounding, own_pga_g in zip(survey.soundings, pga_g.T, strict=True)
+    ]
+    return Loads(pga_column="pga_g", pga_g=pga_g[MEDIAN], csr_75=csr_75)
+
+
+def _responded(sounding: Sounding, profile: SoilProfile, motions: list[Record], scales: Floats) -> Floats:
+    """The geometric mean of the motions' CSR at M 7.5, as rows of `scales` by depth.
+
+    A job gives one array, so a last column holds the share of the analyses that are not trusted.
+    """
+    depths_m = np.linspace(sounding.depth_m[0], sounding.depth_m[-1], _DEPTHS)
+    rows = []
+    for row in scales:
+        scaled = (replace(m, acceleration_g=scale * m.acceleration_g) for m, scale in zip(motions, row, strict=True))
+        loads = [CyclicLoad.of(profile, motion, depths_m) for motion in scaled]
+        stress_kpa = np.exp(np.mean([np.log(load.stress_kpa / load.msf) for load in loads], axis=0))
+        csr_75 = np.interp(sounding.depth_m, depths_m, stress_kpa) / sounding.effective_stress
+        rows.append([*csr_75, np.mean([not load.trusted for load in loads])])
+    return np.array(rows)
+
+
+def _record_scales(survey: Survey, shaking: SurfaceShaking) -> tuple[Floats, Floats]:
+    """The median rock PGA at each sounding, and factors as sounding by DEVIATES (or one, if unscaled) by motion."""
+    recorded_g = np.repeat([rotd50(*pair, ["PGA"])[0] for pair in survey.records], 2)
+    if survey.keys.scale_by == "none":
+        rock_g = np.full(len(survey.sites), np.exp(np.log(recorded_g).mean()))
+        return rock_g, np.ones((rock_g.size, 1, recorded_g.size))
+    rock_g = np.exp(shaking.scenario.ln_rock_motion(PGA, survey.sites))
+    scatter = np.exp(np.outer(shaking.scenario.total_sigma(PGA, survey.sites), DEVIATES))
+    return rock_g, (rock_g[:, None] * scatter)[:, :, None] / recorded_g
+
+
+def _never_falling(csr_75: Floats) -> Floats:
+    """An overstrained column can shield its own top; stronger shaking is not taken to be safer."""
+    below_median = np.minimum(csr_75[:MEDIAN], csr_75[MEDIAN])
+    from_median = np.maximum.accumulate(csr_75[MEDIAN:])
+    return np.vstack([below_median, from_median])
+
+
+def site_response_loads(survey: Survey, shaking: SurfaceShaking, runner: Runner) -> Loads:
+    motions = [motion for pair in survey.records for motion in pair]
+    rock_g, scales = _record_scales(survey, shaking)
+    inputs = zip(survey.soundings, survey.profiles, scales, strict=True)
+    jobs = [partial(_responded, sounding, profile, motions, scale) for sounding, profile, scale in inputs]
+    found = runner([(str(number), job) for number, job in enumerate(jobs)])
+    found = [np.broadcast_to(rows, (DEVIATES.size, rows.shape[1])) for rows in found]
+    rough = np.array([rows[MEDIAN, -1] > 0 for rows in found])
+    if rough.any():
+        warn(f"[liquefaction]: site response passes 1 % strain or does not converge at {listing(survey.names[rough])}.")
+    return Loads(pga_column="rock_pga_g", pga_g=rock_g, csr_75=[_never_falling(rows[:, :-1]) for rows in found])
