@@ -12,7 +12,7 @@ from geosite.grid.extent import Extent
 from geosite.grid.grid import Window
 from geosite.grid.sites import Sites
 
-_EDGE_NUDGE = 1e-6  # of a cell: a site on an edge falls the same way whatever the rounding
+EDGE_NUDGE = 1e-6  # of a cell: a site on an edge falls the same way whatever the rounding
 
 
 class Raster(Protocol):
@@ -64,8 +64,8 @@ def nearest(raster: Raster, sites: Sites) -> Floats:
     """The value of the cell that holds each site."""
     height, width = raster.shape
     row, column = cell_position(raster, *sites.in_crs(raster.crs))
-    row = row + _EDGE_NUDGE
-    column = column + _EDGE_NUDGE
+    row = row + EDGE_NUDGE
+    column = column + EDGE_NUDGE
     inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
     values = np.full(len(sites), np.nan)
     values[inside] = read_cells(raster, row[inside].astype(int), column[inside].astype(int))
@@ -76,7 +76,7 @@ def bilinear(raster: Raster, sites: Sites) -> Floats:
     """Interpolated between those of the four nearest cell centres that have a value."""
     height, width = raster.shape
     row, column = cell_position(raster, *sites.in_crs(raster.crs))
-    inside = (row >= -_EDGE_NUDGE) & (row <= height) & (column >= -_EDGE_NUDGE) & (column <= width)
+    inside = (row >= -EDGE_NUDGE) & (row <= height) & (column >= -EDGE_NUDGE) & (column <= width)
 
     # The centre above and to the left of each site, and the share of the way from it to the next.
     top, down = np.divmod(row[inside] - 0.5, 1)

@@ -14,7 +14,7 @@ from geosite.errors import InputError
 from geosite.grid.crs import apply_affine
 from geosite.grid.grid import Window, bounds_of, window_shape, window_transform
 from geosite.grid.polygons import GDAL_LOCK
-from geosite.grid.raster import span_around
+from geosite.grid.raster import EDGE_NUDGE, span_around
 from geosite.io.raster_band import Band
 from geosite.io.rasters import InputRaster
 
@@ -29,7 +29,7 @@ class _Tiles(Band):
     tiles: list[InputRaster]
 
     def read(self, window: Window, nodata: float | None) -> Floats:
-        cells = window_transform(self.transform, window)
+        cells = window_transform(self.transform, window) @ Affine.translation(EDGE_NUDGE, EDGE_NUDGE)
         values = np.full(window_shape(window), np.nan)
         west, south, east, north = bounds_of(cells, window_shape(window))
         for tile in reversed(self.tiles):

@@ -55,3 +55,15 @@ def test_the_smaller_of_two_overlapping_polygons_counts_at_points_and_on_tiles()
         assert index.labels_at(tile).tolist() == [7, 3, 7, NO_POLYGON]
         assert index.labels_at(Sites(tile.x, tile.y, tile.crs)).tolist() == [7, 3, 7, NO_POLYGON]
         assert index.share_contested(grid) == 0.25
+
+
+def test_beside_a_gap_only_the_known_cells_are_interpolated():
+    coast = open_raster(raster(lambda east, north: np.where(east < 400, 8.0, np.nan)), "coast")
+    sites = Sites(WEST + np.array([350.0, 450.0, 550.0]), np.full(3, SOUTH + 777), CRS(UTM))
+    assert_allclose(bilinear(coast, sites), [8, 8, np.nan])
+
+
+def test_the_default_crs_of_a_town_is_its_utm_zone():
+    towns = {32632: (7.7, 45.1), 32610: (-122.4, 37.8), 32759: (172.6, -43.5)}
+    for epsg, (lon, lat) in towns.items():
+        assert metric_crs_for(np.array([lon]), np.array([lat]), []).to_epsg() == epsg

@@ -50,3 +50,14 @@ def test_gaps_and_block_edges_leave_a_plane_a_plane():
     assert values.shape == (97, 97)
     assert np.isnan(values[0, -1]) and np.isfinite(values[40:, :50]).all()
     assert_allclose(values[np.isfinite(values)], 0.05, rtol=0.01)
+
+
+def test_northward_steps_are_measured_on_the_ellipsoid():
+    """At the equator a degree of latitude is 110,574 m, which is 0.7 % less than one of longitude."""
+    dem = raster(lambda east, north: 0.1 * 110_574.3 * north, cell=1 / 120, crs=4326, west=10, south=-0.05, side=0.1)
+    assert_allclose(slopes(dem), 0.1, rtol=1e-5)
+
+
+def test_a_degree_square_has_120_cells_a_side():
+    dem = raster(lambda east, north: north, cell=1 / 360, crs=4326, west=10, south=60, side=1)
+    assert slopes(dem).shape == (120, 120)

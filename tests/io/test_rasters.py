@@ -116,3 +116,23 @@ def test_odd_heights_are_warned_of(heights, warning):
     with collect_warnings() as warnings:
         elevation_in_metres(opened, opened.extent, None)
     assert len(warnings) == 1 and warning in warnings[0]
+
+
+def test_a_mosaics_centre_on_the_edge_between_two_cells_always_takes_the_eastern():
+    """As where Copernicus tiles widen their cells, towards the poles: the mosaic starts half a fine cell early."""
+
+    def tile(columns, lat):
+        coords = {"y": [lat, lat - 0.5], "x": 179 + np.arange(columns) / columns}
+        return open_raster(xr.DataArray(np.tile(np.arange(columns), (2, 1)), coords).rio.write_crs(4326), "tile")
+
+    joined = everything(mosaic([tile(1200, 60.0), tile(600, 61.0)], "both"))
+    assert_array_equal(joined[0, :1200], np.arange(1200) // 2)
+    assert_array_equal(joined[-1, :1200], np.arange(1200))
+
+
+def test_heights_in_feet_become_metres_and_a_crs_in_feet_needs_their_unit():
+    opened = open_raster(raster(lambda east, north: 1000, crs=2227), "dem")
+    heights, _ = elevation_in_metres(opened, opened.extent, "ft")
+    assert_allclose(everything(heights), 304.8)
+    with pytest.raises(InputError, match="Add elevation_unit"):
+        elevation_in_metres(opened, opened.extent, None)

@@ -75,6 +75,7 @@ def test_missing_values_are_left_out_and_counted(tmp_path):
         (CLEAN.replace("name", "vs30_a").replace("vs30\n", "vs30_b\n"), "several columns.*column ="),
         ("x,y,vs30\n500000,4000000,300\n501000,4000000,310\n", "no CRS"),
         ("lon;lat;vs30\n10;45;1,234\n11;46;300\n", "decimal mark or a thousands"),
+        ("lon;lat;vs30\n10.5;45.5;1,234\n11.5;46.5;300\n", "decimal mark or a thousands"),
         ("lon,lat,vs30\n", "no rows"),
         ("", "no header"),
     ],

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 import shapely
 from numpy.testing import assert_allclose
-from pyproj import CRS
+from pyproj import CRS, Transformer
 
 from geosite.errors import InputError, collect_warnings
 from geosite.grid.extent import Extent
@@ -72,3 +72,11 @@ def test_positions_from_geometry_degrees_or_metres_agree(tmp_path):
         located = locate(read_table(source, "stations"), crs)
         assert_allclose(located.sites(CRS(UTM)).xy, points.get_coordinates(), rtol=0, atol=1e-3)
         assert station_ids(located.table) == ["S0", "S1", "S2", "S3"]
+
+
+def test_a_long_edge_keeps_its_course_in_another_crs():
+    """In UTM a parallel is a curve, which the straight line between its ends misses by hundreds of metres."""
+    south_of_the_parallel = gpd.GeoDataFrame(geometry=[shapely.box(-125, 30, -121, 36.2)], crs=4326)
+    (polygon,), _ = polygons_in(south_of_the_parallel, "units", AREA)
+    x, y = Transformer.from_crs(4326, UTM, always_xy=True).transform(-123, 36.2)
+    assert shapely.contains_xy(polygon, x, [y - 1, y + 1]).tolist() == [True, False]
