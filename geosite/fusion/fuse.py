@@ -50,8 +50,7 @@ def _correlation_matrix(correlation: Any, names: list[str | int]) -> Floats:
 
 def _attrs(first: GivenEstimate, unit: str, *, log: bool) -> tuple[dict[str, str], dict[str, str]]:
     """Of the estimate and of its sigma. Their titles are those of `krige`, which say whether logs were taken."""
-    title = title_of(first.estimate)
-    quantity = re.sub(r"^(median of|median|estimate of) ", "", title) if title not in ("", "estimate") else "value"
+    quantity = re.sub(r"^(median of|median|estimate of) ", "", title_of(first.estimate)) or "value"
     units = {"units": unit} if unit else {}
     if log:
         return {"long_name": f"median of {quantity}", **units}, {"long_name": f"standard deviation of ln {quantity}"}
@@ -83,8 +82,8 @@ def fuse(estimates: Any, *, correlation: Any = 1.0, like: Any = None, log: bool 
         cell takes the values under its centre; to average or interpolate a map, pass it through `to_grid` first.
     log : bool, optional
         True if each estimate is a median, and its sigma the standard deviation of its natural logarithm. The
-        logarithms are then fused. Results of `krige` and `fuse` say which they are, and the two kinds cannot be
-        mixed. Other maps are plain values by default.
+        logarithms are then fused. Results of `krige` and `fuse` say which they are, also once `write_geotiff` has
+        saved them under their own titles, and the two kinds cannot be mixed. Other maps are plain values by default.
 
     Returns
     -------

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+import rasterio
 import xarray as xr
 
 from geosite._arrays import Floats
@@ -17,6 +18,7 @@ from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.io.arguments import RasterArguments, checked, path_or_data
 from geosite.io.raster_arrays import ArrayBand
+from geosite.io.raster_files import FileBand
 from geosite.io.raster_values import refuse_beyond
 from geosite.io.rasters import InputRaster, band_names, open_raster
 from geosite.library.estimate import Estimate, Estimator
@@ -89,8 +91,15 @@ def estimate_and_sigma(dataset: xr.Dataset, role: str) -> tuple[xr.DataArray, xr
 
 
 def title_of(raster: InputRaster) -> str:
-    """Its long_name, which a file keeps as its band's description."""
-    return str(raster.band.attrs.get("long_name") or raster.band.name or "")
+    """Its long_name, which `write_geotiff` keeps as the file's title; "" if it has neither."""
+    band = raster.band
+    tags: dict[Any, Any] = {}
+    if isinstance(band, ArrayBand):
+        tags = band.array.attrs
+    elif isinstance(band, FileBand):
+        with rasterio.open(band.path) as file:
+            tags = file.tags() | file.tags(band.number)
+    return str(tags.get("title") or tags.get("long_name") or "")
 
 
 def is_marked_as_log(estimate: InputRaster, sigma: InputRaster | float) -> bool | None:
@@ -99,7 +108,7 @@ def is_marked_as_log(estimate: InputRaster, sigma: InputRaster | float) -> bool 
         return None
     if title_of(estimate).startswith("estimate of ") and title_of(sigma).startswith("standard deviation of "):
         return False
-    return True if title_of(sigma).startswith("standard deviation of ln ") else None
+    return True if title_of(sigma).startswith(("standard deviation of ln ", "Sigma of ln ")) else None
 
 
 def _check_vs30(site_model: SiteModel, raster: InputRaster, extremes: Extremes) -> None:

@@ -100,6 +100,15 @@ def test_logs_are_fused_as_logs_and_stay_marked():
     assert_allclose(geosite.fuse([logs, fused]).estimate, logs.estimate**weight * 200 ** (1 - weight), rtol=1e-5)
 
 
+def test_the_mark_of_logs_survives_a_geotiff(tmp_path):
+    paths = (tmp_path / "estimate.tif", tmp_path / "sigma.tif")
+    saved = geosite.fuse([(level(100), 1.0)], log=True)
+    for path in paths:
+        geosite.write_geotiff(saved[path.stem], path)
+    other = geosite.fuse([(level(400), 1.0)], log=True)
+    assert_allclose(geosite.fuse([paths, other]).estimate, 200, rtol=1e-4)
+
+
 def test_logs_and_plain_values_are_not_mixed():
     logs, plain = kriged(log=True), kriged(log=False)
     for estimates, log, message in [
