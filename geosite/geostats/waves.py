@@ -13,7 +13,7 @@ from geosite._arrays import Floats
 from geosite.geostats.spectrum import Spectrum
 from geosite.geostats.variogram import Variogram
 
-WAVES = 1000
+WAVES = 512
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 # Taylor's series of sin(2π t) / t in t², highest power first. It is good to 1e-9 within a quarter turn.
 _SINE_SERIES = tuple((-1) ** n * (2 * np.pi) ** (2 * n + 1) / factorial(2 * n + 1) for n in reversed(range(7)))
@@ -60,7 +60,7 @@ class Waves:
 
 @numba.njit(cache=True, nogil=True, fastmath={"contract"}, inline="always")
 def _cosine(turns: float) -> float:
-    """As a polynomial, which the processor takes several at a time: ten times the speed of the library's."""
+    """As a polynomial, which the processor evaluates for several waves at once, unlike the library's cosine."""
     to_quarter = 0.25 - abs(turns - np.rint(turns))
     squared = to_quarter * to_quarter
     series = 0.0
@@ -72,14 +72,17 @@ def _cosine(turns: float) -> float:
 @numba.njit(cache=True, nogil=True, fastmath={"contract"})
 def _cosines_and_sines(positions: Floats, frequency: Floats, phase: Floats) -> Floats:
     """A row a position: every wave's cosine, and then every wave's sine."""
-    table = np.empty((positions.size, 2, frequency.size))
+    count = frequency.size
+    table = np.empty((positions.size, 2 * count))
     for point in range(positions.size):
         position = positions[point]
-        for wave in range(frequency.size):
-            table[point, 0, wave] = _cosine(frequency[wave] * position + phase[wave])
-        for wave in range(frequency.size):
-            table[point, 1, wave] = _cosine(frequency[wave] * position + phase[wave] - 0.25)
-    return table.reshape(positions.size, -1)
+        cosines = table[point, :count]
+        sines = table[point, count:]
+        for wave in range(count):
+            turns = frequency[wave] * position + phase[wave]
+            cosines[wave] = _cosine(turns)
+            sines[wave] = _cosine(turns - 0.25)
+    return table
 
 
 @numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})

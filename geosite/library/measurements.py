@@ -13,9 +13,9 @@ from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
+from geosite.io.arguments import path_or_data
 from geosite.io.points import Points, locate
 from geosite.io.table import Table, read_table
-from geosite.io.text import as_source
 from geosite.library.distances import crs_for_distances, warn_if_north_is_turned, within_reach
 from geosite.library.given_variogram import given_variogram
 from geosite.library.kriged import KrigedField
@@ -102,7 +102,7 @@ def read_measurements(
     """The arguments are those of `krige`. With a `grid`, points too far from it are left out."""
     if not isinstance(log, bool | np.bool_):
         raise InputError(f"log is {log!r}. Give True or False.")
-    table = read_table(as_source(source), "points", crs=crs, layer=layer)
+    table = read_table(path_or_data(source), "points", crs=crs, layer=layer)
     column = _column_named(table, column, "column")
     points = locate(table, crs)
     points = points.leave_out(np.isnan(points.table.numbers(column)), f"has no {column}")

@@ -18,12 +18,17 @@ from geosite.library.kriged import lattice_axes
 from geosite.library.like import grid_of, lazy_dataset
 from geosite.library.measurements import Measurements, read_measurements
 
-_REALISATIONS_AT_ONCE = 50  # they share a tile's covariances; more would only take memory
+_HUGE_GRID_CELLS = 250_000_000
 
 
 def _require_whole(name: str, value: Any, least: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r}. Give a whole number of {least} or more.")
+
+
+def _realisations_at_once(grid: Grid) -> int:
+    """They share a tile's covariances, but all are held in memory, and a huge grid has larger tiles."""
+    return 50 if grid.size < _HUGE_GRID_CELLS else 10
 
 
 def _lazy_maps(realisations: Realisations, measured: Measurements, grid: Grid, log: bool) -> xr.DataArray:
@@ -111,9 +116,10 @@ def simulate(
     )
     kriging = measured.fitted_kriging()
     spectrum = Spectrum.of(kriging.variogram)
+    at_once = _realisations_at_once(grid)
     batches = []
-    for first in range(0, count, _REALISATIONS_AT_ONCE):
-        numbers = range(first, min(first + _REALISATIONS_AT_ONCE, count))
+    for first in range(0, count, at_once):
+        numbers = range(first, min(first + at_once, count))
         realisations = Realisations(kriging, spectrum, seed=int(seed), numbers=numbers)
         batches.append(_lazy_maps(realisations, measured, grid, log))
     return xr.concat(batches, "realisation", coords="minimal", compat="override", join="override")

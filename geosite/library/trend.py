@@ -9,9 +9,9 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.grid.raster import bilinear, nearest
 from geosite.grid.sites import Sites
+from geosite.io.arguments import path_or_data
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.table import Table
-from geosite.io.text import as_source
 
 
 def open_trend_rasters(trend: Any) -> list[InputRaster]:
@@ -19,8 +19,8 @@ def open_trend_rasters(trend: Any) -> list[InputRaster]:
     if trend is None:
         return []
     if isinstance(trend, list | tuple):
-        return [open_raster(as_source(source), f"trend[{index}]") for index, source in enumerate(trend)]
-    return [open_raster(as_source(trend), "trend")]
+        return [open_raster(path_or_data(source), f"trend[{index}]") for index, source in enumerate(trend)]
+    return [open_raster(path_or_data(trend), "trend")]
 
 
 def _values_at(raster: InputRaster, sites: Sites) -> Floats:

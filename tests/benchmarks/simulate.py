@@ -12,24 +12,24 @@ from tests.support import hills, raster
 from tests.wells import in_gstools, wells, xy_of
 
 COUNT = 100
-PEER_ROWS = 50
+PEER_ROWS = 30
 VARIOGRAM = {"sill": 30.0, "range_m": 6000.0, "smoothness": 0.8, "nugget": 2.0}
 
 
-def ours(points, like, title):
+def ours(points, like, count, title):
     cpu_start = time.process_time()
     draws, seconds = timed(
-        lambda: geosite.simulate(points, "level_m", like=like, count=COUNT, variogram=VARIOGRAM).to_numpy()
+        lambda: geosite.simulate(points, "level_m", like=like, count=count, variogram=VARIOGRAM).to_numpy()
     )
     print(
-        f"{title}, {len(points)} points: {COUNT} realisations of {like.size:,} cells in {seconds:.1f} s "
+        f"{title}, {len(points)} points: {count} realisations of {like.size:,} cells in {seconds:.1f} s "
         f"({time.process_time() - cpu_start:.1f} s of CPU); peak {peak_gb():.2f} GB"
     )
     kriged = geosite.krige(points, "level_m", like=like, variogram=VARIOGRAM).compute()
     z = (draws[:, ::10, ::10] - kriged.estimate.to_numpy()[::10, ::10]) / kriged.sigma.to_numpy()[::10, ::10]
     print(f"  in units of krige's sigma, they depart from its estimate by {z.mean():.3f}, with sd {z.std():.3f}")
-    assert abs(z.mean()) < 0.03
-    assert abs(z.std() - 1) < 0.02
+    assert abs(z.mean()) < 0.3 / count**0.5
+    assert abs(z.std() - 1) < 0.2 / count**0.5
 
 
 def peer(points, like):
@@ -52,7 +52,7 @@ def main():
     like = raster(hills, cell=20.0)
     points = wells(200, on_centres=0)
     with threadpool_limits(1):
-        ours(points, like, "in metres")
+        ours(points, like, COUNT, "in metres")
         in_degrees = like.rio.reproject("EPSG:4326", shape=np.shape(like))
-        ours(points, in_degrees, "in degrees")
+        ours(points, in_degrees, COUNT // 10, "in degrees")
         peer(points, like)

@@ -99,3 +99,14 @@ def test_the_mean_is_linear_in_the_values_and_the_variance_ignores_them(shift, s
     mean, variance = OrdinaryKriging(SAMPLES, MODEL).predict(*TARGETS)
     moved = OrdinaryKriging(Samples.of(X, Y, shift + scale * VALUES), MODEL).predict(*TARGETS)
     assert_allclose(moved, [shift + scale * mean, variance], atol=1e-8)
+
+
+def test_without_a_nugget_the_mean_of_repeats_has_its_standard_error():
+    values = [1.0, 2.0, 4.0]
+    kriging = OrdinaryKriging(Samples.of([0] * 3, [0] * 3, values), Matern(sill=1, range_m=9000, smoothness=0.5))
+    assert_allclose(np.ravel(kriging.predict([0.0], [0.0])), [np.mean(values), np.var(values, ddof=1) / 3], rtol=1e-6)
+
+
+def test_the_far_variance_is_that_beyond_every_range():
+    kriging = OrdinaryKriging(SAMPLES, MODEL)
+    assert kriging.far_variance == pytest.approx(kriging.predict([1e7], [1e7])[1][0])

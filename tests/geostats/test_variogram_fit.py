@@ -88,6 +88,15 @@ def test_the_average_equals_a_plain_sum_over_the_likelihood_of_contrasts(columns
     assert_allclose(gamma(averaged_variogram(samples), lags), sums / weights, rtol=1e-4)
 
 
+def test_the_average_leaves_stated_errors_out_of_the_variogram():
+    """Errors that dwarf the field must not be taken for a nugget, whatever the unit of the values."""
+    samples = simulate(25, error_variance=np.tile([0, 0, 0, 0, 100.0], 5))
+    in_tenths = replace(samples, values=10 * samples.values, error_variance=100 * samples.error_variance)
+    found = gamma(averaged_variogram(samples), [500, 5000])
+    assert_allclose(gamma(averaged_variogram(in_tenths), [500, 5000]), 100 * found, rtol=1e-6)
+    assert (found < 3 * gamma(TRUE, [500, 5000]).max()).all()
+
+
 def test_quadrature_with_tiny_errors_equals_the_closed_form():
     samples = simulate(30)
     noisy = replace(samples, error_variance=np.full(30, 1e-9))
