@@ -78,7 +78,7 @@ def krige(
     >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=500)
     >>> variogram = {"model": "spherical", "sill": 80, "range_m": 5000}
     >>> kriged = geosite.krige(wells, "depth_m", like=grid, variogram=variogram)
-    >>> round(float(kriged.estimate.median()))
+    >>> round(float(kriged.estimate.mean()))
     21
     """
     grid = grid_of(like)

@@ -14,7 +14,7 @@ from pyproj import Geod
 
 import geosite
 from geosite import GeositeWarning, InputError
-from tests.support import SOUTH, UTM, WEST, hills, raster
+from tests.support import SOUTH, UTM, WEST, hills, raster, stations
 from tests.wells import ANISOTROPY, GRID, MATERN, cells_of, in_gstools, raster_at, ridges, wells, xy_of
 
 WELLS = wells()
@@ -220,3 +220,12 @@ def test_bad_input_gets_a_short_error_at_the_call(options, message):
     with pytest.raises(InputError, match=message) as error:
         krige(**options)
     assert len(str(error.value)) < 250
+
+
+def test_a_study_s_variogram_may_be_anisotropic():
+    variogram = {"sill": 1e-6, "range_m": 9000.0, "smoothness": 0.5, "nugget": 1e-7} | ANISOTROPY
+    measured = stations()
+    layer = {"kind": "vs30", "stations": measured, "variogram": variogram}
+    result = geosite.run({"grid": {"like": GRID}, "layer": [layer]})
+    slowness = krige(measured.assign(slowness=1 / measured["vs30"]), "slowness", variogram=variogram)
+    assert_allclose(result.maps["vs30"].squeeze(), 1 / slowness.estimate, rtol=1e-5)
