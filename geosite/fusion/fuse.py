@@ -1,6 +1,5 @@
 """`fuse`: one map, with its uncertainty, from several maps of the same quantity."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,13 @@ import xarray as xr
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
-from geosite.fusion.given_estimates import GivenEstimate, are_logs, common_unit, open_estimates
+from geosite.fusion.given_estimates import are_logs, common_unit, open_estimates
 from geosite.fusion.weighting import Fusion
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
+from geosite.library.given_maps import estimate_attrs
 from geosite.library.grids import grid_extent
 from geosite.library.like import grid_of, grid_of_raster, lazy_dataset
-from geosite.shaking.amplify import title_of
 
 _LEAST_VARIANCE = 1e-200  # the quantity may have any scale, so this only keeps an exact input from dividing by zero
 _ROUNDING = 1e-6
@@ -48,18 +47,6 @@ def _correlation_matrix(correlation: Any, names: list[str | int]) -> Floats:
     return matrix
 
 
-def _attrs(first: GivenEstimate, unit: str, *, log: bool) -> tuple[dict[str, str], dict[str, str]]:
-    """Of the estimate and of its sigma. Their titles are those of `krige`, which say whether logs were taken."""
-    quantity = re.sub(r"^(median of|median|estimate of) ", "", title_of(first.estimate)) or "value"
-    units = {"units": unit} if unit else {}
-    if log:
-        return {"long_name": f"median of {quantity}", **units}, {"long_name": f"standard deviation of ln {quantity}"}
-    return {"long_name": f"estimate of {quantity}", **units}, {
-        "long_name": f"standard deviation of {quantity}",
-        **units,
-    }
-
-
 def fuse(estimates: Any, *, correlation: Any = 1.0, like: Any = None, log: bool | None = None) -> xr.Dataset:
     """Combine several maps of one quantity, trusting each as far as its sigma allows.
 
@@ -83,7 +70,7 @@ def fuse(estimates: Any, *, correlation: Any = 1.0, like: Any = None, log: bool 
     log : bool, optional
         True if each estimate is a median, and its sigma the standard deviation of its natural logarithm. The
         logarithms are then fused. Results of `krige` and `fuse` say which they are, also once `write_geotiff` has
-        saved them under their own titles, and the two kinds cannot be mixed. Other maps are plain values by default.
+        saved them, and the two kinds cannot be mixed. Other maps are plain values by default.
 
     Returns
     -------
@@ -119,10 +106,11 @@ def fuse(estimates: Any, *, correlation: Any = 1.0, like: Any = None, log: bool 
         variance = fusion.at(sites).variance
         return np.sqrt(np.maximum(variance, 0.0))  # errors that cancel can round to just below zero
 
-    estimate_attrs, sigma_attrs = _attrs(given[0], unit, log=in_logs)
+    quantity = given[0].estimate.band.attrs.get("quantity", "value")
+    of_estimate, of_sigma = estimate_attrs(quantity, unit, log=in_logs)
     variables = {
-        "estimate": Variable((), estimate_attrs, estimate),
-        "sigma": Variable((), sigma_attrs, sigma),
+        "estimate": Variable((), of_estimate, estimate),
+        "sigma": Variable((), of_sigma, sigma),
         "weight": Variable(("input",), {"long_name": "weight"}, fusion.weights),
     }
     return lazy_dataset(grid, variables, {"input": names})

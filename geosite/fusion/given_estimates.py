@@ -13,7 +13,7 @@ from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
 from geosite.io.rasters import InputRaster
 from geosite.library.estimate import Estimate, Estimator
-from geosite.shaking.amplify import (
+from geosite.library.given_maps import (
     CheckedRaster,
     Extremes,
     estimate_and_sigma,
@@ -118,7 +118,7 @@ def are_logs(given: list[GivenEstimate], log: Any) -> bool:
     """Whether to fuse in logarithms. `log` speaks for the inputs that do not say."""
     if log is not None and not isinstance(log, bool | np.bool_):
         raise InputError(f"log is {log!r:.60}. Give True or False.")
-    marks = {each.role: is_marked_as_log(each.estimate, each.sigma) for each in given}
+    marks = {each.role: is_marked_as_log(each.sigma) for each in given}
     in_logs = [role for role, mark in marks.items() if mark is True]
     plain = [role for role, mark in marks.items() if mark is False]
     unmarked = [role for role, mark in marks.items() if mark is None]

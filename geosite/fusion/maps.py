@@ -19,6 +19,7 @@ SIGMA = _of_amplification(
     title="Sigma of ln amplification",
     long_name="standard deviation of ln amplification",
     colours=Ramp("BuPu"),
+    marks={"sigma_of": "ln"},
 )
 DOMINANT_LAYER = _of_amplification(
     name="dominant_layer",
@@ -31,7 +32,11 @@ VS30 = _of_vs30(
     name="vs30", title="Vs30 (m/s)", long_name="median Vs30", unit="m/s", colours=Ramp("viridis_r", logarithmic=True)
 )
 VS30_SIGMA = _of_vs30(
-    name="vs30_sigma", title="Sigma of ln Vs30", long_name="standard deviation of ln Vs30", colours=Ramp("BuPu")
+    name="vs30_sigma",
+    title="Sigma of ln Vs30",
+    long_name="standard deviation of ln Vs30",
+    colours=Ramp("BuPu"),
+    marks={"sigma_of": "ln"},
 )
 GROUND_MAPS = (AMPLIFICATION, SIGMA, DOMINANT_LAYER, WEIGHT, VS30, VS30_SIGMA)
 

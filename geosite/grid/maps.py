@@ -52,6 +52,7 @@ class Map:
     topic: str  # its heading in the report
     colours: Ramp | Classes
     unit: str = "1"
+    marks: dict[str, str] = field(default_factory=dict)  # further attributes, for programs
     bands: Dimension | None = None
     band_colours: dict[str, Ramp] = field(default_factory=dict)  # for bands that differ from `colours`
     for_each_layer: Dimension | None = None  # if set, each layer has a file of its own under layers/
@@ -72,7 +73,7 @@ class Map:
     def attrs(self) -> dict[str, Any]:
         """Those of the CF conventions."""
         if isinstance(self.colours, Ramp):
-            return {"long_name": self.long_name, "units": self.unit}
+            return {"long_name": self.long_name, "units": self.unit, **self.marks}
         return {
             "long_name": self.long_name,
             "flag_values": np.array(list(self.colours.by_value), dtype=np.float32),

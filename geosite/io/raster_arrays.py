@@ -14,7 +14,7 @@ from geosite.io.raster_band import CLASS_ATTRS, Band, choose_band, unpacked
 
 _X_NAMES = ("x", "lon", "longitude", "easting")
 _Y_NAMES = ("y", "lat", "latitude", "northing")
-_KEPT_ATTRS = ("units", "long_name", "standard_name", *CLASS_ATTRS)
+_KEPT_ATTRS = ("quantity", "sigma_of", "units", "long_name", "standard_name", *CLASS_ATTRS)
 _MOST_UNEVENNESS = 0.05  # of a cell: coordinates are often stored in single precision
 
 

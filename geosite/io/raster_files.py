@@ -44,7 +44,9 @@ class FileBand(Band):
 
 def _attrs(file: rasterio.DatasetReader, number: int) -> dict[str, Any]:
     tags = file.tags() | file.tags(number)
-    attrs: dict[str, Any] = {key: tags[key] for key in ("flag_meanings", "classes") if key in tags}
+    attrs: dict[str, Any] = {
+        key: tags[key] for key in ("flag_meanings", "classes", "quantity", "sigma_of") if key in tags
+    }
     if "flag_meanings" in attrs:
         codes = tags.get("flag_values", "").strip("[]{}()").replace(",", " ").split()
         if codes and all(code.lstrip("-").replace(".", "", 1).isdecimal() for code in codes):

@@ -114,7 +114,9 @@ class Vs30Keys(FileLayerKeys):
         try:
             return Matern(**value) if isinstance(value, dict) else value
         except TypeError:
-            raise ValueError("give the numbers sill, range_m, smoothness and nugget") from None
+            raise ValueError(
+                "give the numbers sill, range_m, smoothness and nugget, and perhaps azimuth_deg and minor_range_m"
+            ) from None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

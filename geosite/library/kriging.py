@@ -9,6 +9,7 @@ from geosite._arrays import Floats
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.library.distances import ask_in
+from geosite.library.given_maps import estimate_attrs
 from geosite.library.like import grid_of, lazy_dataset
 from geosite.library.measurements import read_measurements
 
@@ -100,11 +101,6 @@ def krige(
         _, variance = mean_and_variance(cells)
         return np.sqrt(variance)
 
-    name = measured.column
-    estimate_title = f"median of {name}" if log else f"estimate of {name}"
-    sigma_title = f"standard deviation of ln {name}" if log else f"standard deviation of {name}"
-    variables = {
-        "estimate": Variable((), {"long_name": estimate_title}, estimate),
-        "sigma": Variable((), {"long_name": sigma_title}, sigma),
-    }
+    of_estimate, of_sigma = estimate_attrs(measured.column, log=log)
+    variables = {"estimate": Variable((), of_estimate, estimate), "sigma": Variable((), of_sigma, sigma)}
     return lazy_dataset(grid, variables)

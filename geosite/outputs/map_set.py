@@ -29,7 +29,7 @@ def _open_raster_file(path: Path) -> xr.DataArray:
     import rioxarray
 
     open_raster(path, "", band=1)  # for its short errors
-    bands = rioxarray.open_rasterio(path, mask_and_scale=True, chunks=True)
+    bands = rioxarray.open_rasterio(path, mask_and_scale=True, chunks={"x": 1024, "y": 1024})
     assert isinstance(bands, xr.DataArray)
     if codes := sorted(int(key.removeprefix("class_")) for key in bands.attrs if re.fullmatch(r"class_\d+", key)):
         labels = [str(bands.attrs[f"class_{code}"]) for code in codes]

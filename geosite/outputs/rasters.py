@@ -37,7 +37,7 @@ class RasterFile:
         colours = self.map.colours
         classes = colours.by_value if isinstance(colours, Classes) else {}
         fits_a_byte = bool(classes) and min(classes) >= 0 and max(classes) < CLASS_NODATA
-        text_tags = {key: str(value) for key, value in tags.items()} | {"title": self.title}
+        text_tags = {key: str(value) for key, value in tags.items()} | self.map.marks | {"title": self.title}
         return CogWriter(
             self.path,
             grid,

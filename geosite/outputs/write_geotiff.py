@@ -22,7 +22,7 @@ from geosite.outputs.catalogue import map_of, north_up
 from geosite.outputs.rasters import GDAL_CACHE_BYTES, RasterFile
 
 _WINDOW_SIDE = 1024
-_KEPT_ATTRS = ("synthetic", "source", "reference_vs30_mps", "motion")
+_KEPT_ATTRS = ("classes", "quantity", "sigma_of", "synthetic", "source", "reference_vs30_mps", "motion")
 
 
 def _require_array(array: object) -> xr.DataArray:

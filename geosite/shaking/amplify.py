@@ -1,119 +1,45 @@
 """`amplify`: site amplification from a user's map of Vs30, with or without its uncertainty."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import numpy as np
-import rasterio
 import xarray as xr
 
 from geosite._arrays import Floats
-from geosite.errors import InputError, listing, warn
+from geosite.errors import InputError, warn
 from geosite.grid.extent import Extent
-from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.io.arguments import RasterArguments, checked, path_or_data
-from geosite.io.raster_arrays import ArrayBand
-from geosite.io.raster_files import FileBand
 from geosite.io.raster_values import refuse_beyond
-from geosite.io.rasters import InputRaster, band_names, open_raster
+from geosite.io.rasters import InputRaster, open_raster
 from geosite.library.estimate import Estimate, Estimator
-from geosite.library.grids import grid_extent, require_overlap
+from geosite.library.given_maps import (
+    CheckedRaster,
+    Extremes,
+    estimate_and_sigma,
+    is_marked_as_log,
+    is_number,
+    open_one_band,
+)
+from geosite.library.grids import grid_extent
 from geosite.library.like import grid_of_raster, lazy_dataset
 from geosite.shaking.measure import LARGEST_ACCELERATION_G, Measure
 from geosite.shaking.models.kinds import DEFAULT_MODEL, SITE_MODELS
-from geosite.shaking.models.model import SiteModel
+from geosite.shaking.models.model import LARGEST_SD_LN, VS30_LIMITS_MPS, SiteModel
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
 from geosite.shaking.site_scatter import site_to_site_variance
 
-Extremes = tuple[float, float]
-Check = Callable[[InputRaster, Extremes], None]
-
-_MOST_STORED_CELLS_SCANNED = 25_000_000
-_MOST_LAZY_CELLS_SCANNED = 1_000_000
-_VS30_LIMITS_MPS = (20.0, 5000.0)
-_LARGEST_SD_LN = 2.0
 _POSITIVE = (1e-30, np.inf)
-
-
-@dataclass(frozen=True, eq=False)
-class CheckedRaster:
-    """A raster whose values are checked beforehand where that is cheap, and otherwise as they are read."""
-
-    raster: InputRaster
-    pending_check: Check | None
-
-    @classmethod
-    def under(cls, area: Extent, raster: InputRaster, check: Check) -> "CheckedRaster":
-        require_overlap(raster.extent, area)
-        is_lazy = isinstance(raster.band, ArrayBand) and raster.band.array.chunks is not None
-        raster = replace(raster, most_cells_scanned=_MOST_LAZY_CELLS_SCANNED if is_lazy else _MOST_STORED_CELLS_SCANNED)
-        is_large = raster.is_only_sampled(area)
-        if not (is_lazy and is_large):  # even a sample of such an array would compute many whole tiles
-            check(raster, raster.value_range(area))
-        return cls(raster, pending_check=check if is_large else None)
-
-    def at(self, sites: Sites) -> Floats:
-        values = nearest(self.raster, sites)
-        known = values[~np.isnan(values)]
-        if self.pending_check is not None and known.size:
-            self.pending_check(self.raster, (known.min(), known.max()))
-        return values
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
-
-
-def open_one_band(source: Any, role: str) -> InputRaster:
-    """For an argument that has no `band` beside it."""
-    source = path_or_data(source)
-    first_band = open_raster(source, role, band=1)
-    height, width = first_band.shape
-    count = source.size // (height * width) if isinstance(source, xr.DataArray) else len(band_names(source))
-    if count > 1:
-        raise InputError(f"{first_band.label} has {count} bands. Select one, with .sel or geosite.to_grid(band=...).")
-    return first_band
-
-
-def estimate_and_sigma(dataset: xr.Dataset, role: str) -> tuple[xr.DataArray, xr.DataArray]:
-    if not {"estimate", "sigma"} <= set(dataset.data_vars):
-        raise InputError(
-            f"{role}: the Dataset needs the variables estimate and sigma, and has "
-            f"{listing(dataset.data_vars) or 'none'}. Rename them."
-        )
-    return dataset["estimate"], dataset["sigma"]
-
-
-def title_of(raster: InputRaster) -> str:
-    """Its long_name, which `write_geotiff` keeps as the file's title; "" if it has neither."""
-    band = raster.band
-    tags: dict[Any, Any] = {}
-    if isinstance(band, ArrayBand):
-        tags = band.array.attrs
-    elif isinstance(band, FileBand):
-        with rasterio.open(band.path) as file:
-            tags = file.tags() | file.tags(band.number)
-    return str(tags.get("title") or tags.get("long_name") or "")
-
-
-def is_marked_as_log(estimate: InputRaster, sigma: InputRaster | float) -> bool | None:
-    """Whether sigma is that of a logarithm, by the titles that `krige` and studies give; None if they do not say."""
-    if not isinstance(sigma, InputRaster):
-        return None
-    if title_of(estimate).startswith("estimate of ") and title_of(sigma).startswith("standard deviation of "):
-        return False
-    return True if title_of(sigma).startswith(("standard deviation of ln ", "Sigma of ln ")) else None
 
 
 def _check_vs30(site_model: SiteModel, raster: InputRaster, extremes: Extremes) -> None:
     refuse_beyond(raster, extremes, _POSITIVE, "Vs30 cannot be zero or negative.")
-    refuse_beyond(raster, extremes, _VS30_LIMITS_MPS, "not a Vs30 in m/s. If it is in km/s, multiply by 1000.")
+    refuse_beyond(raster, extremes, VS30_LIMITS_MPS, "not a Vs30 in m/s. If it is in km/s, multiply by 1000.")
     low_mps, high_mps = site_model.vs30_range_mps
     softest_mps, stiffest_mps = np.round(extremes, 3)  # a map that is held at a limit is not beyond it
     if softest_mps < low_mps or stiffest_mps > high_mps:
@@ -124,7 +50,7 @@ def _check_vs30(site_model: SiteModel, raster: InputRaster, extremes: Extremes) 
 
 
 def _check_sd_ln(raster: InputRaster, extremes: Extremes) -> None:
-    if extremes[0] < 0 or extremes[1] > _LARGEST_SD_LN:
+    if extremes[0] < 0 or extremes[1] > LARGEST_SD_LN:
         raise InputError(
             f"{raster.label} runs from {extremes[0]:g} to {extremes[1]:g}: not a standard deviation of ln Vs30. "
             "If it is in m/s, divide it by the estimate."
@@ -134,7 +60,7 @@ def _check_sd_ln(raster: InputRaster, extremes: Extremes) -> None:
 def _check_sd_mps(raster: InputRaster, extremes: Extremes) -> None:
     if extremes[0] < 0:
         raise InputError(f"{raster.label} holds {extremes[0]:g}, but cannot be negative. Set its gaps to NaN.")
-    if 0 < extremes[1] <= _LARGEST_SD_LN:
+    if 0 < extremes[1] <= LARGEST_SD_LN:
         warn(f"{raster.label} is taken in m/s, but is as small as that of ln Vs30. If it is that, fuse with log=True.")
 
 
@@ -172,7 +98,7 @@ def _read_vs30(source: Any, site_model: SiteModel, arguments: RasterArguments) -
     vs30_mps = CheckedRaster.under(raster.extent, raster, partial(_check_vs30, site_model))
     if sigma is None:
         return _GivenVs30(vs30_mps)
-    is_in_mps = is_marked_as_log(raster, sigma) is False
+    is_in_mps = is_marked_as_log(sigma) is False
     checked_sigma = CheckedRaster.under(raster.extent, sigma, _check_sd_mps if is_in_mps else _check_sd_ln)
     return _GivenVs30(vs30_mps, checked_sigma, sigma_is_in_mps=is_in_mps)
 
@@ -277,5 +203,7 @@ def amplify(
     factors = Variable(("measure",), {"long_name": "median amplification", **attrs}, median)
     if given.sigma is None:
         return lazy_dataset(grid, {"amplification": factors}, coords)["amplification"]
-    sigmas = Variable(("measure",), {"long_name": "standard deviation of ln amplification", **attrs}, sigma)
+    sigmas = Variable(
+        ("measure",), {"long_name": "standard deviation of ln amplification", "sigma_of": "ln", **attrs}, sigma
+    )
     return lazy_dataset(grid, {"estimate": factors, "sigma": sigmas}, coords).assign_attrs(attrs)

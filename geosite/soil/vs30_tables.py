@@ -12,9 +12,8 @@ from geosite.io.points import Points, locate
 from geosite.io.raster_values import refuse_beyond
 from geosite.io.rasters import InputRaster
 from geosite.io.table import Table, plain_name, read_table
+from geosite.shaking.models.model import LARGEST_SD_LN, VS30_LIMITS_MPS
 
-VS30_LIMITS_MPS = (20.0, 5000.0)
-LARGEST_SD_LN = 2.0
 _VS30 = r"v_?s_?30"
 _PLAIN_VS30 = _VS30 + r"(_(mps|m_s|m_sec|ms))?"
 _ABOUT_VS30 = r"sd|std|stdev|sigma|err|error|uncertainty|flag|source|method|type|class|quality|ref|ln|log"

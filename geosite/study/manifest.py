@@ -37,7 +37,7 @@ def _plain(value: Any, folder: Path) -> Any:
     if isinstance(value, CRS):
         return value.to_string()
     if isinstance(value, Matern):
-        return asdict(value)
+        return {key: number for key, number in asdict(value).items() if number is not None}
     return value if isinstance(value, str | int | float) else f"<{type(value).__name__} passed from Python>"
 
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 import geosite
 from geosite import GeositeWarning, InputError
 from geosite.shaking.models.kinds import SITE_MODELS
-from geosite.soil.vs30_tables import LARGEST_SD_LN, VS30_LIMITS_MPS
+from geosite.shaking.models.model import LARGEST_SD_LN, VS30_LIMITS_MPS
 from tests.support import SOUTH, UTM, WEST, raster, study
 
 SITE_TO_SITE = 0.481  # Weatherill et al. (2020), at 1 s

@@ -11,6 +11,8 @@ from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import Measure
 
 FIRM_ROCK_MPS = 760.0  # the boundary of NEHRP classes B and C: the reference rock where nothing names another
+VS30_LIMITS_MPS = (20.0, 5000.0)  # no ground is softer or stiffer
+LARGEST_SD_LN = 2.0  # of Vs30: a larger number is in m/s or percent
 
 
 @dataclass(frozen=True, kw_only=True)
