@@ -5,7 +5,13 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from geosite.hazards.hazard import HazardKeys, OpenedHazard
+from geosite.io.found_files import Draft, FoundFile
 from geosite.io.section import Input, as_record_lists
+
+
+def _holds_buildings(file: FoundFile) -> bool:
+    usual_columns = "stor(ey|ie)s|floors|(building_)?(levels|height)|building"
+    return file.table is not None and file.has_polygons and bool(file.table.matching(usual_columns))
 
 
 class DamageKeys(HazardKeys):
@@ -38,6 +44,10 @@ class DamageKeys(HazardKeys):
         self.require_with(sections="shares", section="sections", shares_section="sections")
         self.require_with(sections="section", districts="district")
         return self
+
+    @classmethod
+    def draft(cls, files: list[FoundFile]) -> list[Draft]:
+        return [Draft(file.keys("buildings"), [file]) for file in files if _holds_buildings(file)]
 
     def open(self) -> OpenedHazard:
         from geosite.hazards.damage.checked import open_buildings  # slow, and only a study with buildings needs it

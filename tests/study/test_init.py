@@ -1,0 +1,26 @@
+"""Each kind of layer, and each hazard, knows its own files."""
+
+import tomllib
+
+import pandas as pd
+
+import geosite
+from tests.support import raster, strips
+
+
+def test_every_file_is_drafted_or_named(tmp_path):
+    for name in ("slope.tif", "vs30.tif", "vs30_sigma.tif"):
+        raster(lambda east, north: 300, cell=5000).rio.to_raster(tmp_path / name)
+    strips("Qal").to_file(tmp_path / "town.gpkg", layer="rocks")
+    strips(3).rename(columns={"unit": "storeys"}).to_file(tmp_path / "town.gpkg", layer="houses")
+    strips("a").rename(columns={"unit": "ward"}).assign(people=9).to_file(tmp_path / "town.gpkg", layer="wards")
+    pd.DataFrame({"unit": ["Qal"], "vs30": 250, "sd_ln": 0.3}).to_csv(tmp_path / "legend.csv", index=False)
+    text = geosite.init(tmp_path).read_text("utf-8")
+    assert tomllib.loads(text)["layer"] == [
+        {"kind": "slope", "slope": "slope.tif"},
+        {"kind": "geology", "polygons": "town.gpkg", "layer": "rocks", "unit": "unit", "units": "legend.csv"},
+        {"kind": "vs30", "raster": "vs30.tif"},
+    ]
+    assert '# buildings = "town.gpkg"\n# layer = "houses"' in text
+    assert '# Not used: "town.gpkg", layer "wards". Its columns are ward, people.' in text
+    assert '# Not used: "vs30_sigma.tif"' in text
