@@ -1,6 +1,6 @@
 """One amplification from all the layers: calibrated on observations, or else by a site model of Vs30."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from geosite.fusion.vs30_model import Vs30Model
 from geosite.fusion.weighting import Fusion, error_correlation
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Context, Layer
-from geosite.library.estimate import Dropped, Estimator
+from geosite.library.estimate import Dropped, Estimate, Estimator
 from geosite.shaking.models.model import SiteModel
 from geosite.shaking.rock_shift import RockShift, shifted
 from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
@@ -57,6 +57,20 @@ class CalibratedModel:
         return self.fit(layers, observations, conditioned=self.corrected is not None, like=self.corrected)
 
 
+@dataclass(frozen=True, eq=False)
+class _WhereAnyHasData(Estimator):
+    """Layers with their own amplification may carry Vs30 too. By themselves, they are not to speak twice."""
+
+    estimator: Estimator
+    layers: list[Estimator]
+
+    def _estimate(self, sites: Sites) -> Estimate:
+        estimate = self.estimator.at(sites)
+        absent = np.all([np.isnan(layer.at(sites).mean) for layer in self.layers], axis=0)
+        mean = np.where(absent, np.nan, estimate.mean)
+        return replace(estimate, mean=mean, variance=np.where(absent, np.nan, estimate.variance))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class UncalibratedModel:
     """Vs30 is fused first and the site term applied once, so the two maps agree and its scatter counts once."""
@@ -95,7 +109,7 @@ class UncalibratedModel:
         estimators = direct | {name: amplified(vs30.by_layer[name]) for name in through_vs30}
         members = list(direct.values())
         if through_vs30:
-            members.append(amplified(vs30.fused))
+            members.append(amplified(_WhereAnyHasData(vs30.fused, [vs30.by_layer[name] for name in through_vs30])))
         return cls(
             by_layer={layer.name: estimators[layer.name] for layer in layers},
             direct=list(direct),

@@ -63,10 +63,11 @@ class Fusion(Estimator):
         """Member by measure by site: 0 where a member is unknown, NaN where all are."""
         return sites.once(self.members, lambda: self._weights(sites))
 
-    def _variances(self, sites: Sites) -> tuple[Floats, Floats | float]:
-        """Each member's variance less the part that all share, and that part."""
+    def _variances(self, sites: Sites) -> tuple[Floats, Floats]:
+        """Each member's variance less the part that all share, and that part. Only members with data count."""
         estimates = [member.at(sites) for member in self.members]
-        shared = reduce(np.minimum, [estimate.shared_variance for estimate in estimates])
+        shared_where_known = [np.where(np.isnan(each.mean), np.nan, each.shared_variance) for each in estimates]
+        shared = reduce(np.fmin, shared_where_known)
         own = np.stack([estimate.variance + (estimate.shared_variance - shared) for estimate in estimates])
         return own, shared
 
