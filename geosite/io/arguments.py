@@ -6,7 +6,6 @@ from pydantic import Field, ValidationError
 
 from geosite.errors import InputError
 from geosite.io.section import Number, Section, resolve_path
-from geosite.io.text import as_source
 
 S = TypeVar("S", bound=Section)
 
@@ -23,7 +22,7 @@ def path_or_data(source: Any) -> Any:
     """A name as the Path that a study would take it for, also within a list; data as they are."""
     if isinstance(source, list | tuple):
         return [path_or_data(member) for member in source]
-    return resolve_path(as_source(source), None)
+    return resolve_path(source, None)
 
 
 def _explain(error: Any) -> str:

@@ -12,6 +12,7 @@ from geosite.errors import InputError, concerning, listing
 from geosite.grid.crs import LON_LAT, parse_crs, transform
 from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
+from geosite.io.ids import STATION, id_column
 from geosite.io.stated_crs import STATE_THE_CRS, MissingCrsError
 from geosite.io.table import Table
 
@@ -20,7 +21,6 @@ _UNIT = r"(_(deg|degrees|dd|wgs_?84|[en]|m|deg_[en]))?"
 _LON_LAT = (_OF_STATION + "(lon|long|lng|longitude)" + _UNIT, _OF_STATION + "(lat|latitude)" + _UNIT)
 _X_Y = (r"((utm|point)_?)?(x|easting|east)(_?coord)?" + _UNIT, r"((utm|point)_?)?(y|northing|north)(_?coord)?" + _UNIT)
 POSITION_COLUMNS = _LON_LAT + _X_Y
-_ID = (r"(station|site|sta|profile)_?(id|code)", r"id|code", r"station|site|sta", r"((station|site)_?)?name")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +49,8 @@ class Points:
 
 
 def station_ids(table: Table) -> list[str] | None:
-    for pattern in _ID:
-        if columns := table.matching(pattern):
-            return table.texts(columns[0])
-    return None
+    column = id_column(table, STATION, what="the station's ID")
+    return None if column is None else table.texts(column)
 
 
 def has_positions(table: Table) -> bool:
@@ -102,7 +100,7 @@ def _from_columns(table: Table, stated: CRS | None) -> Points:
 def locate(table: Table, crs: Any = None) -> Points:
     """Positions from geometry or columns. Columns in degrees are WGS 84 unless `crs` says otherwise."""
     with concerning(table.label):
-        stated = parse_crs(crs) if crs else None
+        stated = parse_crs(table.crs or crs) if table.crs or crs else None
     points = _from_columns(table, stated) if table.geometry is None else _from_geometry(table)
     points = points.leave_out(np.isnan(points.x) | np.isnan(points.y), "has no position")
     if points.crs.is_geographic:

@@ -1,19 +1,24 @@
 """The base of every section of a study, and the kinds of value that its keys take."""
 
-from pathlib import Path, PurePath
+import os
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
+from geosite.io.choices import choices_of, with_choices
+from geosite.io.text import as_source
+
 
 def resolve_path(value: Any, info: ValidationInfo | None) -> Any:
-    """A name as a Path, from the study's folder if there is one; data as they are."""
-    if not isinstance(value, str | PurePath):
+    """A name, or a file with its choices, as a Path from the study's folder if there is one; data as they are."""
+    source = as_source(value)
+    if not isinstance(source, Path):
         return value
-    path = Path(str(value).strip().replace("\\", "/")).expanduser()
-    if info is None or not info.context:
-        return path
-    return info.context.get("folder", Path()) / path
+    path = Path(os.path.expanduser(str(source).strip().replace("\\", "/")))  # Path's own fails on ~$book.xlsx
+    if info is not None and info.context:
+        path = info.context.get("folder", Path()) / path
+    return with_choices(path, choices_of(source))
 
 
 Input = Annotated[Any, AfterValidator(resolve_path)]  # a path relative to the study, or the data themselves

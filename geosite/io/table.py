@@ -14,24 +14,16 @@ import pandas as pd
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.io.cells import read_cells
+from geosite.io.choices import choices_of
+from geosite.io.column_names import by_likeness, plain_name
 from geosite.io.spelled_numbers import NOT_A_NUMBER, evident_marks, parse_number
 from geosite.io.text import label_of
 from geosite.io.vectors import VECTOR_SUFFIXES, read_vectors
 
+__all__ = ["Table", "as_text", "plain_name", "read_table"]
+
 _MISSING_NUMBERS = (-999.0, -9999.0, -99999.0)
-_MARK_BETWEEN_DIGITS = re.compile(r"(?<=\d)[,p](?=\d)")  # 0,5 and 0p5 mean 0.5
-_PUNCTUATION = re.compile(r"([^\w.]|_|\.(?!\d))+")  # all but a decimal point
-
-
-def plain_name(name: object) -> str:
-    """A column's name without case or punctuation.
-
-    >>> plain_name(" Vs30 (m/s)"), plain_name("SA(0,5)")
-    ('vs30_m_s', 'sa_0.5')
-    """
-    text = unicodedata.normalize("NFKC", str(name)).casefold()
-    text = _MARK_BETWEEN_DIGITS.sub(".", text)
-    return _PUNCTUATION.sub("_", text).strip("_")
+_COLUMNS_LISTED = 12
 
 
 def as_text(cell: Any) -> str:
@@ -54,6 +46,8 @@ class Table:
     geometry: Any = None
     folder: Path = Path()  # that paths in its cells are relative to
     semicolons: bool = False
+    crs: Any = None  # chosen for this file alone
+    nodata: float | None = None
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -91,8 +85,14 @@ class Table:
             found = self.find(what, lambda name: name == plain_name(named))
         if found is None:
             remedy = f"Name the right one with the key {key}." if key else "Add it, or rename the one that holds it."
-            raise InputError(f"{self.label}: no column for {what} among {listing(self.header, 12)}. {remedy}")
+            hints = [what, *(pattern for pattern in patterns if isinstance(pattern, str) and named is None)]
+            raise InputError(f"{self.label}: no column for {what} among {self.nearest(*hints)}. {remedy}")
         return found
+
+    def nearest(self, *hints: str) -> str:
+        """The columns, for a message; of many, those most like the words or patterns in `hints`."""
+        names = [name for name in self.header if name]
+        return listing(names if len(names) <= _COLUMNS_LISTED else by_likeness(names, hints), _COLUMNS_LISTED)
 
     def texts(self, column: str) -> list[str]:
         return [as_text(cell) for cell in self.cells[:, self.header.index(column)]]
@@ -106,7 +106,8 @@ class Table:
             except InputError as fault:
                 raise InputError(f'{self.label}, row {self.row_numbers[row]}, {column}: "{cell}" {fault}') from None
         self.refuse(np.isinf(values), f"{column} is infinite. Correct it or leave it empty.")
-        return np.where(np.isin(values, _MISSING_NUMBERS), np.nan, values)
+        is_fill = np.isin(values, _MISSING_NUMBERS) | (values == self.nodata)
+        return np.where(is_fill, np.nan, values)
 
     def _number(self, cell: Any) -> float:
         if isinstance(cell, str):
@@ -175,6 +176,14 @@ def _from_frame(frame: Any, label: str) -> Table:
 
 def read_table(source: Any, role: str, *, crs: Any = None, layer: str | None = None) -> Table:
     """From CSV, TSV, xlsx, a vector file, a DataFrame or a GeoDataFrame; `layer` picks a sheet too."""
+    choices = choices_of(source)
+    if choices.band is not None:
+        raise InputError(f"{source.name} is read as a table, which has no bands. Remove band.")
+    table = _read(source, role, crs=choices.crs or crs, layer=choices.layer or layer)
+    return replace(table, crs=choices.crs, nodata=choices.nodata)
+
+
+def _read(source: Any, role: str, *, crs: Any, layer: str | None) -> Table:
     is_file = isinstance(source, Path)
     if is_file and source.suffix.lower() not in VECTOR_SUFFIXES:
         return _from_cells(source, sheet=layer)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from geosite.errors import InputError, warn
+from geosite.io.choices import file_and_choices, is_file_with_choices, with_choices
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,7 +42,12 @@ def require_file(path: Path) -> None:
 
 
 def as_source(value: Any) -> Any:
-    """A path as a Path; data as they are."""
+    """A path, or a file with its choices, as a Path; data as they are."""
+    if is_file_with_choices(value):
+        file, choices = file_and_choices(value)
+        return with_choices(Path(file), choices)
+    if isinstance(value, Path):
+        return value
     return Path(value) if isinstance(value, str | os.PathLike) else value
 
 

@@ -12,6 +12,7 @@ from pyproj import CRS
 from geosite._version import __version__
 from geosite.geostats.variogram import Matern
 from geosite.grid.crs import crs_name
+from geosite.io.choices import choices_of
 from geosite.io.results_folder import FORMAT_VERSION
 from geosite.study.plan import Plan
 
@@ -33,7 +34,8 @@ def _plain(value: Any, folder: Path) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item, folder) for item in value]
     if isinstance(value, Path):
-        return _name(value, folder)
+        chosen = {key: _plain(choice, folder) for key, choice in choices_of(value).given().items()}
+        return {"file": _name(value, folder), **chosen} if chosen else _name(value, folder)
     if isinstance(value, CRS):
         return value.to_string()
     if isinstance(value, Matern):
