@@ -1,6 +1,7 @@
 """Commands that work on single records and sites, and print CSV."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ from geosite.errors import InputError, OutputError, concerning, warn
 from geosite.shaking.measure import Measure
 
 Periods = Annotated[str, typer.Option(help="PGA, PGV or seconds, separated by commas.")]
-Units = Annotated[str | None, typer.Option(help="Units of CSV columns that state none: g, m/s2, cm/s2.")]
+Units = Annotated[str | None, typer.Option(help="Of SAC, miniSEED, and columns that state none: g, m/s2, cm/s2.")]
 
 
 def _measures(periods: str) -> list[Measure]:
@@ -59,25 +60,37 @@ def _measurements(file: Path, channel: "geosite.Record", measures: list[Measure]
     return row
 
 
+def _sensor(channel: "geosite.Record") -> str:
+    """Where the header places the sensor, such as "borehole" or "building: floor 42"."""
+    return ": ".join(part for part in (channel.housing, channel.location) if part)
+
+
 def record(
     files: Annotated[
-        list[Path], typer.Argument(help="AT2, ESM/ITACA, SMC, K-NET, CESMD V2 or CSV.", metavar="FILE...")
+        list[Path],
+        typer.Argument(
+            help="AT2, ESM, SMC, K-NET, CESMD, COSMOS, GeoNet, AFAD, SAC, miniSEED or CSV.", metavar="FILE..."
+        ),
     ],
     periods: Annotated[str, typer.Option(help="Seconds for 5 %-damped PSA, separated by commas.")] = "0.2,1",
     units: Units = None,
     kappa_band: Annotated[str | None, typer.Option(help="Fit kappa over this band, such as 10,25 (Hz).")] = None,
+    layer: Annotated[str | None, typer.Option(help="The sheet, in workbooks that have several.")] = None,
 ) -> None:
     """Measure strong-motion records: a row a channel."""
     measures = _measures(periods)
     with printed_rows() as rows:
         for file in files:
-            for channel in geosite.read_records(file, units=units):
+            for channel in geosite.read_records(file, units=units, layer=layer):
                 row = _measurements(file, channel, measures)
                 _warn_of_filter(file, channel, measures)
                 _warn_of_drift(file, channel)
                 if kappa_band is not None:
                     with concerning(file.name):
                         row["kappa_s"] = geosite.record_kappa_s(channel, _band_hz(kappa_band))
+                row["sensor"] = _sensor(channel)
+                if channel.problem:
+                    warn(f"{file.name}, {channel.component}: its header flags it for {channel.problem}.")
                 rows.append(row)
 
 
@@ -107,20 +120,35 @@ def adjust(
             rows.append({"measure": name, "factor": factor})
 
 
-def _horizontal(file: Path, component: str | None, units: str | None) -> "geosite.Record":
+def _horizontal(file: Path, component: str | None, units: str | None, layer: str | None) -> "geosite.Record":
     """The file's one horizontal channel, or the one that is named."""
-    channels = geosite.read_records(file, units=units)
+    channels = geosite.read_records(file, units=units, layer=layer)
     if component is None:
         chosen = [channel for channel in channels if not channel.vertical]
     else:
         chosen = [channel for channel in channels if channel.component.casefold() == component.casefold()]
+        if not chosen and component.isdecimal():  # the sensors of an array share their channels' names
+            chosen = [channel for number, channel in enumerate(channels, 1) if number == int(component)]
     candidates = chosen if chosen else channels
     if all(channel.vertical for channel in candidates):
         raise InputError(f"{file.name}: that motion is vertical. Give a horizontal one.")
     if len(chosen) != 1:
         names = ", ".join(f'"{channel.component}"' for channel in channels)
-        raise InputError(f"{file.name} holds the channels {names}. Name one horizontal with --component.")
+        remedy = "Name one horizontal with --component."
+        if len({channel.component for channel in channels}) < len(channels):
+            remedy = "Give one horizontal's number, counted from 1, with --component."
+        raise InputError(f"{file.name} holds the channels {names}. {remedy}")
     return chosen[0]
+
+
+def _warn_of_sensor(file: Path, motion: "geosite.Record", within: bool) -> None:
+    from geosite.shaking.records.free_field import warn_unless_free_field
+
+    if motion.housing == "borehole":
+        if not within:
+            warn(f"{file.name} was recorded in a borehole, but is used as the motion of an outcrop. Add --within.")
+        motion = replace(motion, housing="")
+    warn_unless_free_field([motion])
 
 
 def respond(
@@ -139,6 +167,7 @@ def respond(
     rvt: Annotated[bool, typer.Option("--rvt", help="Use random vibration theory on the record's spectrum.")] = False,
     max_frequency: Annotated[float, typer.Option(help="Sublayers resolve this, in Hz; 0 keeps the layers.")] = 25.0,
     damping_cap: Annotated[float, typer.Option(help="A fraction.")] = 0.15,
+    record_layer: Annotated[str | None, typer.Option(help="The sheet of RECORD, if it has several.")] = None,
 ) -> None:
     """Equivalent-linear site response: surface PSA over the input's."""
     from geosite.soil.excitation import spectrum_of
@@ -147,7 +176,8 @@ def respond(
     if not measures or any(measure.kind == "PGV" for measure in measures):
         raise InputError("--periods: give PGA or seconds, such as 0.1,0.5,1.")
     with printed_rows() as rows:
-        motion = _horizontal(record, component, units)
+        motion = _horizontal(record, component, units, record_layer)
+        _warn_of_sensor(record, motion, within)
         _warn_of_filter(record, motion, measures)
         response = geosite.respond(
             profile,

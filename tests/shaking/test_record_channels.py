@@ -39,7 +39,8 @@ def test_one_g_in_every_unit(unit, one_g):
 
 
 def test_a_columns_own_unit_comes_before_the_argument():
-    assert read({"ns_g": SHAPE}, units="gal")[0].pga_g == 1
+    with pytest.warns(geosite.GeositeWarning, match="ns_g states its own unit, so the units gal are not used"):
+        assert read({"ns_g": SHAPE}, units="gal")[0].pga_g == 1
 
 
 @pytest.mark.parametrize(

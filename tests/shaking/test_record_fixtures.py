@@ -1,5 +1,6 @@
 """Every reader, on the synthetic sines of fixtures/records."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,10 @@ EXPECTED = {
     "kiknet.NS2": (0.01, 200, None, [("N-S", 0, 0.2)]),
     "cesmd_old.V2": (0.02, 20, 0.16, [("90 DEG", 90, 0.1), ("UP", UP, 0.05), ("0 DEG", 0, 0.2)]),
     "cesmd_new.V2": (0.02, 20, 0.3, [("315 Deg", 315, 0.2)]),
+    "cosmos.V2c": (0.02, 20, 0.1, [("360 deg", 0, 0.2), ("90 deg", 90, 0.1), ("Up", UP, 0.05)]),
+    "geonet.V2A": (0.02, 20, 0.25, [("S16W", 196, 0.2), ("N74W", 286, 0.1), ("Up", UP, 0.05)]),
+    "geonet.V1A": (0.02, 24, None, [("S16W", 196, 0.2), ("N74W", 286, 0.1), ("Up", UP, 0.05)]),
+    "afad.txt": (0.01, 40, None, [("N-S", 0, 0.2), ("E-W", 90, 0.1), ("U-D", UP, 0.05)]),
     "columns.csv": (0.01, 40, None, [("ns", 0, 0.2), ("EW", 90, 0.1), ("up", UP, 0.05)]),
 }
 TEXT_FILES = [name for name in EXPECTED if not name.endswith(".csv")]
@@ -77,8 +82,25 @@ def test_a_file_that_lacks_its_last_line(tmp_path, name):
 @pytest.mark.parametrize("share", [0.05, 0.15, 0.3, 0.5, 0.7, 0.9])
 def test_a_file_cut_anywhere(tmp_path, name, share):
     (tmp_path / name).write_text(text_of(name)[: int(share * len(text_of(name)))])
-    with pytest.raises(geosite.InputError, match=rf"{name}: .*(truncated|does not state|not a known kind)"):
-        geosite.read_records(tmp_path / name)
+    with pytest.raises(geosite.InputError, match=rf"{name}.dat: .*(truncated|does not state|not a known kind)"):
+        geosite.read_records((tmp_path / name).rename(tmp_path / f"cut.{name}.dat"))
+
+
+@pytest.mark.parametrize("name", TEXT_FILES)
+def test_no_cut_gives_a_wrong_channel(tmp_path, name):
+    """A file cut between two channels may still be read, and one cut in its last sample may lose that sample."""
+    text = text_of(name)
+    whole = geosite.read_records(FIXTURES / f"synthetic_{name}")
+    line_ends = [match.end() for match in re.finditer("\n", text)]
+    for end in [*line_ends[::3], *range(len(text) - 16, len(text))]:
+        (tmp_path / name).write_text(text[:end])
+        try:
+            records = geosite.read_records(tmp_path / name)
+        except geosite.InputError:
+            continue
+        for record, expected in zip(records, whole, strict=False):
+            assert_allclose(record.acceleration_g[:-1], expected.acceleration_g[:-1], atol=1e-3)
+            assert record.pga_g == pytest.approx(expected.pga_g, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -98,6 +120,11 @@ def test_a_file_cut_anywhere(tmp_path, name, share):
         ("smc.smc", "2 CORRECTED ACCELEROGRAM", "5 RESPONSE SPECTRA", "response spectra, not an accelerogram"),
         ("smc.smc", "0.2000000E+03", "0.1700000E+39", "time steps are uneven"),
         ("knet.EW", "2000(gal)/8388608", "", "does not state its scale factor"),
+        ("cosmos.V2c", "Corrected acceleration ", "Raw acceleration counts", "COSMOS V0, which holds raw counts"),
+        ("cosmos.V2c", "approx    0", "approx  400", "20 steps of 0.02 s are not 400 s"),
+        ("cosmos.V2c", "    20.000", "  -999.000", "does not state its time step"),
+        ("afad.txt", "     0.000000", " -9999.000000", "samples are missing"),
+        ("afad.txt", ": 0.01", ": 0,01", "does not state its time step"),
         ("knet.EW", "(s)  2", "(s)  3", "truncated: 100 samples of 150"),
         ("cesmd_old.V2", "OF ACCEL DATA", "OF VELOC DATA", "does not state its acceleration's"),
         ("cesmd_old.V2", "/&  ----------  END OF DATA FOR CHANNEL  2", "", "truncated in its channel 2"),
@@ -119,10 +146,12 @@ def test_kiknet_numbers_its_channels(tmp_path, number, component):
     [
         ("peer_000.AT2", "UNITS OF G", "UNITS OF FT/SEC/SEC", 0.3048 / 9.80665),
         ("esm.ASC", "cm/s^2", "mm/s^2", 0.1),
+        ("cosmos.V2c", "cm/sec2(04)", "in/sec2(07)", 2.54),
+        ("afad.txt", "(gal)", "(mg)", 0.980665),
         ("knet.EW", "2000(gal)", "4000(gal)", 2),
         ("cesmd_new.V2", "cm/sec2", "in/sec2", 2.54),
     ],
 )
 def test_the_headers_unit_is_obeyed(tmp_path, name, old, new, factor):
-    (record,) = read_edited(tmp_path, name, old, new)
+    record = read_edited(tmp_path, name, old, new)[0]
     assert record.pga_g == pytest.approx(0.2 * factor, rel=1e-5)

@@ -148,6 +148,6 @@ def test_a_tables_own_motion_comes_before_its_files():
     ],
 )
 def test_files_that_are_not_one_recording(names, message):
-    table = one_row({"files": ";".join(str(FIXTURES / f"synthetic_{name}") for name in names)})
+    table = one_row({"files": ";".join(str(FIXTURES / f"synthetic_{name}") for name in names), "use_anyway": "yes"})
     with pytest.raises(geosite.InputError, match=f"row 1: .*{message}"):
         list(each_stations_records(table))

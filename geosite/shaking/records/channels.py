@@ -1,6 +1,8 @@
 """A Record from the words in which a file describes a channel: its unit and its direction."""
 
+import math
 import re
+from typing import Any
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
@@ -34,6 +36,13 @@ def acceleration_unit_g(unit: str) -> float | None:
     return _NAMED_UNITS_G.get(bare)
 
 
+def units_differ(first: str, second: str) -> bool:
+    """Whether two names are not spellings of one unit of acceleration."""
+    first_g = acceleration_unit_g(first)
+    second_g = acceleration_unit_g(second)
+    return first_g is None or second_g is None or not math.isclose(first_g, second_g)
+
+
 def other_quantity(unit: str) -> str | None:
     """The word "velocity" or "displacement", if the unit is of one of those."""
     bare = _bare_unit(unit)
@@ -61,19 +70,28 @@ def _required_unit_g(unit: str) -> float:
 
 
 def _azimuth_deg(name: str) -> int | None:
-    """From a name such as "090", "90_deg", "e_w" or "hne"; None if it gives no direction."""
+    """From a name such as "090", "90_deg", "s16w", "e_w" or "hne"; None if it gives no direction."""
     if name in ("1", "2"):  # these number the channels
         return None
     in_degrees = re.fullmatch(r"(?P<degrees>\d{1,3}(\.\d+)?)(_?deg)?", name)
     if in_degrees and float(in_degrees["degrees"]) <= 360:
         return round(float(in_degrees["degrees"])) % 360
+    if bearing := re.fullmatch(r"(?P<start>[ns])(?P<degrees>\d{1,2})(?P<toward>[ew])", name):
+        clockwise = bearing["start"] + bearing["toward"] in ("ne", "sw")
+        turn_deg = int(bearing["degrees"]) if clockwise else -int(bearing["degrees"])
+        return (_AZIMUTHS_DEG[bearing["start"]] + turn_deg) % 360
     if seed_code := re.fullmatch(rf"{_SEED_PREFIX}(?P<direction>[ne])", name):
         return _AZIMUTHS_DEG[seed_code["direction"]]
     return _AZIMUTHS_DEG.get(name.replace("_", ""))
 
 
-def channel(samples: Floats, *, unit: str, dt_s: float, component: str, highpass_hz: float | None = None) -> Record:
-    """A Record in g, from samples in `unit`. The component's name gives its direction. A corner of 0 is no filter."""
+def channel(
+    samples: Floats, *, unit: str, dt_s: float, component: str, highpass_hz: float | None = None, **stated: Any
+) -> Record:
+    """A Record in g, from samples in `unit`. The component's name gives its direction. A corner of 0 is no filter.
+
+    What else the header has `stated`, such as the station, goes to the Record as it is.
+    """
     name = re.sub(r"[\s-]+", "_", component.strip().casefold())
     return Record(
         samples * _required_unit_g(unit),
@@ -82,4 +100,5 @@ def channel(samples: Floats, *, unit: str, dt_s: float, component: str, highpass
         azimuth_deg=_azimuth_deg(name),
         vertical=bool(_VERTICAL.fullmatch(name)),
         highpass_hz=highpass_hz or None,
+        **stated,
     )

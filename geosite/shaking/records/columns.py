@@ -6,7 +6,13 @@ import numpy as np
 
 from geosite.errors import InputError, listing, warn
 from geosite.io.table import Table, plain_name
-from geosite.shaking.records.channels import acceleration_unit_g, channel, not_an_accelerogram, other_quantity
+from geosite.shaking.records.channels import (
+    acceleration_unit_g,
+    channel,
+    not_an_accelerogram,
+    other_quantity,
+    units_differ,
+)
 from geosite.shaking.records.record import Record
 
 _TIME = r"(time|t)(_(s|sec|secs|seconds))?"
@@ -62,6 +68,8 @@ def _read_column(table: Table, column: str, dt_s: float, default_unit: str | Non
     unit = stated_unit or default_unit
     if not unit:
         raise InputError(f"column {column} states no unit. End its name with _g, _mps2 or _cmps2, or give --units.")
+    if default_unit and units_differ(unit, default_unit):
+        warn(f"{table.label}: column {column} states its own unit, so the units {default_unit} are not used for it.")
     samples = table.numbers(column)
     table.refuse(np.isnan(samples), f"{column} is missing: the record is truncated or has gaps. Fill or cut them.")
     return channel(samples, unit=unit, dt_s=dt_s, component=name)

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.errors import InputError
+from geosite.errors import InputError, warn
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.arguments import as_number
+from geosite.shaking.records.free_field import is_dead, mismatch_of, place_of
 from geosite.shaking.records.record import Record, histories, require_record
 
 _PERPENDICULAR_WITHIN_DEG = 2.0
@@ -33,11 +34,33 @@ def _require_horizontal_pair(first: Record, second: Record) -> None:
                 f"{names} are not perpendicular: their azimuths are {first.azimuth_deg:g}° and "
                 f"{second.azimuth_deg:g}°. Check the azimuths and the files."
             )
+    if first.housing != second.housing:
+        raise InputError(
+            f"{names} were recorded {place_of(first)} and {place_of(second)}. Give the two horizontals of one sensor."
+        )
+    if mismatch := mismatch_of([first, second]):
+        warn(f"{names} are of {mismatch}, but are used as one recording. Check the files.")
+
+
+def _from_time(record: Record, start_time_s: float) -> Record:
+    """The record without its samples before a time."""
+    assert record.start_time_s is not None
+    skipped = round((start_time_s - record.start_time_s) / record.dt_s)
+    if skipped > record.acceleration_g.size / 2:
+        raise InputError(
+            f"component {record.component} starts {skipped * record.dt_s:g} s before the other horizontal. "
+            "Give the two horizontals of one record, cut to the same times."
+        )
+    return replace(record, acceleration_g=record.acceleration_g[skipped:], start_time_s=start_time_s)
 
 
 def paired(first: Record, second: Record) -> tuple[Record, Record]:
-    """Two perpendicular horizontals that start together, cut to one length."""
+    """Two perpendicular horizontals cut to one length. They are taken to start together, unless both say when."""
     _require_horizontal_pair(first, second)
+    if first.start_time_s is not None and second.start_time_s is not None:
+        start_time_s = max(first.start_time_s, second.start_time_s)
+        first = _from_time(first, start_time_s)
+        second = _from_time(second, start_time_s)
     count = min(first.acceleration_g.size, second.acceleration_g.size)
     return (
         replace(first, acceleration_g=first.acceleration_g[:count]),
@@ -83,9 +106,10 @@ def rotate(first: Record, second: Record, azimuth_deg: float) -> Record:
     from_first = np.cos(np.radians(azimuth_deg - first.azimuth_deg)) * first.acceleration_g
     from_second = np.cos(np.radians(azimuth_deg - second.azimuth_deg)) * second.acceleration_g
     corners_hz = [record.highpass_hz for record in (first, second) if record.highpass_hz]
-    return Record(
-        from_first + from_second,
-        first.dt_s,
+    return replace(
+        first,
+        acceleration_g=from_first + from_second,
+        problem=first.problem or second.problem,
         component=f"{azimuth_deg % 360:g}",
         azimuth_deg=azimuth_deg % 360,
         highpass_hz=max(corners_hz, default=None),
@@ -182,8 +206,13 @@ def fundamental_frequency_hz(first: Record, second: Record, vertical: Record) ->
     """
     _require_horizontal_pair(first, second)
     require_record(vertical, "vertical")
-    if vertical.azimuth_deg is not None or vertical.pga_g == 0:
+    if vertical.azimuth_deg is not None or is_dead(vertical):
         raise InputError(f"component {vertical.component or 3} is no vertical motion. Give the vertical last.")
+    if vertical.housing != first.housing:
+        raise InputError(
+            f"the horizontals were recorded {place_of(first)}, and the vertical {place_of(vertical)}. "
+            "Give the three components of one sensor."
+        )
     require_motion(first, second)
     periods_s = _searched_periods_s([first, second, vertical])
     vertical_psa_g = vertical.psa_g(periods_s)
@@ -194,5 +223,8 @@ def fundamental_frequency_hz(first: Record, second: Record, vertical: Record) ->
 
 def require_motion(first: Record, second: Record) -> None:
     """Refuse a pair of horizontals with a dead channel."""
-    if first.pga_g == 0 or second.pga_g == 0:
-        raise InputError("a horizontal is zero throughout. Check the files.")
+    for record in (first, second):
+        if is_dead(record):
+            level = "zero" if record.pga_g == 0 else "constant"
+            name = f" ({record.component})" if record.component else ""
+            raise InputError(f"a horizontal is {level} throughout{name}. Check the files.")

@@ -15,6 +15,7 @@ from geosite.shaking.measure import G_CMPS2, G_MPS2, HIGHPASS_MARGIN, LARGEST_AC
 from geosite.shaking.records.arguments import as_number, as_numbers
 from geosite.shaking.records.oscillator import pseudo_acceleration, refined, refinement
 
+_HOUSINGS = ("borehole", "building", "bridge", "dam", "structure")
 _FEWEST_SAMPLES = 8
 _LONGEST_STEP_S = 0.5
 _LONGEST_PERIOD_S = 1000.0  # the oscillator is followed for half a period past the end, which takes memory
@@ -40,6 +41,16 @@ class Record:
         Whether the channel is vertical.
     highpass_hz : float, optional
         The corner in Hz of the high-pass filter that the record has been through, if it is known.
+    station, event : str, default ""
+        What the header calls the station and the earthquake. They show when two channels are not one recording.
+    housing : {"", "borehole", "building", "bridge", "dam", "structure"}, default ""
+        What holds the sensor. It is empty on open ground, and where the header does not say.
+    location : str, default ""
+        The sensor's place at its station, such as "floor 42" or "100 m deep".
+    problem : str, default ""
+        A fault for which the header flags the channel.
+    start_time_s : float, optional
+        The time of the first sample, in seconds since 1970. Two channels that both have one are aligned by it.
 
     Examples
     --------
@@ -58,6 +69,12 @@ class Record:
     azimuth_deg: float | None = None
     vertical: bool = False
     highpass_hz: float | None = None
+    station: str = ""
+    event: str = ""
+    housing: str = ""
+    location: str = ""
+    problem: str = ""
+    start_time_s: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "acceleration_g", _checked_samples(self.acceleration_g))
@@ -68,6 +85,13 @@ class Record:
             as_number(self.azimuth_deg, "azimuth_deg")
         if self.highpass_hz is not None and as_number(self.highpass_hz, "highpass_hz") < 0:
             raise InputError(f"the high-pass corner is {self.highpass_hz:g} Hz. Give one above 0, or none.")
+        if not isinstance(self.housing, str) or self.housing not in ("", *_HOUSINGS):
+            raise InputError(f'housing is {self.housing!r}. Give one of {", ".join(_HOUSINGS)}, or "" for open ground.')
+        for name in ("station", "event", "location", "problem"):
+            if not isinstance(getattr(self, name), str):
+                raise InputError(f"{name} is {getattr(self, name)!r}. Give text.")
+        if self.start_time_s is not None:
+            as_number(self.start_time_s, "start_time_s")
 
     @property
     def pga_g(self) -> float:

@@ -1,6 +1,7 @@
 """Tables that name each station's record files."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,11 +14,23 @@ from geosite.io.table import Table
 from geosite.shaking.measure import Measure
 from geosite.shaking.recordings import measure_columns
 from geosite.shaking.records.components import longest_usable_period_s, paired, require_motion, rotd50
+from geosite.shaking.records.free_field import (
+    doubts_about,
+    is_dead,
+    mismatch_of,
+    name_of,
+    place_of,
+    warn_unless_free_field,
+    without_housed,
+)
 from geosite.shaking.records.reading import read_records
 from geosite.shaking.records.record import Record
 
 _DIRECTION = "h1|h2|v|up|ns|ew|vertical"
 _FILE_COLUMN = rf"(record_?)?files?|records|({_DIRECTION})_file|file_({_DIRECTION}|\d)"
+_UNITS_COLUMN = r"(record_|file_)?units"
+_YES = ("yes", "y", "true", "1", "x")
+_NO = ("no", "n", "false", "0", "")
 _LONGEST_FILE_NAME = 250  # asking the system about a longer one is an error
 
 
@@ -30,6 +43,11 @@ class Components:
 
     @classmethod
     def of(cls, channels: list[Record]) -> "Components":
+        """Sensors on open ground come before others. The user is told if the result is not free-field motion."""
+        on_ground = without_housed(channels)
+        if len(on_ground) < len(channels):
+            warn(f"{name_of(channels)}: its channels in boreholes or on structures are not used.")
+        channels = on_ground
         horizontals = [record for record in channels if not record.vertical]
         verticals = [record for record in channels if record.vertical]
         if len(horizontals) != 2 or len(verticals) > 1:
@@ -37,7 +55,9 @@ class Components:
                 f"its files hold {len(horizontals)} horizontal and {len(verticals)} vertical channels. "
                 "Give two horizontals and at most one vertical, which is called UP, Z or V."
             )
-        return cls(horizontals=paired(*horizontals), vertical=verticals[0] if verticals else None)
+        pair = paired(*horizontals)
+        warn_unless_free_field(pair)
+        return cls(horizontals=pair, vertical=verticals[0] if verticals else None)
 
 
 def horizontals_of(sources: list[Any]) -> tuple[Record, Record]:
@@ -70,19 +90,84 @@ def file_cells(table: Table) -> list[tuple[str, ...]]:
     return list(zip(*columns, strict=True))
 
 
-def read_cell_records(cells: tuple[str, ...], folder: Path) -> list[Record]:
+def read_cell_records(cells: tuple[str, ...], folder: Path, units: str | None = None) -> list[Record]:
     """Every channel of the files that a row's cells name."""
     paths = [path for cell in cells for path in _paths(cell, folder)]
-    return [record for path in paths for record in read_records(path)]
+    return [record for path in paths for record in read_records(path, units=units)]
+
+
+def units_by_row(table: Table) -> list[str | None]:
+    """The units of each row's files, for those that state none."""
+    column = table.find("the records' units", _UNITS_COLUMN)
+    if column is None:
+        return [None] * len(table)
+    return [text or None for text in table.texts(column)]
+
+
+def _used_anyway(table: Table) -> list[bool]:
+    """Whether each row is to be used in spite of what its files' headers say."""
+    column = table.find("use_anyway", "use_anyway")
+    if column is None:
+        return [False] * len(table)
+    answers = [text.casefold() for text in table.texts(column)]
+    table.refuse(~np.isin(answers, _YES + _NO), f"{column} is neither yes nor no. Write one, or leave it empty.")
+    return [answer in _YES for answer in answers]
+
+
+def _why_left_out(channels: list[Record], use_anyway: bool) -> str | None:
+    """The reason and its remedy, if a row's channels are no measure of free-field motion."""
+    horizontals = [record for record in channels if not record.vertical]
+    if any(map(is_dead, horizontals)):
+        return "a horizontal is dead. Check the files."
+    places = sorted({place_of(record) for record in horizontals})
+    if len(places) > 1:
+        return f"the horizontals were recorded {' and '.join(places)}. Give two of one sensor."
+    if use_anyway:
+        return None
+    override = "To use such a row all the same, write yes in a column use_anyway."
+    if doubts := doubts_about(horizontals):
+        return f"the motion {' and '.join(doubts)}. {override}"
+    if mismatch := mismatch_of(channels):
+        return f"the files are of {mismatch}. {override}"
+    return None
+
+
+def _components_of_row(channels: list[Record]) -> Components:
+    """A vertical is dropped if it is dead, or another sensor's. Only f0 needs one, and it names rows without."""
+    components = Components.of(channels)
+    vertical = components.vertical
+    if vertical is not None and (is_dead(vertical) or vertical.housing != components.horizontals[0].housing):
+        return replace(components, vertical=None)
+    return components
+
+
+def _report_left_out(table: Table, rows_by_reason: dict[str, list[int]], rows_used: int) -> None:
+    messages = []
+    for reason, rows in rows_by_reason.items():
+        which = np.isin(np.arange(len(table)), rows)
+        messages.append(f"{table.label}, {table.rows_where(which)}: left out, as {reason}")
+    if messages and rows_used == 0:
+        raise InputError(f"{table.label}: no row has a usable record. {' '.join(messages[:3])}")
+    for message in messages:
+        warn(message)
 
 
 def each_stations_records(table: Table) -> Iterator[Components | None]:
-    """Row by row; None where a row names no file. Paths are relative to the table."""
-    for row_number, cells in zip(table.row_numbers, file_cells(table), strict=True):
-        with concerning(f"{table.label}, row {row_number}"):
-            channels = read_cell_records(cells, table.folder)
-            components = Components.of(channels) if channels else None
+    """Row by row; None where a row names no file, or is left out with a warning. Paths are relative to the table."""
+    left_out: dict[str, list[int]] = defaultdict(list)
+    rows_used = 0
+    rows = zip(file_cells(table), units_by_row(table), _used_anyway(table), strict=True)
+    for row, (cells, units, use_anyway) in enumerate(rows):
+        components = None
+        with concerning(f"{table.label}, row {table.row_numbers[row]}"):
+            channels = read_cell_records(cells, table.folder, units)
+            if reason := _why_left_out(without_housed(channels), use_anyway):
+                left_out[reason].append(row)
+            elif channels:
+                components = _components_of_row(channels)
+                rows_used += 1
         yield components
+    _report_left_out(table, left_out, rows_used)
 
 
 def with_recorded_motions(table: Table, measures: tuple[Measure, ...]) -> tuple[Table, bool]:

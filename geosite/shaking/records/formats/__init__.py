@@ -3,16 +3,19 @@
 A new format is a file here that defines a `TextFormat`, and a line in `FORMATS`.
 """
 
-from geosite.shaking.records.formats import cesmd, esm, knet, peer, smc
+from geosite.shaking.records.formats import afad, cesmd, cosmos, esm, geonet, knet, peer, smc
 from geosite.shaking.records.formats.parsing import TextFormat
 
 # The first that recognises a file reads it.
 FORMATS = [
+    geonet.FORMAT,
     cesmd.FORMAT,
+    cosmos.FORMAT,
     smc.FORMAT,
     knet.FORMAT,
     esm.FORMAT,
     peer.FORMAT,
+    afad.FORMAT,
 ]
 
 

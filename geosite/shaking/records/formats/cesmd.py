@@ -2,7 +2,16 @@
 
 from geosite.errors import InputError
 from geosite.shaking.records.channels import channel
-from geosite.shaking.records.formats.parsing import NUMBER, TextFormat, read_numbers, require, search
+from geosite.shaking.records.formats.housing import housing_named
+from geosite.shaking.records.formats.parsing import (
+    NUMBER,
+    TextFormat,
+    read_numbers,
+    require,
+    search,
+    sections,
+    stated_text,
+)
 from geosite.shaking.records.record import Record
 
 _CHANNEL_START = r"^\s*corrected accelerogram"
@@ -38,20 +47,25 @@ def _read_channel(lines: list[str], span: range, number: int) -> Record:
     title = lines[title_line]
     stated = require(_ACCELERATION_TITLE, title, "its acceleration's length, step and units")
     block_end = boundaries[1]
+    location = stated_text(r"Location:(.*)", header)
+    has_one_sensor = search(r"of\s+3 at Sta", header) is not None
     return channel(
         read_numbers(lines[:block_end], start=title_line + 1, count=int(stated["count"]), width=_field_width(title)),
         unit=stated["unit"],
         dt_s=float(stated["step"]),
         component=require(r"chan\s*\d+:\s*(\d+\s*deg|\w+)", header, "its component")[1],
         highpass_hz=_highpass_hz(header),
+        station=stated_text(r"Station No\.\s*(\w+)", header),
+        event=stated_text(r"\(Origin[^:]*:\s*(\d[^)\n]*)", header),
+        housing=housing_named(location, ground_station=has_one_sensor),
+        location=location,
     )
 
 
 def _read(lines: list[str]) -> list[Record]:
-    starts = [i for i, line in enumerate(lines) if search(_CHANNEL_START, line)]
-    ends = [*starts[1:], len(lines)]
-    spans = [range(start, end) for start, end in zip(starts, ends, strict=True)]
+    spans = sections(lines, _CHANNEL_START)
     return [_read_channel(lines, span, number) for number, span in enumerate(spans, 1)]
 
 
-FORMAT = TextFormat(name="CESMD V2", signature=_CHANNEL_START, read=_read)
+# USC's files begin with the same words, but number no channels.
+FORMAT = TextFormat(name="CESMD V2", signature=rf"{_CHANNEL_START}[\s\S]*chan\s*\d+:", read=_read)

@@ -29,6 +29,14 @@ def _component(title: str) -> str:
     return without_owner.strip().rstrip(",").split(",")[-1]
 
 
+def _event_and_station(title: str) -> tuple[str, str]:
+    """What precedes the component, parted after the date. Both may hold commas."""
+    parts = search(r"^(?P<event>.*?\d+/\d+/\d+[^,]*),(?P<station>.*),", re.sub(r"\(.*?\)", "", title).rstrip(" ,"))
+    if parts is None:
+        return "", ""
+    return " ".join(parts["event"].split()), " ".join(parts["station"].split())
+
+
 def _read(lines: list[str]) -> list[Record]:
     _, title, contents, sampling = lines[:_HEADER_LINES]
     quantity = require(r"^\s*(.*?)\s*(TIME|IN UNITS)", contents, "what it holds")[1]
@@ -38,7 +46,17 @@ def _read(lines: list[str]) -> list[Record]:
     count, dt_s = _count_and_step_s(sampling)
     samples = read_numbers(lines, start=_HEADER_LINES, count=count)
     highpass_hz = _highpass_hz(contents, sampling)
-    return [channel(samples, unit=unit, dt_s=dt_s, component=_component(title), highpass_hz=highpass_hz)]
+    event, station = _event_and_station(title)
+    record = channel(
+        samples,
+        unit=unit,
+        dt_s=dt_s,
+        component=_component(title),
+        highpass_hz=highpass_hz,
+        station=station,
+        event=event,
+    )
+    return [record]
 
 
-FORMAT = TextFormat(name="PEER AT2", signature="NPTS", signature_line=3, read=_read)
+FORMAT = TextFormat(name="PEER AT2", signature="^.*NPTS", signature_line=3, read=_read)
