@@ -3,30 +3,23 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from geosite.errors import InputError
-from geosite.io.text import read_text, require_file
+from geosite.errors import InputError, warn
+from geosite.io.choices import choices_of
+from geosite.io.column_names import says_percent
+from geosite.io.foreign_formats import is_workbook, refuse_foreign_bytes, refuse_foreign_text
+from geosite.io.header import find_header, has_units_row, with_unit
+from geosite.io.rows import Row, ShownAsPercent
+from geosite.io.text import first_bytes, read_text
+from geosite.io.workbooks import sheet_rows
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _LINES_SNIFFED = 400
-_NUMBER_LIKE = re.compile(r"[-+−]?[\d.,]+([eE][-+]?\d+)?")
-
-
-class Row(NamedTuple):
-    number: int  # as an editor shows it
-    cells: list[Any]
-
-    @property
-    def filled(self) -> list[Any]:
-        return [cell for cell in self.cells if cell != ""]
-
-    @property
-    def starts_with_hash(self) -> bool:
-        return str(self.cells[0]).startswith("#")
+_RULE = re.compile(r":?[-=_]{3,}:?|```\w*")  # a line under a header, or the fence around a pasted table
+_SUMMARY = re.compile(r"(grand )?(totals?|totale|totaal|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 
 
 class _Merit(NamedTuple):
@@ -67,6 +60,9 @@ def _sniff(text: str) -> str:
 
 def _text_rows(path: Path) -> tuple[list[Row], str]:
     text = read_text(path)
+    refuse_foreign_text(path, text)
+    if choices_of(path).layer is not None:
+        raise InputError(f"{path.name} is a text file, which has no sheets or layers. Remove layer.")
     try:
         delimiter = _sniff(text)
         return _split(text, delimiter), delimiter
@@ -74,61 +70,8 @@ def _text_rows(path: Path) -> tuple[list[Row], str]:
         raise InputError(f"{path.name}: not a readable table ({error}). Look for an unclosed quote.") from None
 
 
-def _sheet_cell(value: Any) -> Any:
-    if value is None:
-        return ""
-    return value.strip() if isinstance(value, str) else value
-
-
-def _tables_by_sheet(path: Path) -> dict[str, list[Row]]:
-    """Of the visible sheets that have at least two rows of two cells."""
-    import openpyxl
-
-    require_file(path)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(path, data_only=True)
-    except Exception:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"{path.name}: not a readable workbook. Save it again as .xlsx or CSV.") from None
-    tables = {}
-    for sheet in book.worksheets:
-        rows = [Row(number, list(map(_sheet_cell, values))) for number, values in enumerate(sheet.values, start=1)]
-        wide_rows = [row for row in rows if len(row.filled) > 1]
-        if sheet.sheet_state == "visible" and len(wide_rows) > 1:
-            tables[sheet.title] = [row for row in rows if row.filled]
-    return tables
-
-
-def _sheet_rows(path: Path, name: str | None) -> list[Row]:
-    tables = _tables_by_sheet(path)
-    if name and name in tables:
-        return tables[name]
-    if not name and len(tables) <= 1:
-        return next(iter(tables.values()), [])
-    raise InputError(
-        f"{path.name} has tables on the sheets {', '.join(tables)}. Name one with layer, or save it by itself."
-    )
-
-
-def _could_be_header(row: Row, usual_width: int) -> bool:
-    words = [cell for cell in row.filled if isinstance(cell, str) and not _NUMBER_LIKE.fullmatch(cell)]
-    return len(words) >= 2 and len(row.filled) >= 0.75 * usual_width
-
-
-def _find_header(rows: list[Row]) -> Row | None:
-    if not rows:
-        return None
-    plain = [row for row in rows if not row.starts_with_hash] or rows
-    usual_width, _ = Counter(len(row.filled) for row in plain).most_common(1)[0]
-    candidate = next((row for row in plain if _could_be_header(row, usual_width)), None)
-    if candidate is not None and not any(_NUMBER_LIKE.fullmatch(str(cell)) for cell in candidate.cells):
-        return candidate
-    # That row may be data, under a header that was written as a comment.
-    first_of_data = plain[0] if candidate is None else candidate
-    above = [row for row in rows if row.number < first_of_data.number]
-    if above and _could_be_header(above[-1], usual_width):
-        return above[-1]
-    return candidate
+def _is_rule(row: Row) -> bool:
+    return all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in row.filled)
 
 
 def _body(rows: list[Row], header: Row, label: str) -> list[Row]:
@@ -149,21 +92,48 @@ def _body(rows: list[Row], header: Row, label: str) -> list[Row]:
     return body
 
 
+def _without_summaries(body: list[Row], label: str) -> list[Row]:
+    """A row of totals under the data is no station or layer."""
+    while len(body) > 2 and _SUMMARY.fullmatch(str(body[-1].filled[0])):
+        if sum(row.cells[0] == body[-1].cells[0] != "" for row in body) > 1:
+            break
+        warn(f'{label}, row {body[-1].number}: "{body[-1].filled[0]}" is taken as a summary, and left out.')
+        body = body[:-1]
+    return body
+
+
+def _as_shown(cell: Any, in_percent: bool) -> Any:
+    if not isinstance(cell, ShownAsPercent):
+        return cell
+    return 100 * cell if in_percent else float(cell)
+
+
+def _rows(path: Path, sheet: str | None) -> tuple[list[Row], str]:
+    """A file is judged by its content, as its ending may be wrong."""
+    head = first_bytes(path)
+    if is_workbook(path, head):
+        return sheet_rows(path, sheet), ""
+    refuse_foreign_bytes(path, head)
+    return _text_rows(path)
+
+
 def read_cells(path: Path, sheet: str | None = None) -> tuple[list[str], list[Row], str]:
     """The header, the rows padded to it, and the delimiter. Titles, comments and empty rows are passed over."""
-    suffix = path.suffix.lower()
-    if suffix in (".xls", ".ods"):
-        raise InputError(f"{path.name}: this kind of workbook is not read. Save it as .xlsx or CSV.")
-    if suffix in (".xlsx", ".xlsm"):
-        rows = _sheet_rows(path, sheet)
-        delimiter = ""
-    else:
-        rows, delimiter = _text_rows(path)
-    header = _find_header(rows)
+    rows, delimiter = _rows(path, sheet)
+    if not rows:
+        raise InputError(f"{path.name} is empty: it has no header and no rows. Export or copy it again.")
+    rows = [row for row in rows if not _is_rule(row)]
+    header = find_header(rows)
     if header is None:
         raise InputError(f"{path.name}: no header row was found. Put the columns' names above the data.")
-    body = _body(rows, header, path.name)
+    names = [str(cell).lstrip("#").strip() for cell in header.cells]
+    body = _without_summaries(_body(rows, header, path.name), path.name)
     if not body:
         raise InputError(f"{path.name} has no rows below its header. Check that the file is whole.")
-    names = [str(cell).lstrip("#").strip() for cell in header.cells]
+    if has_units_row(header, body):
+        units, *body = body
+        names = [with_unit(name, str(unit)) for name, unit in zip(names, units.cells, strict=True)]
+    if not delimiter:
+        in_percent = [says_percent(name) for name in names]
+        body = [Row(row.number, list(map(_as_shown, row.cells, in_percent))) for row in body]
     return names, body, delimiter

@@ -22,6 +22,10 @@ def plain_name(name: object) -> str:
     return _PUNCTUATION.sub("_", text).strip("_")
 
 
+def says_percent(name: str) -> bool:
+    return "%" in name or plain_name(name).endswith(("percent", "pct"))
+
+
 def _likeness(name: str, sought: set[str]) -> float:
     """The longer a word that the name shares, or nearly shares, the more it counts."""
     plain = plain_name(name)

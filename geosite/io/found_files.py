@@ -13,7 +13,7 @@ from geosite.io.table import Table, read_table
 from geosite.io.vectors import VECTOR_SUFFIXES
 
 _RASTER_SUFFIXES = {".tif", ".tiff", ".asc", ".grd", ".nc", ".img", ".vrt", ".hgt"}
-_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".txt"}
+_TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".txt"}
 # What a raster holds, by the words in its name. The first match counts: vs30_sigma.tif is no Vs30.
 _RASTER_WORDS = {
     "uncertainty": "sigma|uncert|_sd",

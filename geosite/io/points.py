@@ -1,5 +1,6 @@
 """Where the rows of a table lie, and what they are called."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,14 +14,25 @@ from geosite.grid.crs import LON_LAT, parse_crs, transform
 from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
 from geosite.io.ids import STATION, id_column
-from geosite.io.stated_crs import STATE_THE_CRS, MissingCrsError
+from geosite.io.position_columns import (
+    POSITION_COLUMNS,
+    USUAL_POSITION_COLUMNS,
+    WKT_COLUMN,
+    coordinate_column,
+    coordinates,
+    position_pair,
+)
+from geosite.io.spelled_numbers import means_missing
+from geosite.io.stated_crs import STATE_THE_CRS, MissingCrsError, resolve_crs
 from geosite.io.table import Table
 
-_OF_STATION = r"((sta|station|site)_?)?"
-_UNIT = r"(_(deg|degrees|dd|wgs_?84|[en]|m|deg_[en]))?"
-_LON_LAT = (_OF_STATION + "(lon|long|lng|longitude)" + _UNIT, _OF_STATION + "(lat|latitude)" + _UNIT)
-_X_Y = (r"((utm|point)_?)?(x|easting|east)(_?coord)?" + _UNIT, r"((utm|point)_?)?(y|northing|north)(_?coord)?" + _UNIT)
-POSITION_COLUMNS = _LON_LAT + _X_Y
+__all__ = ["POSITION_COLUMNS", "Points", "has_positions", "locate", "station_ids"]
+
+_WKT_POINT = re.compile(r"(SRID=(?P<code>\d+);)?\s*(?P<point>(MULTI)?POINT\b.*)", re.IGNORECASE)
+_OF_EARTHQUAKE = r"(ev|evt|event|eq|earthquake|epi\w*|hyp\w*)_?(lat|lon)\w*"
+# With nothing else this near, a position of 0, 0 stands for none.
+_NEAR_ORIGIN_DEG = 1.0
+_NEAR_ORIGIN_M = 50_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,56 +65,99 @@ def station_ids(table: Table) -> list[str] | None:
     return None if column is None else table.texts(column)
 
 
+def _wkt_column(table: Table) -> str | None:
+    return next((name for name in table.matching(WKT_COLUMN) if any(map(_WKT_POINT.match, table.texts(name)))), None)
+
+
 def has_positions(table: Table) -> bool:
-    return table.geometry is not None or any(map(table.matching, POSITION_COLUMNS))
+    if table.geometry is not None or any(map(table.matching, USUAL_POSITION_COLUMNS)):
+        return True
+    return position_pair(table, projected=False) is not None or _wkt_column(table) is not None
+
+
+def _single_points(table: Table, shapes: np.ndarray) -> tuple[Floats, Floats]:
+    table.refuse(shapely.get_num_coordinates(shapes) > 1, "not a single point. Give a layer of points.")
+    found, row = shapely.get_coordinates(shapes, return_index=True)
+    xy = np.full((len(table), 2), np.nan)
+    xy[row] = found
+    return xy[:, 0], xy[:, 1]
 
 
 def _from_geometry(table: Table) -> Points:
-    shapes = table.geometry.to_numpy()
-    table.refuse(shapely.get_num_coordinates(shapes) > 1, "not a single point. Give a layer of points.")
-    coordinates, row = shapely.get_coordinates(shapes, return_index=True)
-    xy = np.full((len(table), 2), np.nan)
-    xy[row] = coordinates
-    return Points(table, x=xy[:, 0], y=xy[:, 1], crs=table.geometry.crs, read_from="point geometry")
+    x, y = _single_points(table, table.geometry.to_numpy())
+    return Points(table, x, y, crs=table.geometry.crs, read_from="point geometry")
 
 
-def _position_patterns(table: Table, *, projected: bool) -> tuple[str, str]:
-    """Of a table that has both kinds of position, the kind that suits its CRS."""
-    for patterns in (_X_Y, _LON_LAT) if projected else (_LON_LAT, _X_Y):
-        if all(table.matching(pattern) for pattern in patterns):
-            return patterns
-    raise InputError(
-        f"{table.label}: no positions among the columns {listing(table.header, 12)}. "
-        "Name two of them lon and lat, or x and y."
-    )
+def _is_placeholder(x: Floats, y: Floats) -> Mask:
+    """Where 0, 0 lies far from all other positions."""
+    distance = np.hypot(x, y)
+    others = distance[distance > 0]
+    if not others.size:
+        return np.zeros(x.shape, dtype=bool)
+    near = _NEAR_ORIGIN_M if others.max() > np.hypot(360, 90) else _NEAR_ORIGIN_DEG
+    return (distance == 0) & (others.min() > near)
+
+
+def _crs_of_numbers(table: Table, x: Floats, y: Floats, stated: CRS | None, columns: str) -> CRS:
+    if stated is not None:
+        return stated
+    size = np.maximum(np.abs(x), np.abs(y))
+    if np.any(size > 360) and not np.any((size > 0) & (size <= 360)):
+        raise MissingCrsError(
+            f"{table.label} has no CRS, and {columns} are not degrees. {STATE_THE_CRS}, or give --crs."
+        )
+    return LON_LAT
+
+
+def _from_wkt(table: Table, column: str, stated: CRS | None) -> Points:
+    texts = table.texts(column)
+    matches = [_WKT_POINT.fullmatch(text) for text in texts]
+    shapes = shapely.from_wkt([match["point"] if match else None for match in matches], on_invalid="ignore")
+    is_given = np.array([not means_missing(text) for text in texts])
+    table.refuse(is_given & shapely.is_missing(shapes), f"{column} is not a point. Write it as POINT (x y).")
+    x, y = _single_points(table, shapes)
+    codes = {match["code"] for match in matches if match and match["code"]}
+    if len(codes) > 1:
+        raise InputError(f"{table.label}: {column} mixes the SRIDs {listing(sorted(codes))}. Export it in one CRS.")
+    own = resolve_crs(table.label, f"EPSG:{codes.pop()}", table.crs) if codes else stated
+    return Points(table, x, y, crs=_crs_of_numbers(table, x, y, own, f"the points in {column}"), read_from=column)
+
+
+def _no_positions(table: Table) -> InputError:
+    columns = table.nearest("longitude latitude lon lat easting northing coord")
+    remedy = "Name two of them lon and lat, or x and y."
+    if of_earthquake := table.matching(_OF_EARTHQUAKE):
+        remedy = f"{listing(of_earthquake)} place the earthquake. Give the sites' own as lon and lat, or x and y."
+    return InputError(f"{table.label}: no positions among the columns {columns}. {remedy}")
 
 
 def _from_columns(table: Table, stated: CRS | None) -> Points:
     projected = stated is not None and stated.is_projected
-    patterns = _position_patterns(table, projected=projected)
-    x_column = table.require("the x coordinate", patterns[0])
-    y_column = table.require("the y coordinate", patterns[1])
-    x = table.numbers(x_column)
-    y = table.numbers(y_column)
+    pair = position_pair(table, projected=projected)
+    if pair is None:
+        if column := _wkt_column(table):
+            return _from_wkt(table, column, stated)
+        raise _no_positions(table)
+    x_column = coordinate_column(table, pair.x, "the x coordinate")
+    y_column = coordinate_column(table, pair.y, "the y coordinate")
+    x = coordinates(table, x_column, "longitude")
+    y = coordinates(table, y_column, "latitude")
 
-    some_beyond_degrees = np.any((np.abs(x) > 360) | (np.abs(y) > 360))
-    some_within_degrees = np.any((np.abs(x) <= 360) & (np.abs(y) <= 360))
-    if stated is None and some_beyond_degrees and not some_within_degrees:
-        raise MissingCrsError(
-            f"{table.label} has no CRS, and {x_column} and {y_column} are not degrees. {STATE_THE_CRS}, or give --crs."
-        )
+    crs = _crs_of_numbers(table, x, y, stated, f"{x_column} and {y_column}")
     # Longitudes and latitudes are degrees, even beside a projected CRS that was stated for other inputs.
-    plainly_degrees = projected and patterns is _LON_LAT and not some_beyond_degrees
-    crs = LON_LAT if stated is None or plainly_degrees else stated
+    if projected and pair.is_lon_lat and not np.any((np.abs(x) > 360) | (np.abs(y) > 360)):
+        crs = LON_LAT
     return Points(table, x, y, crs=crs, read_from=f"{x_column}, {y_column}")
 
 
 def locate(table: Table, crs: Any = None) -> Points:
     """Positions from geometry or columns. Columns in degrees are WGS 84 unless `crs` says otherwise."""
+    crs = table.crs or crs
     with concerning(table.label):
-        stated = parse_crs(table.crs or crs) if table.crs or crs else None
+        stated = parse_crs(crs) if crs else None
     points = _from_columns(table, stated) if table.geometry is None else _from_geometry(table)
     points = points.leave_out(np.isnan(points.x) | np.isnan(points.y), "has no position")
+    points = points.leave_out(_is_placeholder(points.x, points.y), "has the position 0, 0, which stands for none")
     if points.crs.is_geographic:
         points.table.refuse(np.abs(points.y) > 90, "latitude is beyond 90°. Are longitude and latitude swapped?")
         points.table.refuse(np.abs(points.x) > 360, "longitude is beyond 360°. Is a decimal point missing?")

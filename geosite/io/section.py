@@ -1,6 +1,6 @@
 """The base of every section of a study, and the kinds of value that its keys take."""
 
-import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,7 +15,9 @@ def resolve_path(value: Any, info: ValidationInfo | None) -> Any:
     source = as_source(value)
     if not isinstance(source, Path):
         return value
-    path = Path(os.path.expanduser(str(source).strip().replace("\\", "/")))  # Path's own fails on ~$book.xlsx
+    path = Path(str(source).strip().replace("\\", "/"))
+    with suppress(RuntimeError):  # a name such as ~$book.xlsx is no home folder
+        path = path.expanduser()
     if info is not None and info.context:
         path = info.context.get("folder", Path()) / path
     return with_choices(path, choices_of(source))

@@ -9,6 +9,8 @@ from geosite.errors import InputError
 NOT_A_NUMBER = "is not a number. Correct it or leave it empty."
 
 _MISSING_WORDS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "–", "—", "#n/a", "nodata", "?"}
+_MISSING_WORDS |= {"n.d.", "n/d", "<na>", "<null>", "#n/d", "#nv", "no data", "---"}
+_PLAIN_SIGNS = str.maketrans("−–‐－．，", "----.,", "\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}")
 _GROUPED_BY = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}  # such as 1,234,567
 _DIGITS_AND_MARKS = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -20,8 +22,12 @@ _ORNAMENTS = re.compile(
 )
 
 
+def means_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING_WORDS
+
+
 def _without_ornaments(cell: str) -> str:
-    return _ORNAMENTS.sub("", cell.strip().replace("−", "-"))
+    return _ORNAMENTS.sub("", cell.strip().translate(_PLAIN_SIGNS))
 
 
 def _evident_mark(text: str) -> str | None:
@@ -55,7 +61,7 @@ def _mark_of_table(text: str, marks: set[str], semicolons: bool) -> str:
 def parse_number(cell: str, marks_of_table: Callable[[], set[str]], *, semicolons: bool) -> float:
     """NaN for a word that means a missing value. An error's message goes on from the cell's text."""
     text = _without_ornaments(cell)
-    if text.casefold() in _MISSING_WORDS:
+    if means_missing(text):
         return math.nan
     if "," in text or _GROUPED_BY["."].fullmatch(text):
         decimal_mark = _evident_mark(text) or _mark_of_table(text, marks_of_table(), semicolons)

@@ -7,7 +7,7 @@ from pyproj import CRS
 from geosite.errors import InputError, concerning
 from geosite.grid.crs import crs_name, parse_crs
 
-STATE_THE_CRS = 'State it where you name the data: crs = "EPSG:..."'
+STATE_THE_CRS = 'State it where you name the data: crs = "EPSG:...", as in { file = "...", crs = "EPSG:..." }'
 
 
 class MissingCrsError(InputError):

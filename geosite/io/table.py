@@ -13,22 +13,26 @@ import pandas as pd
 
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
+from geosite.io.attribute_tables import attribute_table
 from geosite.io.cells import read_cells
 from geosite.io.choices import choices_of
 from geosite.io.column_names import by_likeness, plain_name
+from geosite.io.foreign_formats import refuse_plain_json
+from geosite.io.rows import UncomputedFormula
 from geosite.io.spelled_numbers import NOT_A_NUMBER, evident_marks, parse_number
-from geosite.io.text import label_of
+from geosite.io.text import first_bytes, label_of
 from geosite.io.vectors import VECTOR_SUFFIXES, read_vectors
 
 __all__ = ["Table", "as_text", "plain_name", "read_table"]
 
 _MISSING_NUMBERS = (-999.0, -9999.0, -99999.0)
 _COLUMNS_LISTED = 12
+_JSON_BYTES_JUDGED = 1_000_000
 
 
 def as_text(cell: Any) -> str:
     """A label as typed; a code reads the same from an integer column and from a real one."""
-    if pd.isna(cell):
+    if pd.isna(cell) is True:  # a cell of GeoJSON may hold a list
         return ""
     if isinstance(cell, float | np.floating) and float(cell).is_integer():
         return str(int(cell))
@@ -64,7 +68,7 @@ class Table:
     def find(self, what: str, *patterns: str | Callable[[str], Any], key: str | None = None) -> str | None:
         """The one column that the first fruitful pattern matches. `key` is how a study names it."""
         for pattern in patterns:
-            found = self.matching(pattern)
+            found = self._without_copies(self.matching(pattern))
             if len(found) > 1:
                 remedy = f'Name one with {key} = "{found[0]}".' if key else "Rename or remove all but one."
                 raise InputError(f"{self.label}: several columns could be {what} ({listing(found)}). {remedy}")
@@ -72,13 +76,30 @@ class Table:
                 return found[0]
         return None
 
+    def _without_copies(self, columns: list[str]) -> list[str]:
+        """A column that is repeated with its values, as a join leaves it, counts once."""
+        distinct: dict[object, str] = {}
+        for name in columns:
+            values = tuple(map(str, self._cells_of(name))) if len(columns) > 1 else ()
+            distinct.setdefault((plain_name(name), values), name)
+        return list(distinct.values())
+
+    def _cells_of(self, column: str) -> np.ndarray:
+        first, *others = (place for place, name in enumerate(self.header) if name == column)
+        if column and any(
+            list(map(str, self.cells[:, other])) != list(map(str, self.cells[:, first])) for other in others
+        ):
+            places = listing(place + 1 for place in (first, *others))
+            raise InputError(f'{self.label}: columns {places} are all called "{column}". Rename or remove all but one.')
+        return self.cells[:, first]
+
     def require(
         self, what: str, *patterns: str | Callable[[str], Any], key: str | None = None, named: str | None = None
     ) -> str:
         """As `find`, or the column that the user `named`."""
         if named is None:
             found = self.find(what, *patterns, key=key)
-        elif self.header.count(named) == 1:
+        elif named in self.header:
             found = named
         else:
             what = f'"{named}"'
@@ -95,26 +116,40 @@ class Table:
         return listing(names if len(names) <= _COLUMNS_LISTED else by_likeness(names, hints), _COLUMNS_LISTED)
 
     def texts(self, column: str) -> list[str]:
-        return [as_text(cell) for cell in self.cells[:, self.header.index(column)]]
+        cells = self._cells_of(column)
+        self._refuse_formulas(column, cells)
+        return [as_text(cell) for cell in cells]
 
-    def numbers(self, column: str) -> Floats:
-        """NaN where a value is missing."""
+    def _refuse_formulas(self, column: str, cells: np.ndarray) -> None:
+        self.refuse(
+            np.array([isinstance(cell, UncomputedFormula) for cell in cells]),
+            f"{column} is a formula whose value is not stored. Open the workbook in a spreadsheet, recalculate it and "
+            "save it.",
+        )
+
+    def numbers(self, column: str, parse: Callable[[Any], float] | None = None) -> Floats:
+        """NaN where a value is missing. `parse` reads a cell in place of `number_in`."""
+        cells = self._cells_of(column)
+        self._refuse_formulas(column, cells)
+        parse = parse or self.number_in
         values = np.empty(len(self))
-        for row, cell in enumerate(self.cells[:, self.header.index(column)]):
+        for row, cell in enumerate(cells):
             try:
-                values[row] = self._number(cell)
+                values[row] = parse(cell)
             except InputError as fault:
-                raise InputError(f'{self.label}, row {self.row_numbers[row]}, {column}: "{cell}" {fault}') from None
+                place = f"{self.label}, row {self.row_numbers[row]}, {column}"
+                raise InputError(f'{place}: "{cell!s:.60}" {fault}') from None
         self.refuse(np.isinf(values), f"{column} is infinite. Correct it or leave it empty.")
         is_fill = np.isin(values, _MISSING_NUMBERS) | (values == self.nodata)
         return np.where(is_fill, np.nan, values)
 
-    def _number(self, cell: Any) -> float:
+    def number_in(self, cell: Any) -> float:
+        """An error's message goes on from the cell's text."""
         if isinstance(cell, str):
             return parse_number(cell, lambda: self._decimal_marks, semicolons=self.semicolons)
         try:
             return np.nan if pd.isna(cell) else float(cell)
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, OverflowError):
             raise InputError(NOT_A_NUMBER) from None
 
     @cached_property
@@ -130,9 +165,20 @@ class Table:
         if faulty.any():
             raise InputError(f"{self.label}, {self.rows_where(faulty)}: {fault_and_remedy}")
 
+    def _filled_columns(self) -> list[str]:
+        filled = (name for name, cells in zip(self.header, self.cells.T, strict=True) if any(map(as_text, cells)))
+        return [name for name in dict.fromkeys(filled) if name]
+
+    def warn_of_likely(self, what: str, pattern: str, *, used: list[str | None], remedy: str) -> None:
+        """Name the columns that go unused although `pattern` is found in their plain names, and may hold `what`."""
+        likely = [name for name in self._filled_columns() if name not in used and re.search(pattern, plain_name(name))]
+        if likely:
+            verb = "are" if len(likely) > 1 else "is"
+            warn(f"{self.label}: {listing(likely)} may hold {what}, but {verb} not used. {remedy}")
+
     def warn_of_unused(self, used: list[str]) -> None:
         """For tables with optional columns, where a misspelt one would otherwise change the result in silence."""
-        if unused := [name for name in self.header if name not in used and any(self.texts(name))]:
+        if unused := [name for name in self._filled_columns() if name not in used]:
             warn(f"{self.label}: the columns {listing(unused)} are not used. Rename any that should be.")
 
     def leave_out(self, which: Mask, reason: str) -> "Table":
@@ -185,11 +231,15 @@ def read_table(source: Any, role: str, *, crs: Any = None, layer: str | None = N
 
 def _read(source: Any, role: str, *, crs: Any, layer: str | None) -> Table:
     is_file = isinstance(source, Path)
-    if is_file and source.suffix.lower() not in VECTOR_SUFFIXES:
+    if is_file and source.suffix.lower() not in VECTOR_SUFFIXES | {".dbf"}:
         return _from_cells(source, sheet=layer)
     label = label_of(source, role)
+    if is_file and source.suffix.lower() == ".json":
+        refuse_plain_json(source, first_bytes(source, _JSON_BYTES_JUDGED))
+    if is_file and (attributes := attribute_table(source, layer)) is not None:
+        return replace(_from_frame(attributes, label), folder=source.parent)
     if not is_file and not hasattr(source, "active_geometry_name"):
         return _from_frame(source, label)
     features = read_vectors(source, label, crs=crs, layer=layer)
-    attributes = _from_frame(features.drop(columns=features.geometry.name), label)
-    return replace(attributes, geometry=features.geometry, folder=source.parent if is_file else Path())
+    table = _from_frame(features.drop(columns=features.geometry.name), label)
+    return replace(table, geometry=features.geometry, folder=source.parent if is_file else Path())

@@ -17,12 +17,17 @@ from geosite.study.schema import Study
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
-_WINDOWS_PATH = re.compile(r'=\s*"[^"\n]*\\[^"\n]*\.\w{2,8}"')
+_DATA_SUFFIXES = {".csv", ".xlsx", ".xls", ".tif", ".tiff", ".gpkg", ".shp", ".geojson", ".nc"}
+_WINDOWS_PATH = re.compile(r'[=\[,]\s*"[^"\n]*\\[^"\n]*\.\w{2,8}"')
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)  # copied with an example
 
 
 def _parse_toml(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() in _DATA_SUFFIXES:
+        raise InputError(f"{path.name} holds data, and is not a study. Give a study file; geosite init drafts one.")
     # In a quoted file name, "data\new.tif" means a folder and not a line break.
     text = _WINDOWS_PATH.sub(lambda match: re.sub(r"\\+", "/", match[0]), read_text(path))
+    text = _FENCE.sub("", text)
     try:
         return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # as pasted from a web page
     except tomllib.TOMLDecodeError as error:
@@ -93,7 +98,7 @@ def load_study(source: StudySource) -> tuple[Study, Path | None]:
     if isinstance(source, Mapping):
         path, keys = None, dict(source)
     elif isinstance(source, str | os.PathLike):
-        path = Path(source) / "study.toml" if Path(source).is_dir() else Path(source)
+        path = Path(source) / "study.toml" if os.path.isdir(source) else Path(source)  # noqa: PTH112 (never raises)
         keys = {"title": path.stem} | _parse_toml(path)
     else:
         raise InputError(f"a {type(source).__name__} is not a study. Give the path of its file, or a dict of its keys.")
