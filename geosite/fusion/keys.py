@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from geosite.io.section import Input, Positive, Section
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import SITE_MODELS
+from geosite.shaking.recording_keys import RecordingKeys
 
 if TYPE_CHECKING:
     SiteModelName = str
@@ -15,13 +16,11 @@ else:
     SiteModelName = Literal[tuple(SITE_MODELS)]
 
 
-class AmplificationKeys(Section):
+class AmplificationKeys(RecordingKeys):
     periods: Annotated[tuple[Any, ...], Field(min_length=1)] = ("PGA", 0.2, 0.5, 1.0, 2.0)
     method: Literal["conditioned", "published"] = "conditioned"
     site_model: SiteModelName | None = None
     observed: Input = None
-    rjb_column: str | None = None
-    crs: object = None
 
     @field_validator("periods")
     @classmethod
@@ -34,7 +33,8 @@ class AmplificationKeys(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.refuse_beside("observed", "site_model")
-        if self.observed is None and (keys := self.given("rjb_column", "crs")):
+        keys = [key for key in RecordingKeys.model_fields if getattr(self, key)]
+        if self.observed is None and keys:
             raise ValueError(f"{keys[0]} describes a table of observations. Add observed, or remove it")
         return self
 

@@ -1,33 +1,34 @@
 """Observed amplification: one value per station and measure."""
 
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from geosite._arrays import Floats, Ints
-from geosite.errors import InputError, concerning, warn
-from geosite.geostats.crossed_effects import first_effects
+from geosite.errors import concerning, warn
+from geosite.fusion.event_terms import remove_event_terms
+from geosite.fusion.keys import AmplificationKeys
+from geosite.fusion.observed_positions import snapped
+from geosite.fusion.observed_rows import read_rows, without_faulty_channels, without_impossible_values
 from geosite.geostats.reml import require_fittable
-from geosite.geostats.samples import Samples, position_groups
-from geosite.grid.crs import LON_LAT
+from geosite.geostats.same_site import site_groups
+from geosite.geostats.samples import Samples
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
-from geosite.io.points import Points, has_positions, locate, station_ids
+from geosite.io.ids import STATION, id_column
+from geosite.io.points import Points
 from geosite.io.table import Table
+from geosite.layers.layer import Layer
 from geosite.library.estimate import SAME_SITE_M, Dropped
 from geosite.library.kriged import near_the_map
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import GroundMotionModel
-from geosite.shaking.recordings import column_for, event_names, ln_values
-from geosite.shaking.records.stations import with_recorded_motions
-from geosite.shaking.rock_residuals import RecordedEarthquakes
 from geosite.shaking.scenario import Scenario
+from geosite.shaking.stated_earthquakes import event_column
 
 _IMPLAUSIBLE_FACTOR = 5.0
-_SAME_ID_WITHIN_M = 250.0  # catalogues round positions differently; farther apart, an ID is a coincidence
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,115 +46,19 @@ class Observations:
         return replace(self, sites=self.sites.take(kept), ln_amplification=self.ln_amplification[:, kept])
 
 
-def _positions_of(table: Table, sites_of: list[tuple[Table, Sites]]) -> Floats:
-    """Each row's position by its ID in other tables; NaN where it has none, or several."""
-    named = {
-        (name.casefold(), x, y)
-        for other, sites in sites_of
-        for name, x, y in zip(station_ids(other) or [], sites.x, sites.y, strict=False)
-    }
-    counts = Counter(name for name, _, _ in named)
-    position = {name: (x, y) for name, x, y in named if name and counts[name] == 1}
-    names = station_ids(table) or [""] * len(table)
-    return np.array([position.get(name.casefold(), (np.nan, np.nan)) for name in names])
-
-
-def locate_observations(table: Table, crs: object, stations: list[Points]) -> Points:
-    """By their own positions, or else by the IDs of the layers' stations."""
-    if has_positions(table) or not stations or station_ids(table) is None:
-        return locate(table, crs)
-    lon, lat = _positions_of(table, [(points.table, points.sites(LON_LAT)) for points in stations]).T
-    table.refuse(np.isnan(lon), "this ID is not that of one station in the layers. Mend it, or add lon and lat.")
-    return Points(table, lon, lat, LON_LAT, "station IDs")
-
-
-def _snapped(points: Points, sites: Sites, stations: list[Points]) -> Sites:
-    """Moved onto the layers' stations where they are the same, so that regressions use measured values."""
-    if not stations:
-        return sites
-    sites_of = [(other.table, other.sites(sites.crs)) for other in stations]
-    by_id = _positions_of(points.table, sites_of)
-    is_near_namesake = np.hypot(*(by_id - sites.xy).T) <= _SAME_ID_WITHIN_M
-    xy = np.where(is_near_namesake[:, None], by_id, sites.xy)
-
-    known = np.concatenate([other.xy for _, other in sites_of])
-    known = known[np.isfinite(known).all(axis=1)]
-    distance_m, nearest = KDTree(known).query(xy)
-    xy = np.where(distance_m[:, None] <= SAME_SITE_M, known[nearest], xy)
-    return Sites(xy[:, 0], xy[:, 1], sites.crs)
-
-
-def _require_named_events(table: Table, earthquakes: RecordedEarthquakes) -> None:
-    if event_names(table) is None and np.ptp(earthquakes.earthquakes.magnitude) > 0:
-        raise InputError(
-            f"{table.label} holds several magnitudes. Add a column event that names each row's earthquake."
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Rows:
-    """The amplification in each row of the table, and how it was found."""
-
-    table: Table
-    ln_amplification: Floats  # measure, row
-    description: str
-    uses_scenario: bool
-
-
-def _read_rows(
-    table: Table,
-    sites: Sites,
-    *,
-    measures: tuple[Measure, ...],
-    scenario: Scenario | None,
-    model: GroundMotionModel,
-    rjb_column: str | None,
-) -> _Rows:
-    """A column of amplification is taken as it is, and one of motion is divided by the model's motion on rock."""
-    table, from_files = with_recorded_motions(table, measures)
-    columns = [column_for(table, measure) for measure in measures]
-    values = np.stack([ln_values(table, measure, column) for measure, column in zip(measures, columns, strict=True)])
-    origin = "RotD50 of its record files, for" if from_files else "columns"
-    description = f"{origin} {', '.join(column.name for column in columns)}"
-    motions = [index for index, column in enumerate(columns) if column.holds == "motion"]
-    if not motions:
-        return _Rows(table=table, ln_amplification=values, description=description, uses_scenario=False)
-
-    earthquakes = RecordedEarthquakes.of(table, model, rjb_column=rjb_column, scenario=scenario, sites=sites)
-    values[motions] -= [earthquakes.ln_rock_motion(measures[index]) for index in motions]
-    _require_named_events(table, earthquakes)
-    description += f"; motion over {model.citation} on rock, with the earthquake from {earthquakes.description}"
-    return _Rows(table=table, ln_amplification=values, description=description, uses_scenario=earthquakes.uses_scenario)
-
-
-def _remove_event_terms(
-    values: Floats, measures: tuple[Measure, ...], events: np.ndarray, station: Ints
-) -> tuple[Floats, pd.DataFrame]:
-    """The values less what each earthquake adds at all of its stations, and a table of those terms."""
-    values = values.copy()
-    tables = []
-    for measure, row in zip(measures, values, strict=True):
-        known = ~np.isnan(row)
-        names, event = np.unique(events[known], return_inverse=True)
-        _, observing_station = np.unique(station[known], return_inverse=True)
-        terms = first_effects(row[known], event, observing_station) if names.size > 1 else np.zeros(names.size)
-        row[known] -= terms[event]
-        columns = {"measure": str(measure), "event": names, "n": np.bincount(event), "event_term": terms}
-        tables.append(pd.DataFrame(columns))
-    return values, pd.concat(tables)
-
-
 def _warn_of_repeated_stations(table: Table, station: Ints) -> None:
     repeated = np.bincount(station)[station] > 1
     if repeated.any():
         warn(f"{table.label}, {table.rows_where(repeated)}: rows of one station, by position or ID, were averaged.")
 
 
-def _station_means(values: Floats, sites: Sites, station: Ints) -> tuple[Floats, Sites]:
-    """The mean of each station's rows, and the position of the first of them."""
-    means = pd.DataFrame(values.T).groupby(station).mean().to_numpy().T
-    _, first_rows = np.unique(station, return_index=True)
-    return means, sites.take(first_rows)
+def _station_of_each_row(sites: Sites) -> Ints:
+    return site_groups(sites.x, sites.y, SAME_SITE_M)
+
+
+def _describe_source(table: Table, points: Points, keys: AmplificationKeys) -> str:
+    ids = keys.id or id_column(table, STATION, what="the station's ID")
+    return f"{table.label} (positions: {points.read_from}{f'; IDs: {ids}' if ids else ''})"
 
 
 def _require_enough_stations(observations: Observations, measures: tuple[Measure, ...]) -> None:
@@ -173,7 +78,7 @@ def _warn_of_overall_level(observations: Observations, measures: tuple[Measure, 
     if abs(mean) > np.log(_IMPLAUSIBLE_FACTOR):
         warn(
             f"{observations.label}: the mean amplification at {measure} is {np.exp(mean):.2g}, "
-            "which is rare. Check the units (g, and cm/s for PGV), the magnitude and the distances."
+            "which is rare. Check the magnitude, the distances and the units, which unit and pgv_unit can state."
         )
     if event_count == 1:
         warn(
@@ -185,18 +90,21 @@ def _warn_of_overall_level(observations: Observations, measures: tuple[Measure, 
 
 def observe(
     points: Points,
+    keys: AmplificationKeys,
     *,
     grid: Grid,
-    measures: tuple[Measure, ...],
     scenario: Scenario | None,
     model: GroundMotionModel,
-    rjb_column: str | None,
+    layers: Sequence[Layer],
     stations: list[Points],
 ) -> Observations:
     """From a table with a row for each recording. `stations` are those of the layers."""
+    measures = keys.measures
     points, sites = near_the_map(points, grid)
-    sites = _snapped(points, sites, stations)
-    rows = _read_rows(points.table, sites, measures=measures, scenario=scenario, model=model, rjb_column=rjb_column)
+    sites = snapped(points, sites, stations)
+    rows = read_rows(points.table, sites, keys, measures=measures, scenario=scenario, model=model)
+    rows = without_faulty_channels(rows, keys.keep)
+    rows = without_impossible_values(rows, _station_of_each_row(rows.sites), keys.keep)
     table = rows.table
     if scenario is not None and not rows.uses_scenario:
         warn(
@@ -204,24 +112,27 @@ def observe(
             "and hold for its earthquakes."
         )
 
-    station = position_groups(sites.x, sites.y, SAME_SITE_M)
-    events = np.array(event_names(table) or [""] * len(table))
-    event_count = len(set(events))
+    station = _station_of_each_row(rows.sites)
+    _, first_rows = np.unique(station, return_index=True)
+    sites = rows.sites.take(first_rows)
+    event_count = len(set(rows.events))
     if event_count > 1:
-        values, event_terms = _remove_event_terms(rows.ln_amplification, measures, events, station)
-        description = f"{rows.description}; terms of {event_count} events removed"
+        values, event_terms = remove_event_terms(
+            rows.ln_amplification, measures, events=rows.events, station=station, stations=sites, layers=layers
+        )
+        named_in = event_column(table, keys.event_column)
+        description = f"{rows.description}; terms of {event_count} events removed (column {named_in})"
     else:
         _warn_of_repeated_stations(table, station)
         values = rows.ln_amplification
         event_terms = pd.DataFrame()
         description = rows.description
 
-    means, sites = _station_means(values, sites, station)
     observations = Observations(
         label=table.label,
-        description=f"{len(sites)} stations from {table.label} (positions: {points.read_from}), {description}",
+        description=f"{len(sites)} stations from {_describe_source(table, points, keys)}, {description}",
         sites=sites,
-        ln_amplification=means,
+        ln_amplification=pd.DataFrame(values.T).groupby(station).mean().to_numpy().T,
         event_terms=event_terms,
     )
     _require_enough_stations(observations, measures)

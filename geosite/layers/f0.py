@@ -7,11 +7,13 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning
+from geosite.io.doubted_rows import are_strays, rows_to_leave_out
 from geosite.io.points import Points, locate
 from geosite.io.section import Input
 from geosite.io.table import Table, read_table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, Predictor
 from geosite.library.kriged import KrigedValues, near_the_map
+from geosite.shaking.channel_faults import dead_channel
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.components import fundamental_frequency_hz
 from geosite.shaking.records.stations import each_stations_records, names_records
@@ -20,12 +22,32 @@ _F0 = r"f_?0(_hz)?"
 
 
 def _from_records(table: Table) -> Floats:
+    """NaN for a station with a channel that is dead or lacking; the user is told."""
     f0_hz = np.full(len(table), np.nan)
+    lacking = np.full(len(table), False)
+    dead = {}
     for row, components in enumerate(each_stations_records(table)):
-        if components is not None and components.vertical is not None:
+        if components is None or components.vertical is None:
+            lacking[row] = True
+        elif fault := dead_channel([*components.horizontals, components.vertical]):
+            dead[row] = fault
+        else:
             with concerning(f"{table.label}, row {table.row_numbers[row]}"):
                 f0_hz[row] = fundamental_frequency_hz(*components.horizontals, components.vertical)
+    table.leave_out(lacking, "has no three components")
+    rows_to_leave_out(table, dead, "has a dead channel", keep=None)
     return f0_hz
+
+
+def _from_column(table: Table, column: str) -> Floats:
+    """NaN where it is empty, or holds a mark such as 0 or 999; the user is told."""
+    f0_hz = table.numbers(column)
+    table.leave_out(np.isnan(f0_hz), "has no f0")
+    impossible = (f0_hz < 0.02) | (f0_hz > 100)
+    if not are_strays(f0_hz, impossible):
+        table.refuse(impossible, f"{column} is not from 0.02 to 100. Give it in Hz.")
+    marks = {row: f"{column} = {f0_hz[row]:g}" for row in np.flatnonzero(impossible).tolist()}
+    return np.where(rows_to_leave_out(table, marks, "has an f0 beyond 0.02-100 Hz", keep=None), np.nan, f0_hz)
 
 
 def _expected_sign(measure: Measure, usual_f0_hz: float) -> int:
@@ -49,16 +71,11 @@ class F0Keys(LayerKeys):
     def _read_f0(self, table: Table) -> tuple[Floats, str]:
         """In Hz, and where it came from. Rows without one are NaN, and the user is told."""
         if self.column is None and not table.matching(_F0) and names_records(table):
-            f0_hz = _from_records(table)
-            table.leave_out(np.isnan(f0_hz), "has no three components")
-            return f0_hz, "H/V of response spectra"
+            return _from_records(table), "H/V of response spectra"
         column = table.require("f0, or record files,", _F0, key="column", named=self.column)
         if column in table.matching(r"t_?0(_.*)?|.*period.*|.*_(s|sec)"):
             raise InputError(f"{table.label}: {column} looks like a period. Give f0, its reciprocal, in Hz.")
-        f0_hz = table.numbers(column)
-        table.refuse((f0_hz < 0.02) | (f0_hz > 100), f"{column} is not from 0.02 to 100. Give it in Hz.")
-        table.leave_out(np.isnan(f0_hz), "has no f0")
-        return f0_hz, column
+        return _from_column(table, column), column
 
     def _bind(self, points: Points, context: Context) -> Layer:
         if not context.calibrated:
@@ -72,6 +89,8 @@ class F0Keys(LayerKeys):
         known = ~np.isnan(f0_hz)
         f0_hz = f0_hz[known]
         sites = sites.take(known)
+        if not known.any():
+            raise InputError(f"{table.label}: no row gives an f0. Check the columns and their values.")
         with concerning(table.label):
             ln_f0 = KrigedValues.of(sites, np.log(f0_hz)[None])
         signs = tuple(_expected_sign(measure, float(np.median(f0_hz))) for measure in context.measures)

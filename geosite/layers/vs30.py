@@ -1,70 +1,44 @@
 """The vs30 layer: measurements at stations, kriged as slowness, or a ready-made raster."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from geosite.errors import InputError, concerning, warn
+from geosite._arrays import Mask
+from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Matern, Variogram, as_variogram
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
+from geosite.io.doubted_rows import Keep, require_known
 from geosite.io.found_files import Draft, FoundFile
 from geosite.io.points import has_positions
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Input, Positive
+from geosite.io.table import Table
 from geosite.layers.layer import (
     PROXY_SD_LN,
     Context,
     FileLayerKeys,
-    KrigedQuantity,
     Layer,
     OpenedLayer,
     Predictor,
     where_known,
 )
-from geosite.library.estimate import Dropped, Estimate, Estimator
-from geosite.library.kriged import KrigedField, near_the_map
+from geosite.layers.vs30_kriging import LEAST_LN_VARIANCE, KrigedVs30, PartlyInferredVs30
+from geosite.library.estimate import Estimate, Estimator
+from geosite.library.given_variogram import check_variogram
+from geosite.library.kriged import near_the_map
+from geosite.soil.inferred_vs30 import inferred_rows
+from geosite.soil.vs30_screen import impossible_vs30
 from geosite.soil.vs30_tables import Vs30Stations, find_vs30_column, read_vs30_stations, require_sd_ln, require_vs30
 
-# Two surveys of one Canterbury station differ by about 3 %, so no Vs30 is taken as known better than that.
-LEAST_LN_VARIANCE = 0.03**2
-
-
-@dataclass(frozen=True, eq=False)
-class KrigedVs30(Estimator):
-    """Slowness is kriged because it, and not velocity, averages: Vs30 is itself a mean slowness."""
-
-    slowness: KrigedField
-
-    @classmethod
-    def of(cls, ln_vs30: Samples, variogram: Variogram | None = None) -> "KrigedVs30":
-        slowness = np.exp(-ln_vs30.values)
-        error_variance = ln_vs30.error_variance * slowness**2
-        return cls(KrigedField(Samples(ln_vs30.x, ln_vs30.y, slowness, error_variance), variogram))
-
-    def _estimate(self, sites: Sites) -> Estimate:
-        slowness, variance, support = self.slowness.at(sites)
-        # Negative kriging weights can overshoot toward zero slowness, an infinite velocity.
-        slowness = np.maximum(slowness, self.slowness.samples.values.min(initial=np.inf) / 1.5)
-        ln_variance = np.maximum(variance / slowness**2, LEAST_LN_VARIANCE)
-        return Estimate(-np.log(slowness)[None], ln_variance[None], support=support[None])
-
-    @property
-    def kriged_fields(self) -> list[KrigedField]:
-        return [self.slowness]
-
-    @property
-    def quantity(self) -> KrigedQuantity:
-        return KrigedQuantity(measure="vs30", quantity="slowness (s/m)", field=self.slowness)
-
-    def without(self, dropped: Dropped) -> "KrigedVs30":
-        return KrigedVs30(self.slowness.without(dropped))
+__all__ = ["LEAST_LN_VARIANCE", "KrigedVs30", "Vs30Keys"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +52,15 @@ class RasterVs30(Estimator):
         sd_ln = nearest(self.sd_ln, sites) if isinstance(self.sd_ln, InputRaster) else self.sd_ln
         sd_ln = np.where(np.isnan(sd_ln), self.sd_ln_in_gaps, sd_ln)
         return where_known(ln_vs30, variance=np.maximum(sd_ln**2, LEAST_LN_VARIANCE))
+
+
+def _checked_variogram(given: Any, ln_vs30: Samples) -> Variogram:
+    model = _slowness_variogram(given, ln_vs30)
+    slowness = np.exp(-ln_vs30.values)
+    samples = replace(ln_vs30, values=slowness, error_variance=ln_vs30.error_variance * slowness**2)
+    with concerning("variogram"):
+        check_variogram(model, samples, kriged="slowness in s/m")
+    return model
 
 
 def _slowness_variogram(model: Any, ln_vs30: Samples) -> Variogram:
@@ -103,6 +86,10 @@ class Vs30Keys(FileLayerKeys):
     stations: Input = None
     column: str | None = None
     sd_ln_column: str | None = None
+    id: str | None = None
+    keep: Keep | None = None
+    inferred: bool | None = None
+    inferred_sd_ln: Annotated[Positive, Field(le=2)] | None = None
     variogram: Any = None
     raster: Input = None
     sd_ln: Annotated[Positive, Field(le=2)] | None = None
@@ -123,6 +110,7 @@ class Vs30Keys(FileLayerKeys):
         self.require_one_of("stations", "raster")
         self.refuse_beside("stations", "sd_ln", "sd_ln_raster", "band", "nodata")
         self.refuse_beside("raster", "column", "sd_ln_column", "variogram", "layer")
+        self.refuse_beside("raster", "id", "keep", "inferred", "inferred_sd_ln")
         return self
 
     @classmethod
@@ -149,36 +137,74 @@ class Vs30Keys(FileLayerKeys):
             sd_ln_column=self.sd_ln_column,
             crs=self.crs,
             layer=self.layer,
+            id_column=self.id,
         )
-        points = stations.points
-        return OpenedLayer(points.extent, partial(self._bind_stations, stations), stations=points)
+        require_known(stations.listed.table, self.keep or False)
+        return OpenedLayer(stations.points.extent, partial(self._bind_stations, stations), stations=stations.listed)
+
+    def _screened(self, stations: Vs30Stations, context: Context) -> tuple[Vs30Stations, Sites]:
+        """Those near the map whose values can be true."""
+        points, sites = near_the_map(stations.points, context.grid)
+        vs30_mps = replace(stations, points=points).vs30_mps
+        kept = ~impossible_vs30(points.table, stations.column, vs30_mps, sites.xy, self.keep or False)
+        return replace(stations, points=points.take(kept)), sites.take(kept)
+
+    def _inferred(self, table: Table, column: str) -> Mask:
+        """As the key says, or else as the table does."""
+        if self.inferred is not None:
+            return np.full(len(table), self.inferred)
+        inferred, witnesses = inferred_rows(table, column)
+        if inferred.any():
+            which = (
+                "every row"
+                if inferred.all()
+                else f"{inferred.sum()} of {len(table)} rows ({table.rows_where(inferred)})"
+            )
+            warn(
+                f"{table.label}: by {listing(witnesses)}, Vs30 is inferred and not measured in {which}. Such a value "
+                f"is taken to miss ln Vs30 with sd {self._inferred_sd_ln:g} at least, and the map is not validated on "
+                "it. If you know better, give inferred_sd_ln, or inferred = false."
+            )
+        return inferred
+
+    @property
+    def _inferred_sd_ln(self) -> float:
+        return self.inferred_sd_ln or PROXY_SD_LN
 
     def _bind_stations(self, stations: Vs30Stations, context: Context) -> Layer:
-        points, sites = near_the_map(stations.points, context.grid)
-        stations = Vs30Stations(points, stations.column, stations.sd_ln_column)
-        label, vs30_mps = points.table.label, stations.vs30_mps
-        measured = Samples.of(sites.x, sites.y, np.log(vs30_mps), stations.sd_ln**2)
-        if copies := len(sites) - len(measured):
-            warn(f"{label}: rows that repeat another's position and Vs30 count once ({copies} of them).")
+        stations, sites = self._screened(stations, context)
+        table = stations.points.table
+        is_inferred = self._inferred(table, stations.column)
+        ln_vs30 = np.log(stations.vs30_mps)
+        sd_ln = np.where(is_inferred, np.maximum(stations.sd_ln, self._inferred_sd_ln), stations.sd_ln)
+
+        def samples_of(rows: Mask) -> Samples:
+            return Samples.of(sites.x[rows], sites.y[rows], ln_vs30[rows], sd_ln[rows] ** 2)
+
+        everything = samples_of(np.full(len(table), True))
+        if copies := len(sites) - len(everything):
+            warn(f"{table.label}: rows that repeat another's position and Vs30 count once ({copies} of them).")
         variogram = None
-        with concerning(label):
+        with concerning(table.label):
             if self.variogram is None:
-                require_fittable(measured)
+                require_fittable(everything)
             else:
-                variogram = _slowness_variogram(self.variogram, measured)
-        vs30 = KrigedVs30.of(measured, variogram)
-        description = (
-            f"{len(measured)} stations from {label} (positions: {points.read_from}), "
-            f"{stations.column} from {vs30_mps.min():.0f} to {vs30_mps.max():.0f} m/s"
-        )
-        if stations.sd_ln_column:
-            description += f", errors in {stations.sd_ln_column}"
+                variogram = _checked_variogram(self.variogram, everything)
+
+        measured = samples_of(~is_inferred)
+        description = f"{len(everything)} stations from {stations.description}"
+        vs30: KrigedVs30 | PartlyInferredVs30
+        if is_inferred.any():
+            vs30 = PartlyInferredVs30.of(measured, samples_of(is_inferred), variogram)
+            description += f"; {len(everything) - len(measured)} are inferred, with sd {self._inferred_sd_ln:g}"
+        else:
+            vs30 = KrigedVs30.of(measured, variogram)
         return Layer(
             name=self.title,
             description=description,
             predictor=Predictor(values=vs30, expected_sign=-1, error="kriged"),
             vs30=vs30,
-            measured_ln_vs30=measured,
+            measured_ln_vs30=measured if len(measured) else None,
             kriged=(vs30.quantity,),
         )
 

@@ -53,7 +53,7 @@ def _check_range(model: Variogram, samples: Samples) -> None:
         warn("The variogram's range is under a thousandth of the points' extent. Check that it is in metres.")
 
 
-def _check_sill(model: Variogram, samples: Samples) -> None:
+def _check_sill(model: Variogram, samples: Samples, kriged: str) -> None:
     """The sill of another quantity, or of values in place of their logarithms, gives a false sigma."""
     chosen = np.random.default_rng(0).permutation(len(samples))[:_MOST_TO_JUDGE_BY]
     stretched = np.column_stack(model.anisotropy.stretched(samples.x[chosen], samples.y[chosen]))
@@ -63,16 +63,21 @@ def _check_sill(model: Variogram, samples: Samples) -> None:
     if not expected / _MOST_VARIANCE_RATIO < found < expected * _MOST_VARIANCE_RATIO:
         warn(
             f"The variogram implies a variance of {expected:.3g} among the points, but theirs is {found:.3g}, so sigma "
-            "may be far off. Give the variogram of what is kriged: with log=True, of the natural logarithms."
+            f"may be far off. Give the variogram of what is kriged: {kriged}."
         )
+
+
+def check_variogram(model: Variogram, samples: Samples, *, kriged: str) -> None:
+    """Refuse a range that cannot be in metres, and warn of an unlikely sill. `kriged` names the quantity."""
+    if len(samples.distinct_xy) > 1:
+        _check_range(model, samples)
+    if len(samples.distinct_xy) >= _FEWEST_TO_JUDGE_BY + samples.trend_count:
+        _check_sill(model, samples, kriged)
 
 
 def given_variogram(given: Any, samples: Samples) -> Variogram:
     """From a dict of parameters or a `skgstat.Variogram`."""
     with concerning("variogram"):
         model = _from_keys(given) if isinstance(given, Mapping) else as_variogram(given)
-        if len(samples.distinct_xy) > 1:
-            _check_range(model, samples)
-        if len(samples.distinct_xy) >= _FEWEST_TO_JUDGE_BY + samples.trend_count:
-            _check_sill(model, samples)
+        check_variogram(model, samples, kriged="with log=True, of the natural logarithms")
     return model

@@ -22,6 +22,7 @@ from geosite.library.kriged import KrigedField
 from geosite.library.trend import Trend, open_trend_rasters
 
 _LARGEST_SD_LN = 3.0
+_NINES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0, 999999.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +50,24 @@ def _column_named(table: Table, name: Any, argument: str) -> str:
     return table.require(argument, named=name)
 
 
+def _warn_of_fill_values(table: Table, column: str, values: Floats) -> None:
+    """The quantity is unknown here, so a run of nines far beyond all other values is named, and not left out."""
+    is_nines = np.isin(np.abs(values), _NINES)
+    others = values[~is_nines]
+    if not others.size:
+        return
+    span = np.ptp(others)
+    far_beyond = is_nines & ((values > others.max() + span) | (values < others.min() - span))
+    if far_beyond.any():
+        warn(
+            f"{table.label}, {table.rows_where(far_beyond)}: {column} is {values[far_beyond][0]:g}, far beyond all "
+            'other values, and is used. If it is a mark for "missing", leave the cell empty.'
+        )
+
+
 def _values(table: Table, column: str, log: bool) -> Floats:
     values = table.numbers(column)
+    _warn_of_fill_values(table, column, values)
     if not log:
         return values
     table.refuse(values <= 0, f"{column} is zero or negative, and has no logarithm. Mend it, or use log=False.")

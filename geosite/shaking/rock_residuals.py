@@ -4,29 +4,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Mask
 from geosite.errors import InputError, warn
 from geosite.grid.sites import Sites
 from geosite.io.table import Table
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import GroundMotionModel, SourceToSite
-from geosite.shaking.recordings import Earthquakes, event_names, read_earthquakes
 from geosite.shaking.scenario import Scenario
+from geosite.shaking.stated_earthquakes import GUESSED, EarthquakeColumns, Earthquakes, event_names, read_earthquakes
 
 _SAME_EARTHQUAKE_WITHIN = 0.25  # in magnitude
 
 
-def _holds_several(table: Table, stated: Earthquakes) -> bool:
-    several_names = len(set(event_names(table) or [])) > 1
-    several_magnitudes = stated.magnitude is not None and np.ptp(stated.magnitude) > 0
-    return bool(several_names or several_magnitudes)
+def _holds_several(table: Table, stated: Earthquakes, named: EarthquakeColumns) -> bool:
+    return len(set(event_names(table, named.event) or [])) > 1 or stated.differ_in_magnitude
 
 
 def _is_another_earthquake(scenario: Scenario, stated: Earthquakes) -> bool:
-    return stated.magnitude is not None and abs(stated.magnitude[0] - scenario.magnitude) > _SAME_EARTHQUAKE_WITHIN
+    if stated.magnitude is None:
+        return False
+    return bool(abs(np.nanmax(stated.magnitude) - scenario.magnitude) > _SAME_EARTHQUAKE_WITHIN)
 
 
-def _warn_of_range(table: Table, model: GroundMotionModel, magnitude: Floats, rjb_km: Floats) -> None:
+def _beyond_range(table: Table, model: GroundMotionModel, magnitude: Floats, rjb_km: Floats) -> Mask:
+    """The rows for which the model is extrapolated; the user is told."""
     low, high = model.magnitude_range
     beyond = (magnitude < low) | (magnitude > high) | (rjb_km > model.farthest_km)
     if beyond.any():
@@ -34,6 +35,7 @@ def _warn_of_range(table: Table, model: GroundMotionModel, magnitude: Floats, rj
             f"{table.label}, {table.rows_where(beyond)}: {model.citation} is extrapolated beyond "
             f"M {low:g}-{high:g} or {model.farthest_km:g} km."
         )
+    return beyond
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +46,8 @@ class RecordedEarthquakes:
     earthquakes: SourceToSite
     columns: list[str]
     uses_scenario: bool
+    differ_in_magnitude: bool
+    beyond_the_model: Mask
 
     @classmethod
     def of(
@@ -51,13 +55,13 @@ class RecordedEarthquakes:
         table: Table,
         model: GroundMotionModel,
         *,
-        rjb_column: str | None = None,
+        named: EarthquakeColumns = GUESSED,
         scenario: Scenario | None = None,
         sites: Sites | None = None,
     ) -> "RecordedEarthquakes":
         """From the table's columns; the scenario supplies those that a table of one earthquake lacks."""
-        stated = read_earthquakes(table, rjb_column)
-        may_use_scenario = sites is not None and not _holds_several(table, stated)
+        stated = read_earthquakes(table, named)
+        may_use_scenario = sites is not None and not _holds_several(table, stated, named)
         magnitude, rake_deg, rjb_km = stated.magnitude, stated.rake_deg, stated.rjb_km
         uses_scenario = False
         if may_use_scenario and sites is not None and scenario and not _is_another_earthquake(scenario, stated):
@@ -68,13 +72,20 @@ class RecordedEarthquakes:
         if magnitude is None or rjb_km is None:
             other_remedy = ", or describe that earthquake under [scenario]" if may_use_scenario else ""
             raise InputError(
-                f"{table.label}: recorded motion needs its earthquake. Add columns magnitude and rjb_km{other_remedy}."
+                f"{table.label}: recorded motion needs its earthquake. Add columns magnitude and rjb_km, "
+                f"or name them with magnitude_column and rjb_column{other_remedy}."
             )
-        _warn_of_range(table, model, magnitude, rjb_km)
         earthquakes = SourceToSite(
             magnitude=magnitude, rjb_km=rjb_km, rake_deg=np.nan if rake_deg is None else rake_deg
         )
-        return cls(model=model, earthquakes=earthquakes, columns=stated.columns, uses_scenario=uses_scenario)
+        return cls(
+            model=model,
+            earthquakes=earthquakes,
+            columns=stated.columns,
+            uses_scenario=uses_scenario,
+            differ_in_magnitude=stated.differ_in_magnitude,
+            beyond_the_model=_beyond_range(table, model, magnitude, rjb_km),
+        )
 
     @property
     def description(self) -> str:

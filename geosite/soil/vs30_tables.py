@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite.errors import listing
 from geosite.grid.extent import Extent
+from geosite.io.doubted_rows import are_strays, rows_to_leave_out
 from geosite.io.points import Points, locate
 from geosite.io.raster_values import refuse_beyond
 from geosite.io.rasters import InputRaster
-from geosite.io.table import Table, plain_name, read_table
+from geosite.io.table import Table, plain_name
 from geosite.shaking.models.model import LARGEST_SD_LN, VS30_LIMITS_MPS
+from geosite.shaking.station_list import read_station_table
 
 _VS30 = r"v_?s_?30"
 _PLAIN_VS30 = _VS30 + r"(_(mps|m_s|m_sec|ms))?"
-_ABOUT_VS30 = r"sd|std|stdev|sigma|err|error|uncertainty|flag|source|method|type|class|quality|ref|ln|log"
+_ABOUT_VS30 = r"sd|std|stdev|sigma|err|error|uncertainty|flag|source|method|type|class|quality|ref|ln|log|nehrp|code"
+_ERROR = rf"({_VS30}_?)?(ln_)?(sd|std|stdev|stddev|sigma|uncertainty)(_.*)?"
 _MPS_PER_UNIT = {r"km(p?s|sec)?|kilomet[a-z]+": 1000.0, r"(ft|feet|foot)(p?s|sec)?|fps": 0.3048}
 
 
@@ -65,12 +69,29 @@ class Vs30Stations:
     """Points with a measured Vs30, and the columns that hold it and its error."""
 
     points: Points
+    listed: Points  # with the rows that have no Vs30 too, which still say where their stations are
     column: str
     sd_ln_column: str | None
 
     @property
     def vs30_mps(self) -> Floats:
-        return vs30_values(self.points.table, self.column)
+        return self.points.table.numbers(self.column) * _factor_to_mps(self.column)
+
+    @property
+    def description(self) -> str:
+        table = self.points.table
+        words = (
+            f"{table.label} (positions: {self.points.read_from}), "
+            f"{self.column} from {self.vs30_mps.min():.0f} to {self.vs30_mps.max():.0f} m/s"
+        )
+        rivals = [name for name in table.matching(_names_vs30) if name != self.column]
+        if rivals := [name for name in rivals if not plain_name(name).endswith(("measured", "inferred"))]:
+            words += f" (and not {listing(rivals)})"
+        if self.sd_ln_column:
+            return f"{words}, errors in {self.sd_ln_column}"
+        if errors := table.matching(_ERROR):
+            return f"{words}; {errors[0]} is not used, unless sd_ln_column names it"
+        return words
 
     @property
     def sd_ln(self) -> Floats:
@@ -78,15 +99,38 @@ class Vs30Stations:
         return sd_ln_values(table, self.sd_ln_column) if self.sd_ln_column else np.zeros(len(table))
 
 
+def _with_a_vs30(points: Points, column: str) -> Points:
+    """Without the rows that are empty, or hold a mark such as 0 or -1. A column in another unit is refused."""
+    points = points.leave_out(np.isnan(points.table.numbers(column)), "has no Vs30")
+    table = points.table
+    written = table.numbers(column)
+    if (written > 0).any():
+        marks = {row: f"{column} = {written[row]:g}" for row in np.flatnonzero(written <= 0).tolist()}
+        points = points.take(~rows_to_leave_out(table, marks, "has a Vs30 that is zero or negative", keep=None))
+    vs30_mps = points.table.numbers(column) * _factor_to_mps(column)
+    low, high = VS30_LIMITS_MPS
+    if not are_strays(vs30_mps, (vs30_mps < low) | (vs30_mps > high)):
+        vs30_values(points.table, column)  # refuses, with the remedy
+    return points
+
+
 def read_vs30_stations(
-    source: Any, role: str, *, column: str | None, sd_ln_column: str | None, crs: Any, layer: str | None
+    source: Any,
+    role: str,
+    *,
+    column: str | None,
+    sd_ln_column: str | None,
+    crs: Any,
+    layer: str | None,
+    id_column: str | None = None,
 ) -> Vs30Stations:
-    points = locate(read_table(source, role, crs=crs, layer=layer), crs)
-    column = vs30_column(points.table, "column", column)
-    points = points.leave_out(np.isnan(vs30_values(points.table, column)), "has no Vs30")
+    """A few values beyond any ground are still among them, for `impossible_vs30` to name."""
+    listed = locate(read_station_table(source, role, crs=crs, layer=layer, id_column=id_column), crs)
+    column = vs30_column(listed.table, "column", column)
+    points = _with_a_vs30(listed, column)
     if sd_ln_column is not None:
         sd_ln_column = points.table.require("the error", key="sd_ln_column", named=sd_ln_column)
-    return Vs30Stations(points, column, sd_ln_column)
+    return Vs30Stations(points=points, listed=listed, column=column, sd_ln_column=sd_ln_column)
 
 
 def require_vs30(raster: InputRaster, area: Extent) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from geosite._arrays import Mask
 from geosite.errors import InputError, collect_warnings
-from geosite.fusion.observations import locate_observations
+from geosite.fusion.observed_positions import open_observed
 from geosite.grid.crs import transform_shapes
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
@@ -16,7 +16,6 @@ from geosite.grid.polygons import NO_POLYGON, PolygonIndex
 from geosite.grid.sites import Sites
 from geosite.hazards.hazard import OpenedHazard
 from geosite.io.points import Points
-from geosite.io.table import read_table
 from geosite.io.text import label_of
 from geosite.io.vectors import polygons_in, read_vectors, vector_extent
 from geosite.layers.layer import OpenedLayer
@@ -56,10 +55,7 @@ class OpenedStudy:
     def of(cls, study: Study) -> "OpenedStudy":
         layers = [layer.open() for layer in study.layer]
         keys = study.amplification
-        observed = None
-        if keys.observed is not None:
-            table = read_table(keys.observed, "the observed table", crs=keys.crs)
-            observed = locate_observations(table, keys.crs, _stations_of(layers))
+        observed = None if keys.observed is None else open_observed(keys, _stations_of(layers))
         mask_label = label_of(study.grid.mask, "[grid] mask")
         return cls(
             grid_keys=study.grid,

@@ -146,11 +146,11 @@ def make_plan(study: Study, path: Path | None) -> Plan:
     if opened.observed is not None:
         observations = observe(
             opened.observed,
+            keys,
             grid=grid,
-            measures=keys.measures,
             scenario=stated_scenario,
             model=scenario.model,
-            rjb_column=keys.rjb_column,
+            layers=layers,
             stations=opened.stations,
         )
     evidence = Evidence.checked(context, layers, observations, site_model)

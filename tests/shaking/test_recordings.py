@@ -10,8 +10,9 @@ from numpy.testing import assert_allclose
 import geosite
 from geosite.io.table import read_table
 from geosite.shaking.measure import PGA, PGV, Measure
-from geosite.shaking.recordings import column_for, event_names, ln_values, measure_columns, read_earthquakes
+from geosite.shaking.recordings import column_for, ln_values, measure_columns
 from geosite.shaking.records.stations import each_stations_records, with_recorded_motions
+from geosite.shaking.stated_earthquakes import event_names, read_earthquakes
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "records"
 
@@ -100,7 +101,7 @@ def test_faulty_motions(cells, message):
 
 def test_each_rows_earthquake():
     table = fixture("recordings")
-    earthquakes = read_earthquakes(table, None)
+    earthquakes = read_earthquakes(table)
     assert event_names(table) == ["synthetic A", "synthetic A", "synthetic B"]
     assert earthquakes.magnitude.tolist() == [6, 6, 5.5]
     assert earthquakes.rake_deg.tolist() == [90, 90, 0]
@@ -110,7 +111,7 @@ def test_each_rows_earthquake():
 @pytest.mark.parametrize(("cells", "message"), [({"mw": 60}, "from 2 to 9.5"), ({"rjb": 25000}, "Give it in km")])
 def test_faulty_earthquakes(cells, message):
     with pytest.raises(geosite.InputError, match=message):
-        read_earthquakes(one_row(cells), None)
+        read_earthquakes(one_row(cells))
 
 
 def test_each_stations_files_are_found_beside_the_table():

@@ -47,8 +47,8 @@ CASES = {
     'unknown geologic units.*"Xx", "qt"': lambda f: study({"kind": "geology", "polygons": strips("Qal", "Xx", "qt")}),
     "too few stations: 3": lambda f: study({"kind": "vs30", "stations": stations(3)}),
     "stations are constant": lambda f: study({"kind": "vs30", "stations": stations().assign(vs30=300)}),
-    "row 1: Vs30.*zero or negative": lambda f: study(
-        {"kind": "vs30", "stations": stations().assign(vs30=np.arange(20) * 50)}
+    "rows 1, 2.*Vs30.*zero or negative": lambda f: study(
+        {"kind": "vs30", "stations": stations().assign(vs30=np.arange(20) * -50)}
     ),
     "value 0: Vs30 cannot be zero.*nodata = 0": lambda f: vs30_raster(lambda east, north: 300 * (east > 900)),
     "km/s": lambda f: vs30_raster(lambda east, north: 0.3),
