@@ -78,7 +78,7 @@ def _warn_of_overall_level(observations: Observations, measures: tuple[Measure, 
     if abs(mean) > np.log(_IMPLAUSIBLE_FACTOR):
         warn(
             f"{observations.label}: the mean amplification at {measure} is {np.exp(mean):.2g}, "
-            "which is rare. Check the magnitude, the distances and the units, which unit and pgv_unit can state."
+            "which is rare. Check the units, which unit and pgv_unit can state, the magnitude and the distances."
         )
     if event_count == 1:
         warn(

@@ -66,8 +66,8 @@ class PartlyInferredVs30(Estimator):
         is_inferred = np.repeat([False, True], [len(measured), len(inferred)])
         slowness = np.exp(-np.concatenate([part.values for part in both]))
         ln_variance = np.concatenate([part.error_variance for part in both])
-        # Errors make inferred values yield to measured ones. By themselves, they would only be smoothed flat.
-        inferred_slowness = np.median(slowness[is_inferred]) if len(measured) else 0.0
+        # Errors make a few inferred values yield to the measured ones. Many would only be smoothed flat.
+        inferred_slowness = np.median(slowness[is_inferred]) if len(measured) >= len(inferred) else 0.0
         samples = Samples(
             x=np.concatenate([part.x for part in both]),
             y=np.concatenate([part.y for part in both]),

@@ -45,7 +45,9 @@ class MeasureColumn:
         is_plain = self.measure.kind != "SA" or f"{self.measure.period_s:g}" in re.findall(r"[\d.]*\d", self.name)
         is_plain = is_plain or "." in plain_name(self.name)
         words = self.name if is_plain else f"{self.name} as {self.measure}"
-        states_unit = plain_name(self.name).endswith(f"_{plain_name(self.unit)}") and ("%" in self.name) == ("%" in self.unit)
+        states_unit = plain_name(self.name).endswith(f"_{plain_name(self.unit)}") and ("%" in self.name) == (
+            "%" in self.unit
+        )
         return words if states_unit or self.holds != "motion" else f"{words} in {self.unit}"
 
 

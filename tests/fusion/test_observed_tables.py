@@ -317,5 +317,4 @@ def test_the_terms_of_local_events_leave_the_ground_its_amplification():
         observations, _ = observe(table, sites=sites)
         ln_vs30 = np.log(table.drop_duplicates("station_id")["vs30"])
         slopes.append(np.polyfit(ln_vs30, observations.ln_amplification[0], 1)[0])
-    print("SLOPES", np.mean(slopes), np.std(slopes))
-    assert np.mean(slopes) == pytest.approx(-0.7, abs=0.1)  # one trial scatters by about 0.17
+    assert np.mean(slopes) == pytest.approx(-0.7, abs=0.1)  # one trial scatters by about 0.15

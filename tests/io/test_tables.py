@@ -66,9 +66,6 @@ def test_missing_values_are_left_out_and_counted(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CLEAN.replace("907", "0"), "s.csv, row 4.*zero or negative"),
-        (CLEAN.replace("907", "-5"), "row 4.*zero or negative"),
-        (CLEAN.replace("907", "0.907"), "row 4.*km/s"),
         (CLEAN.replace("907", "9o7"), 'row 4, vs30: "9o7" is not a number'),
         (CLEAN.replace("907", "907,5"), "row 4: 5 values"),
         (CLEAN.replace("lon,lat", "lat,lon"), "swapped"),

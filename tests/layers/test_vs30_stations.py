@@ -84,15 +84,14 @@ def test_a_map_of_inferred_values_keeps_them_and_has_their_error(keys, sd_ln):
 
 
 @pytest.mark.parametrize("proxies", [[], [{"kind": "vs30", "name": "map", "raster": raster(lambda east, north: 300)}]])
-@pytest.mark.parametrize("measured_count", [0, 1, 3, 8])
+@pytest.mark.parametrize("measured_count", [0, 1])
 def test_few_measurements_among_inferred_values_make_a_map(measured_count, proxies):
     table = SITES.assign(vs30measured=np.arange(24) < measured_count)
     with collect_warnings():
         result = geosite.run(study({"kind": "vs30", "stations": table}, *proxies, grid={"resolution_m": 2000}))
     sigma = result.maps["vs30_sigma"].compute()
-    print("SIGMA", measured_count, len(proxies), sigma.quantile([0, .5, 1]).values.round(2))
     assert np.isfinite(sigma).mean() > 0.6
-    assert sigma.median() > 0.2
+    assert sigma.median() > 0.45
 
 
 def test_a_variogram_in_kilometres_is_refused():

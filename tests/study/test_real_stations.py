@@ -45,7 +45,7 @@ RECORDINGS = {
     "regions/italy/observed.csv": [],
     "regions/norcal/observed.csv": [],
     "earthquakes/darfield_2010/Stations_Unique.csv": [],
-    "earthquakes/darfield_2010/stationlist.json": [],
+    "earthquakes/darfield_2010/stationlist.json": ["CTZ"],  # ShakeMap flags it too
     "earthquakes/kumamoto_2016/Stations_Unique.csv": [],
     # GAGG, TREG, MNTV and CIMO list 0.03-0.18 g at over 300 km. The others are 40-220 times under their neighbours.
     "earthquakes/norcia_2016/Stations_Unique.csv": ["CIMO", "GAGG", "MLN", "MNTV", "PIO1", "PLRO", "PTCC", "TREG"],
