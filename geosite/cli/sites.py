@@ -10,15 +10,22 @@ import typer
 import geosite
 from geosite.cli.printing import printed_rows
 from geosite.errors import InputError, OutputError, concerning, warn
+from geosite.io.choices import Choices, with_choices
 from geosite.shaking.measure import Measure
 
 Periods = Annotated[str, typer.Option(help="PGA, PGV or seconds, separated by commas.")]
 Units = Annotated[str | None, typer.Option(help="Of SAC, miniSEED, and columns that state none: g, m/s2, cm/s2.")]
+CurvesLayer = Annotated[str | None, typer.Option(help="The sheet of --curves, if it has several.")]
 
 
 def _measures(periods: str) -> list[Measure]:
     with concerning("--periods"):
         return [Measure.parse(part) for part in periods.split(",") if part.strip()]
+
+
+def _on_sheet(file: Path | None, layer: str | None) -> Any:
+    """A file as the library takes it, with the sheet that a flag names."""
+    return None if file is None else with_choices(file, Choices(layer=layer))
 
 
 def _band_hz(text: str) -> tuple[float, float]:
@@ -167,6 +174,8 @@ def respond(
     rvt: Annotated[bool, typer.Option("--rvt", help="Use random vibration theory on the record's spectrum.")] = False,
     max_frequency: Annotated[float, typer.Option(help="Sublayers resolve this, in Hz; 0 keeps the layers.")] = 25.0,
     damping_cap: Annotated[float, typer.Option(help="A fraction.")] = 0.15,
+    layer: Annotated[str | None, typer.Option(help="The sheet of PROFILE, if it has several.")] = None,
+    curves_layer: CurvesLayer = None,
     record_layer: Annotated[str | None, typer.Option(help="The sheet of RECORD, if it has several.")] = None,
 ) -> None:
     """Equivalent-linear site response: surface PSA over the input's."""
@@ -180,9 +189,9 @@ def respond(
         _warn_of_sensor(record, motion, within)
         _warn_of_filter(record, motion, measures)
         response = geosite.respond(
-            profile,
+            _on_sheet(profile, layer),
             spectrum_of(motion) if rvt else motion,
-            curves=curves,
+            curves=_on_sheet(curves, curves_layer),
             input_motion="within" if within else "outcrop",
             water_table_m=water_table,
             max_frequency_hz=max_frequency,
@@ -203,6 +212,9 @@ def directivity(
     select: Annotated[bool, typer.Option(help="Keep only pairs with a pulse and PGA under 0.5 g.")] = True,
     more: Annotated[bool, typer.Option("--more", help="Add PGA, Palmgren-Miner cycles and the MSFs.")] = False,
     plot: Annotated[Path | None, typer.Option(help="Draw the comparison in this PNG, PDF or SVG file.")] = None,
+    layer: Annotated[str | None, typer.Option(help="The sheet of PAIRS, if it has several.")] = None,
+    profile_layer: Annotated[str | None, typer.Option(help="The sheet of --profile, if it has several.")] = None,
+    curves_layer: CurvesLayer = None,
 ) -> None:
     """The load of strike-normal and strike-parallel motions on liquefiable sand."""
     from geosite.hazards.liquefaction.directivity import MAIN_COLUMNS
@@ -211,7 +223,12 @@ def directivity(
         raise InputError(f"--plot is {plot.name}. End it with .png, .pdf or .svg.")
     with printed_rows() as rows:
         table = geosite.directivity(
-            pairs, profile, water_table_m=water_table, depths_m=depth or None, curves=curves, select=select
+            _on_sheet(pairs, layer),
+            _on_sheet(profile, profile_layer),
+            water_table_m=water_table,
+            depths_m=depth or None,
+            curves=_on_sheet(curves, curves_layer),
+            select=select,
         )
         if more:
             columns = list(table.columns)

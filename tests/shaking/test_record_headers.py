@@ -12,8 +12,9 @@ import geosite
 from geosite.cli import sites
 from geosite.errors import collect_warnings
 from geosite.io.table import read_table
+from geosite.shaking.measure import Measure
 from geosite.shaking.records.formats.housing import housing_named
-from geosite.shaking.records.stations import each_stations_records, horizontals_of
+from geosite.shaking.records.stations import each_stations_records, horizontals_of, with_recorded_motions
 from tests.support import shared
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "records"
@@ -131,7 +132,7 @@ def test_a_table_leaves_out_what_is_not_surface_motion(tmp_path):
     assert mixed is None
     assert "in a borehole, but is used as sound free-field motion" in said
 
-    with pytest.raises(geosite.InputError, match=r"no row has a usable record.*borehole.*use_anyway"):
+    with pytest.raises(geosite.InputError, match=r"too few rows have a usable record.*borehole.*use_anyway"):
         stations(rows[0])
     with pytest.raises(geosite.InputError, match="row 1: use_anyway is neither yes nor no"):
         stations(rows[0], use_anyway=["perhaps"])
@@ -207,3 +208,38 @@ def test_respond_asks_for_within(tmp_path, capsys, within):
     (tmp_path / "profile.csv").write_text("thickness_m,vs_mps,model,damping\n10,300,linear,0.05\n,800,linear,0.01\n")
     sites.respond(tmp_path / "profile.csv", kiknet(tmp_path, 1), periods="0.2", within=within)
     assert ("borehole" in capsys.readouterr().err) is not within
+
+
+def test_too_few_surface_stations_for_a_map_are_refused_with_the_reason(tmp_path):
+    files = [f"{kiknet(tmp_path, north)};{kiknet(tmp_path, north + 1)}" for north in (1, 1, 1, 4, 4, 4)]
+    with pytest.raises(geosite.InputError, match=r"\(3 of 6\)\. In rows 1, 2, 3: .*borehole"):
+        with_recorded_motions(read_table(pd.DataFrame({"files": files}), "stations"), (Measure.parse("PGA"),))
+
+
+@pytest.mark.parametrize("fixture", ["geonet.V2A", "cesmd_old.V2"])
+def test_a_channel_that_lost_its_first_line_is_not_passed_over(tmp_path, fixture):
+    lines = (FIXTURES / f"synthetic_{fixture}").read_text().split("\n")
+    del lines[[i for i, line in enumerate(lines) if line.lower().startswith("corrected")][1]]
+    (tmp_path / "a").write_text("\n".join(lines))
+    with pytest.raises(geosite.InputError, match="header"):
+        geosite.read_records(tmp_path / "a")
+
+
+def test_each_command_takes_its_sheets_from_one_workbook(tmp_path, capsys):
+    book = tmp_path / "book.xlsx"
+    profile = {"thickness_m": [30, None], "vs_mps": [200, 800], "model": "linear", "damping": 0.05}
+    pairs = {"file": [str(FIXTURES / "synthetic_afad.txt")], "strike": [10]}
+    with pd.ExcelWriter(book) as writer:
+        pd.DataFrame(profile).to_excel(writer, sheet_name="Soil", index=False)
+        pd.DataFrame(pairs).to_excel(writer, sheet_name="Pairs", index=False)
+        pd.read_csv(FIXTURES / "synthetic_columns.csv").to_excel(writer, sheet_name="Motion", index=False)
+    with pytest.raises(geosite.InputError, match="layer"):
+        sites.record([book])
+    assert geosite.read_records({"file": book, "layer": "Motion"})[0].pga_g == pytest.approx(0.2)
+
+    sites.record([book], layer="Motion")
+    assert ",ns,0.01,40,0.2," in capsys.readouterr().out
+    sites.respond(book, book, component="ns", layer="Soil", record_layer="Motion")
+    assert capsys.readouterr().out.startswith("period_s,amplification")
+    sites.directivity(book, profile=book, select=False, water_table=2.0, layer="Pairs", profile_layer="Soil")
+    assert "synthetic_afad.txt" in capsys.readouterr().out

@@ -22,8 +22,8 @@ _ROUNDING_STEPS = 0.25  # printed times are rounded, so each may be off by this 
 
 def _name_and_unit(column: str) -> tuple[str, str]:
     """Split off the longest ending that is a unit: "h1_cm_s2" and "NS (cm/s²)" both end in one."""
-    for gap in re.finditer(r"^|[\s_(\[,]+", column):
-        ending = column[gap.end() :].strip(" )]")
+    for gap in re.finditer(r"^|[\s_(\[,\uff08]+", column):
+        ending = column[gap.end() :].strip(" )]\uff09")  # East Asian keyboards type these wide brackets
         follows_a_name = gap.end() > 0  # a column called just "m" or "in" is not taken for a length
         if acceleration_unit_g(ending) or (follows_a_name and other_quantity(ending)):
             return column[: gap.start()] or column, ending

@@ -1,14 +1,14 @@
 """Strong-motion records from files, tables and ObsPy."""
 
-import os
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from geosite.errors import InputError, concerning, warn
+from geosite.io.choices import choices_of
 from geosite.io.table import read_table
-from geosite.io.text import read_text, require_file
+from geosite.io.text import as_source, label_of, read_text, require_file
 from geosite.shaking.records.columns import records_in_columns
 from geosite.shaking.records.formats import FORMATS, TextFormat, format_of
 from geosite.shaking.records.formats.parsing import require_whole_exponent
@@ -61,9 +61,12 @@ def read_records(source: Any, *, units: str | None = None, layer: str | None = N
     """
     if units is not None and not isinstance(units, str):
         raise InputError(f'units is {units!r}. Give a name, such as "g" or "cm/s2".')
-    is_file = isinstance(source, str | os.PathLike)
-    records = _read_file(Path(source), units, layer) if is_file else _read_object(source, units)
-    label = Path(source).name if is_file else "the record"
+    source = as_source(source)
+    if isinstance(source, Path):
+        records = _read_file(source, units, choices_of(source).layer or layer)
+    else:
+        records = _read_object(source, units)
+    label = label_of(source, "the record")
     for number, record in enumerate(records, 1):
         if is_dead(record):
             warn(f"{label}: channel {record.component or number} is dead: all its samples are the same.")
@@ -107,7 +110,7 @@ def _read_file(path: Path, units: str | None, layer: str | None) -> list[Record]
 
 
 def _read_text_file(path: Path, units: str | None) -> list[Record]:
-    text = read_text(path)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     # An editor may add empty lines above a header, but PEER's may also begin with one of its own.
     for lines in (text.rstrip().split("\n"), text.rstrip().lstrip("\n").split("\n")):
         if text_format := format_of(lines):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from geosite.errors import InputError, concerning, warn
+from geosite.geostats.reml import FEWEST_STATIONS
 from geosite.io.table import Table
 from geosite.shaking.measure import Measure
 from geosite.shaking.recordings import measure_columns
@@ -31,6 +32,7 @@ _FILE_COLUMN = rf"(record_?)?files?|records|({_DIRECTION})_file|file_({_DIRECTIO
 _UNITS_COLUMN = r"(record_|file_)?units"
 _YES = ("yes", "y", "true", "1", "x")
 _NO = ("no", "n", "false", "0", "")
+_REASONS_LISTED = 3
 _LONGEST_FILE_NAME = 250  # asking the system about a longer one is an error
 
 
@@ -141,19 +143,26 @@ def _components_of_row(channels: list[Record]) -> Components:
     return components
 
 
-def _report_left_out(table: Table, rows_by_reason: dict[str, list[int]], rows_used: int) -> None:
+def _report_left_out(table: Table, rows_by_reason: dict[str, list[int]], rows_used: int, fewest_rows: int) -> None:
+    """A refusal carries the reasons, as the warnings of a study that fails may never be seen."""
     messages = []
     for reason, rows in rows_by_reason.items():
         which = np.isin(np.arange(len(table)), rows)
-        messages.append(f"{table.label}, {table.rows_where(which)}: left out, as {reason}")
-    if messages and rows_used == 0:
-        raise InputError(f"{table.label}: no row has a usable record. {' '.join(messages[:3])}")
+        messages.append(f"{table.rows_where(which)}: left out, as {reason}")
+    if messages and rows_used < fewest_rows:
+        reasons = " In ".join(messages[:_REASONS_LISTED])
+        raise InputError(
+            f"{table.label}: too few rows have a usable record ({rows_used} of {len(table)}). In {reasons}"
+        )
     for message in messages:
-        warn(message)
+        warn(f"{table.label}, {message}")
 
 
-def each_stations_records(table: Table) -> Iterator[Components | None]:
-    """Row by row; None where a row names no file, or is left out with a warning. Paths are relative to the table."""
+def each_stations_records(table: Table, *, fewest_rows: int = 1) -> Iterator[Components | None]:
+    """Row by row; None where a row names no file, or is left out with a warning. Paths are relative to the table.
+
+    The table is refused if leaving rows out brings it under `fewest_rows`.
+    """
     left_out: dict[str, list[int]] = defaultdict(list)
     rows_used = 0
     rows = zip(file_cells(table), units_by_row(table), _used_anyway(table), strict=True)
@@ -167,7 +176,7 @@ def each_stations_records(table: Table) -> Iterator[Components | None]:
                 components = _components_of_row(channels)
                 rows_used += 1
         yield components
-    _report_left_out(table, left_out, rows_used)
+    _report_left_out(table, left_out, rows_used, fewest_rows)
 
 
 def with_recorded_motions(table: Table, measures: tuple[Measure, ...]) -> tuple[Table, bool]:
@@ -179,7 +188,7 @@ def with_recorded_motions(table: Table, measures: tuple[Measure, ...]) -> tuple[
 
     motions = np.full((len(table), len(lacking)), np.nan)
     usable_periods_s = np.full(len(table), np.inf)
-    for row, components in enumerate(each_stations_records(table)):
+    for row, components in enumerate(each_stations_records(table, fewest_rows=FEWEST_STATIONS)):
         if components is not None:
             motions[row] = rotd50(*components.horizontals, [measure.as_period for measure in lacking])
             usable_periods_s[row] = longest_usable_period_s(components.horizontals)

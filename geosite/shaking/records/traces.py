@@ -23,7 +23,7 @@ def _unit(trace: Any, units: str | None) -> str:
     if unit := units or stated:
         return str(unit)
     raise InputError(
-        'a trace does not state its units. If it is acceleration, give them: --units m/s2, units="m/s2", '
+        'it does not state its units. If it is acceleration, give them: --units m/s2, units="m/s2", '
         "or a column units in a table of stations."
     )
 

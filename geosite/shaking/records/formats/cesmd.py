@@ -41,6 +41,8 @@ def _read_channel(lines: list[str], span: range, number: int) -> Record:
     boundaries = [i for i in span if search(_BLOCK_TITLE, lines[i]) or lines[i].startswith(_CHANNEL_END)]
     if not boundaries or not lines[boundaries[-1]].startswith(_CHANNEL_END):
         raise InputError(f"the record is truncated in its channel {number}. Download it again.")
+    if sum(1 for i in boundaries if search(_ACCELERATION_TITLE, lines[i])) > 1:
+        raise InputError(f"the header of its channel {number + 1} is damaged. Download the record again.")
 
     title_line = boundaries[0]  # acceleration is the first block
     header = "\n".join(lines[span.start : title_line])

@@ -45,6 +45,8 @@ def _samples(lines: list[str], span: range, count: int) -> Floats:
     end = start + math.ceil(count / _PER_LINE)
     if end + later_lines > span.stop:
         raise InputError("the record is truncated. Download it again.")
+    if any(line.strip() for line in lines[end + later_lines : span.stop]):
+        raise InputError("the record disagrees with its header: a channel has too many lines. Download it again.")
     return read_numbers(lines[:end], start=start, count=count, width=_WIDTH)
 
 
