@@ -9,7 +9,8 @@ from pyproj import CRS
 from rasterio.features import rasterize
 
 from geosite._arrays import Floats, Ints
-from geosite.grid.grid import Grid, bounds_of
+from geosite.grid.crs import apply_affine
+from geosite.grid.grid import Grid, bounds_of, window_shape, window_transform, windows
 from geosite.grid.sites import Sites
 
 NO_POLYGON = -1
@@ -17,10 +18,28 @@ GDAL_LOCK = threading.Lock()  # rasterio swaps the process's warning filters whi
 
 _EDGE_NUDGE_M = np.array([1.3e-6, -0.7e-6])  # a site on an edge falls the same way in every tile
 _DEGREE_M = 111_000.0
+_SEARCHED_SIDE = 1024
 
 
 def _edge_nudge(crs: CRS) -> Floats:
     return _EDGE_NUDGE_M / _DEGREE_M if crs.is_geographic else _EDGE_NUDGE_M
+
+
+def _hull_of_centres(grid: Grid) -> shapely.Geometry:
+    height, width = grid.shape
+    corners = [grid.transform @ (column, row) for column in (0.5, width - 0.5) for row in (0.5, height - 0.5)]
+    return shapely.MultiPoint(corners).convex_hull
+
+
+def _cells_within(polygons: np.ndarray, grid: Grid) -> Sites:
+    """For each polygon, the centre of the cell that is nearest to a point inside it."""
+    height, width = grid.shape
+    x, y = shapely.get_coordinates(shapely.point_on_surface(polygons)).T
+    column, row = apply_affine(~grid.transform, x, y)
+    column = np.floor(column).clip(0, width - 1) + 0.5
+    row = np.floor(row).clip(0, height - 1) + 0.5
+    x, y = apply_affine(grid.transform, column, row)
+    return Sites(x, y, grid.crs)
 
 
 class PolygonIndex:
@@ -47,6 +66,21 @@ class PolygonIndex:
         of_smallest = self._labels_of(self._burn(grid))
         of_largest = self._labels_of(self._burn(grid, largest_on_top=True))
         return float(np.mean(of_smallest != of_largest))
+
+    def labels_without_a_cell(self, grid: Grid, among: Ints) -> Ints:
+        """Those of some labels whose polygons reach in between the centres of the grid's cells, but count at none."""
+        sought = self._tree.query(_hull_of_centres(grid), predicate="intersects")
+        sought = sought[np.isin(self._labels[sought], among)]
+        # Most labels are found at once, in the cell at the heart of one of their polygons.
+        hearts = _cells_within(self._polygons[sought], grid)
+        sought = sought[~np.isin(self._labels[sought], self.labels_at(hearts))]
+        for window in windows(*grid.whole, _SEARCHED_SIDE, _SEARCHED_SIDE):
+            if not sought.size:
+                break
+            tile = Grid(grid.crs, window_transform(grid.transform, window), window_shape(window))
+            if shapely.intersects(shapely.box(*tile.bounds), self._polygons[sought]).any():
+                sought = sought[~np.isin(self._labels[sought], self._labels_of(self._burn(tile)))]
+        return np.unique(self._labels[sought])
 
     def _labels_of(self, polygon: Ints) -> Ints:
         labels = np.full(polygon.shape, NO_POLYGON)

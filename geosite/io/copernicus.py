@@ -15,9 +15,19 @@ from geosite.grid.crs import LON_LAT, continuous_longitudes
 from geosite.grid.extent import Extent
 from geosite.io.mosaic import mosaic
 from geosite.io.raster_files import open_file_band
+from geosite.io.raster_gaps import Gaps
 from geosite.io.rasters import InputRaster, open_raster
 
 BASE_URL = "https://copernicus-dem-90m.s3.amazonaws.com"
+# Article 6 of the DEM's licence prescribes these words for whatever is derived from it.
+CREDIT = (
+    "produced using Copernicus WorldDEM-90 © DLR e.V. 2010-2014 and © Airbus Defence and Space GmbH 2014-2018 "
+    "provided under COPERNICUS by the European Union and ESA; all rights reserved"
+)
+DISCLAIMER = (
+    "The organisations in charge of the Copernicus programme by law or by delegation do not incur any liability "
+    "for any use of the Copernicus WorldDEM-90"
+)
 _MARGIN_DEG = 0.03  # slope is taken between cells of 30 arc-seconds
 _MOST_TILES = 400
 _RETRIES = 2
@@ -81,7 +91,7 @@ def _download_readable(url: str, partial: str, fetcher: Any) -> None:
             raise _NoSuchTileError from None
         raise
     band = open_file_band(Path(partial), band=None)
-    band.read((slice(0, band.shape[0]), slice(0, band.shape[1])), None)
+    band.read((slice(0, band.shape[0]), slice(0, band.shape[1])), Gaps())
 
 
 @contextmanager
@@ -145,4 +155,4 @@ def copernicus_dem(area: Extent, base_url: str, margin_deg: float = _MARGIN_DEG)
             f"The Copernicus DEM has no tile for {len(sea_markers)} of {len(names)} degree squares. "
             "They are taken as sea."
         )
-    return mosaic(land, "the Copernicus DEM GLO-90 (DLR, Airbus; provided by the EU and ESA)")
+    return mosaic(land, "the Copernicus DEM GLO-90")

@@ -15,20 +15,22 @@ from geosite.grid.crs import apply_affine
 from geosite.grid.grid import Window, bounds_of, window_shape, window_transform
 from geosite.grid.polygons import GDAL_LOCK
 from geosite.grid.raster import EDGE_NUDGE, span_around
+from geosite.io.choices import choices_of, with_choices
 from geosite.io.raster_band import Band
+from geosite.io.raster_gaps import Gaps
 from geosite.io.rasters import InputRaster
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Tiles(Band):
-    """Where tiles overlap, the first with a value counts.
+    """Where tiles overlap, the first with a value counts. Each tile applies its own gaps, scale and offset.
 
     GDAL's warper lays them out, because `rasterio.merge` takes neither DataArrays nor south-up tiles.
     """
 
     tiles: list[InputRaster]
 
-    def read(self, window: Window, nodata: float | None) -> Floats:
+    def read(self, window: Window, gaps: Gaps) -> Floats:
         cells = window_transform(self.transform, window) @ Affine.translation(EDGE_NUDGE, EDGE_NUDGE)
         values = np.full(window_shape(window), np.nan)
         west, south, east, north = bounds_of(cells, window_shape(window))
@@ -70,7 +72,7 @@ def mosaic(tiles: list[InputRaster], label: str) -> InputRaster:
     first = tiles[0]
     for tile in tiles:
         is_rotated = tile.transform.b != 0 or tile.transform.d != 0
-        if is_rotated or tile.crs != first.crs or tile.unit != first.unit:
+        if is_rotated or tile.crs != first.crs or (tile.unit, tile.vertical_unit) != (first.unit, first.vertical_unit):
             raise InputError(
                 f"{tile.label} is rotated, or differs from {first.label} in CRS or unit. Merge them first."
             )
@@ -85,9 +87,11 @@ def mosaic(tiles: list[InputRaster], label: str) -> InputRaster:
         shape=(round((max(norths) - min(souths)) / cell_height), round((max(easts) - min(wests)) / cell_width)),
         name=first.band.name if all(tile.band.name == first.band.name for tile in tiles) else None,
         attrs=first.band.attrs,
+        scale=first.band.scale,
+        offset=first.band.offset,
         tiles=tiles,
     )
-    return InputRaster(label, first.crs, band)
+    return InputRaster(label, first.crs, band, gaps=first.gaps, vertical_unit=first.vertical_unit)
 
 
 def tiles_of(source: Any) -> list[Any] | None:
@@ -95,5 +99,5 @@ def tiles_of(source: Any) -> list[Any] | None:
     if isinstance(source, list | tuple):
         return list(source) or None
     if isinstance(source, Path) and "*" in source.name:
-        return sorted(source.parent.glob(source.name)) or None
+        return [with_choices(tile, choices_of(source)) for tile in sorted(source.parent.glob(source.name))] or None
     return None

@@ -10,11 +10,12 @@ from affine import Affine
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.grid.grid import Window
-from geosite.io.raster_band import CLASS_ATTRS, Band, choose_band, unpacked
+from geosite.io.raster_band import CLASS_ATTRS, Band, choose_band, unit_among
+from geosite.io.raster_gaps import Gaps
 
 _X_NAMES = ("x", "lon", "longitude", "easting")
 _Y_NAMES = ("y", "lat", "latitude", "northing")
-_KEPT_ATTRS = ("quantity", "sigma_of", "units", "long_name", "standard_name", *CLASS_ATTRS)
+_KEPT_ATTRS = ("quantity", "sigma_of", "long_name", "standard_name", *CLASS_ATTRS)
 _MOST_UNEVENNESS = 0.05  # of a cell: coordinates are often stored in single precision
 
 
@@ -27,12 +28,11 @@ class ArrayBand(Band):
         y, x = self.array.dims
         return self.array[x].to_numpy(), self.array[y].to_numpy()
 
-    def read(self, window: Window, nodata: float | None) -> Floats:
+    def read(self, window: Window, gaps: Gaps) -> Floats:
         values = self.array[window].compute(scheduler="synchronous").to_numpy()
         fill = self.array.rio.nodata
         stored = np.ma.array(values) if fill is None else np.ma.array(values, mask=values == fill)
-        attrs = self.array.attrs
-        return unpacked(stored, nodata, scale=attrs.get("scale_factor", 1.0), offset=attrs.get("add_offset", 0.0))
+        return self._unpacked(stored, gaps)
 
 
 def _axis(array: Any, usual_names: tuple[str, ...]) -> Hashable | None:
@@ -101,6 +101,31 @@ def _transform(array: Any, label: str) -> Affine:
     return Affine(step_x, 0, x[0] - step_x / 2, 0, step_y, y[0] - step_y / 2)
 
 
+def _attrs(array: Any, number: int) -> dict[str, Any]:
+    attrs = {key: array.attrs[key] for key in _KEPT_ATTRS if key in array.attrs}
+    unit = unit_among(array.attrs)
+    if isinstance(unit, list | tuple):  # rioxarray lists those of a file's bands, and keeps them when one is selected
+        band = array.coords.get("band")
+        if band is not None and band.ndim == 0 and band.dtype.kind in "iu":
+            number = int(band)
+        unit = unit[number - 1] if 0 < number <= len(unit) else None
+    return attrs if unit is None else attrs | {"units": unit}
+
+
+def array_band_names(source: Any, label: str) -> list[str]:
+    """The labels along the third dimension, or else the descriptions that rioxarray has read."""
+    array = with_y_and_x_last(source, label)
+    if array.ndim < 3:
+        return [""]
+    labels = array[array.dims[0]].to_numpy().tolist()
+    if all(isinstance(label, str) for label in labels):
+        return labels
+    described = array.attrs.get("long_name")
+    if isinstance(described, tuple) and all(label in range(1, len(described) + 1) for label in labels):
+        return [described[int(label) - 1] or "" for label in labels]
+    return [""] * len(labels)
+
+
 def open_array_band(source: Any, label: str, band: int | None) -> ArrayBand:
     array = with_y_and_x_last(source, label)
     if array.ndim > 3:
@@ -109,15 +134,16 @@ def open_array_band(source: Any, label: str, band: int | None) -> ArrayBand:
         )
     if array.dtype.kind not in "biuf":
         raise InputError(f"{label}: the DataArray does not hold real numbers. Give classes as whole numbers.")
+    number = choose_band(label, len(array) if array.ndim == 3 else 1, band)
     if array.ndim == 3:
-        array = array[choose_band(label, len(array), band) - 1]
-    else:
-        choose_band(label, 1, band)
+        array = array[number - 1]
     return ArrayBand(
         crs=source.rio.crs,
         transform=_transform(array, label),
         shape=array.shape,
         name=None if array.name is None else str(array.name),
-        attrs={key: array.attrs[key] for key in _KEPT_ATTRS if key in array.attrs},
+        attrs=_attrs(array, number),
+        scale=array.attrs.get("scale_factor", 1.0),
+        offset=array.attrs.get("add_offset", 0.0),
         array=array,
     )

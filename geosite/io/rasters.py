@@ -3,7 +3,7 @@
 import math
 import random
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,9 +17,11 @@ from geosite.errors import InputError
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Window, window_shape, windows
 from geosite.grid.raster import window_under
-from geosite.io.raster_arrays import open_array_band
-from geosite.io.raster_band import Band
+from geosite.io.choices import choices_of
+from geosite.io.raster_arrays import array_band_names, open_array_band
+from geosite.io.raster_band import Band, choose_band
 from geosite.io.raster_files import band_descriptions, open_file_band
+from geosite.io.raster_gaps import Gaps
 from geosite.io.stated_crs import resolve_crs
 from geosite.io.text import label_of, require_file
 
@@ -30,16 +32,20 @@ _MOST_BLOCKS_ALONG = 300  # bounds the list that a sample is drawn from
 
 @dataclass(frozen=True, eq=False)
 class InputRaster:
-    """A user's raster. `nodata` is a fill value that it does not declare, and `factor` converts its unit.
+    """A user's raster. `gaps` are those that it does not declare, and `factor` converts its unit.
 
+    `possible` are the limits of its quantity, where they are known. `vertical_unit` is that of a compound CRS.
     A raster with more than `most_cells_scanned` under an area is only sampled when it is scanned.
     """
 
     label: str
     crs: CRS
     band: Band
-    nodata: float | None = None
+    path: Path | None = None
+    gaps: Gaps = field(default_factory=Gaps)
     factor: float = 1.0
+    possible: tuple[float, float] | None = None
+    vertical_unit: str = ""
     most_cells_scanned: float = math.inf
     read_side = 2048
 
@@ -60,7 +66,7 @@ class InputRaster:
         return Extent.of_cells(self.label, self.crs, self.transform, self.shape)
 
     def read(self, window: Window) -> Floats:
-        return self.band.read(window, self.nodata) * self.factor
+        return self.band.read(window, self.gaps) * self.factor
 
     def scan(self, area: Extent) -> Iterator[Floats]:
         """Every value under an area, so that a damaged file fails before any work is done."""
@@ -95,28 +101,47 @@ class InputRaster:
             raise InputError(f"{self.label} has only nodata where it overlaps the map. Check the file and the bounds.")
 
 
+def _vertical_unit(*systems: Any) -> str:
+    """That of the first CRS with an axis for heights or depths."""
+    for system in filter(None, systems):
+        for axis in CRS.from_user_input(system).axis_info:
+            if axis.direction in ("up", "down"):
+                return axis.unit_name
+    return ""
+
+
 def open_raster(
-    source: Any, role: str, *, crs: Any = None, band: int | None = None, nodata: float | None = None
+    source: Any, role: str, *, crs: Any = None, band: int | None = None, nodata: Any = None, layer: str | None = None
 ) -> InputRaster:
-    """One band of a file or a DataArray. `role` is what messages call a DataArray."""
+    """One band of a file or a DataArray. `role` is what messages call a DataArray. A file's own choices come first."""
     label = label_of(source, role)
+    choices = choices_of(source)
+    crs = choices.crs or crs
     opened: Band
     if isinstance(source, Path):
         require_file(source)
-        opened = open_file_band(source, band)
+        opened = open_file_band(source, choices.band or band, choices.layer or layer)
     else:
         opened = open_array_band(source, label, band)
-    raster = InputRaster(label, resolve_crs(label, opened.crs, crs), opened, nodata=nodata)
+    raster = InputRaster(
+        label=label,
+        crs=resolve_crs(label, opened.crs, crs),
+        band=opened,
+        path=source if isinstance(source, Path) else None,
+        gaps=Gaps.of(nodata if choices.nodata is None else choices.nodata),
+        vertical_unit=_vertical_unit(opened.crs, crs),
+    )
     if raster.crs.is_geographic and np.abs(raster.extent.y).max() > 91:
         raise InputError(f"{label}: its CRS is in degrees but its coordinates are not. Give it its true CRS.")
     return raster
 
 
-def band_names(source: Any) -> list[str]:
-    """Each band's description, or a DataArray's labels along its third dimension; "" where there is none."""
-    if isinstance(source, Path):
-        return band_descriptions(source)
-    if getattr(source, "ndim", 2) < 3:
-        return [""]
-    labels = source[source.dims[0]].to_numpy().tolist()
-    return [label if isinstance(label, str) else "" for label in labels]
+def band_names(source: Any, role: str = "the raster") -> list[str]:
+    """The name of each band, or of the one that is chosen with the file; "" where there is none."""
+    if not isinstance(source, Path):
+        return array_band_names(source, role)
+    choices = choices_of(source)
+    names = band_descriptions(source, choices.layer)
+    if choices.band is None:
+        return names
+    return [names[choose_band(source.name, len(names), choices.band, source) - 1]]

@@ -1,6 +1,5 @@
 """Vector files and GeoDataFrames."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -15,47 +14,15 @@ from geosite.errors import InputError, listing, warn
 from geosite.grid.clipping import clipped_to_reach, polygons_moved_to
 from geosite.grid.crs import continuous_longitudes
 from geosite.grid.extent import Extent
+from geosite.io.broken_shapes import emptied_where_not_finite
+from geosite.io.choices import choices_of
 from geosite.io.stated_crs import STATE_THE_CRS, MissingCrsError, resolve_crs
-from geosite.io.text import require_file
+from geosite.io.vector_files import PARQUET_SUFFIXES, read_vector_file
 
-_PARQUET = {".parquet", ".geoparquet"}
-VECTOR_SUFFIXES = _PARQUET | {".gpkg", ".shp", ".zip", ".geojson", ".json", ".fgb", ".gdb", ".gml", ".kml", ".sqlite"}
+VECTOR_SUFFIXES = {".gpkg", ".shp", ".zip", ".geojson", ".json", ".fgb", ".gdb", ".gml", ".kml", ".sqlite"}
+VECTOR_SUFFIXES |= PARQUET_SUFFIXES
 _MOST_VERTICES = 50_000_000
 _OUTLINE_POINTS = 200
-
-
-def _read_parquet(path: Path) -> gpd.GeoDataFrame:
-    try:
-        return gpd.read_parquet(path)
-    except (ValueError, OSError):
-        raise InputError(f"{path.name} is damaged, or is Parquet without geometry. Export it as GeoParquet.") from None
-
-
-def _choose_layer(path: Path, layer: str | None) -> str:
-    names = [name for name, geometry_type in pyogrio.list_layers(path) if geometry_type is not None]
-    if layer and layer in names:
-        return layer
-    if not layer and len(names) == 1:
-        return names[0]
-    raise InputError(
-        f'{path.name} holds {len(names)} layers with geometry ({listing(names)}). Name one of them with layer = "...".'
-    )
-
-
-def _read_file(path: Path, layer: str | None) -> gpd.GeoDataFrame:
-    require_file(path)
-    if path.suffix.lower() in _PARQUET:
-        return _read_parquet(path)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return gpd.read_file(path, layer=_choose_layer(path, layer))
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, shapely.errors.GEOSException):
-        raise InputError(
-            f"{path.name} cannot be read as vector data. Check that it is whole (a shapefile needs its "
-            ".shx and .dbf), or export it again as a GeoPackage."
-        ) from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path.name} is not in the encoding that it declares. Save it as UTF-8.") from None
 
 
 def _crs_that_fits(shapes: np.ndarray, label: str, own: CRS | None, stated: Any) -> CRS:
@@ -76,16 +43,21 @@ def _crs_that_fits(shapes: np.ndarray, label: str, own: CRS | None, stated: Any)
 
 
 def read_vectors(source: Any, label: str, *, crs: Any = None, layer: str | None = None) -> gpd.GeoDataFrame:
-    """A copy in two dimensions, with a CRS."""
+    """A copy in two dimensions, with a CRS. A feature that cannot be read has an empty geometry, and is named."""
+    choices = choices_of(source)
+    if choices.band is not None:
+        raise InputError(f"{label} is read as vector data, which has no bands. Remove band.")
+    crs = choices.crs or crs
     if isinstance(source, gpd.GeoSeries):
         source = source.to_frame("geometry")
-    features = _read_file(source, layer) if isinstance(source, Path) else source
+    features = read_vector_file(source, choices.layer or layer) if isinstance(source, Path) else source
     if not isinstance(features, gpd.GeoDataFrame) or features.active_geometry_name is None:
         raise InputError(f"{label} has no geometry. Give a vector file or a GeoDataFrame.")
     vertices = shapely.get_num_coordinates(features.geometry.to_numpy()).sum()
     if vertices > _MOST_VERTICES:
         raise InputError(f"{label} has {vertices:,} vertices; the limit is {_MOST_VERTICES:,}. Clip or simplify it.")
-    shapes = shapely.force_2d(features.geometry.to_numpy())
+    shapes = emptied_where_not_finite(features.geometry.to_numpy(), label)
+    shapes = shapely.force_2d(shapes)
     attributes = features.drop(columns=features.geometry.name)
     return gpd.GeoDataFrame(attributes, geometry=shapes, crs=_crs_that_fits(shapes, label, features.crs, crs))
 
@@ -94,7 +66,8 @@ def _repaired(shapes: np.ndarray, label: str) -> np.ndarray:
     shapes = shapes.copy()
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     if invalid.any():
-        shapes[invalid] = shapely.make_valid(shapes[invalid])
+        # The default method would turn the overlap of two parts into a hole.
+        shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure")
         numbers = listing(np.flatnonzero(invalid) + 1)
         warn(f"{label}: {invalid.sum()} invalid polygons were repaired (features {numbers}).")
     return shapes

@@ -17,14 +17,16 @@ from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.found_files import Draft, FoundFile
 from geosite.io.points import Points
+from geosite.io.raster_gaps import Nodata
 from geosite.io.rasters import InputRaster, open_raster
-from geosite.io.section import Input, Number, Section
+from geosite.io.section import Input, Section
 from geosite.library.estimate import Dropped, Estimate, Estimator
 from geosite.library.kriged import KrigedField
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import FIRM_ROCK_MPS
 from geosite.shaking.rock_shift import ReferenceRockKeys
 from geosite.shaking.scenario import Scenario
+from geosite.shaking.vs30_raster import as_vs30
 from geosite.soil.zones.model import ZoneModel
 from geosite.soil.zones.simulation import Simulation
 
@@ -162,7 +164,9 @@ class FileLayerKeys(LayerKeys):
     crs: object = None
     layer: str | None = None
     band: Annotated[int, Field(ge=1)] | None = None
-    nodata: Number | None = None
+    nodata: Nodata = None
 
     def open_raster(self, source: Input) -> InputRaster:
-        return open_raster(source, self.role("raster"), crs=self.crs, band=self.band, nodata=self.nodata)
+        role = self.role("raster")
+        raster = open_raster(source, role, crs=self.crs, band=self.band, nodata=self.nodata, layer=self.layer)
+        return as_vs30(raster) if self.kind == "vs30" else raster

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from geosite.grid.extent import Extent
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.arguments import path_or_data
+from geosite.io.choices import how_to_choose
 from geosite.io.raster_arrays import ArrayBand
 from geosite.io.rasters import InputRaster, band_names, open_raster
 from geosite.library.grids import require_overlap
@@ -60,7 +62,8 @@ def open_one_band(source: Any, role: str) -> InputRaster:
     height, width = first_band.shape
     count = source.size // (height * width) if isinstance(source, xr.DataArray) else len(band_names(source))
     if count > 1:
-        raise InputError(f"{first_band.label} has {count} bands. Select one, with .sel or geosite.to_grid(band=...).")
+        remedy = how_to_choose(source, "band", "1") if isinstance(source, Path) else ".sel"
+        raise InputError(f"{first_band.label} has {count} bands. Select one, with {remedy}.")
     return first_band
 
 

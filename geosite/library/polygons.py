@@ -26,6 +26,24 @@ from geosite.library.grids import grid_extent, require_overlap
 from geosite.library.like import grid_of, lazy_array, warn_of_rounded_codes
 
 _KINDS_OF_NUMBER = ("integer", "floating", "mixed-integer-float", "decimal", "boolean")  # as pandas infers them
+_MOST_NAMED = 30
+
+
+def warn_of_no_cell(source: str, names: list[str]) -> None:
+    quoted = listing((f'"{name}"' for name in names), _MOST_NAMED)
+    warn(
+        f"{source}: no cell takes {quoted}, which the map therefore lacks: "
+        "each lies between the cells' centres, or under other units. Lower resolution_m."
+    )
+
+
+def mask_polygons(features: gpd.GeoDataFrame, source: str, grid: Grid, area: Extent) -> np.ndarray:
+    """The polygons of a mask. Features that get no cell are named."""
+    polygons, feature = polygons_in(features, source, area)
+    unseen = PolygonIndex(polygons, feature).labels_without_a_cell(grid, among=feature)
+    if unseen.size:
+        warn(f"{source}: features {listing(unseen + 1)} get no cell of their own in the map. Lower resolution_m.")
+    return polygons
 
 
 def labelled_polygons(
@@ -41,8 +59,11 @@ def labelled_polygons(
     cell_area = abs(grid.transform.determinant)
     if small := names[largest_area < cell_area].tolist():
         warn(
-            f"{source}: every polygon of {listing(small)} is smaller than a cell, and may not show. Lower resolution_m."
+            f"{source}: every polygon of {listing(small, _MOST_NAMED)} is smaller than a cell, and may not show. "
+            "Lower resolution_m."
         )
+    if unseen := names[index.labels_without_a_cell(grid, among=np.flatnonzero(largest_area >= cell_area))].tolist():
+        warn_of_no_cell(source, unseen)
     if contested := index.share_contested(grid.thinned(1000)):
         warn(
             f"{source}: different units overlap on {100 * contested:.2g} % of the map. "

@@ -20,6 +20,7 @@ from geosite.io.arguments import RasterArguments, checked, path_or_data
 from geosite.io.mosaic import mosaic, tiles_of
 from geosite.io.raster_arrays import with_y_and_x_last
 from geosite.io.raster_band import CLASS_ATTRS
+from geosite.io.raster_gaps import Nodata
 from geosite.io.rasters import InputRaster, band_names, open_raster
 from geosite.library.grids import grid_extent, require_overlap
 from geosite.library.like import grid_of, lazy_dataset, warn_of_rounded_codes
@@ -32,6 +33,7 @@ _MUCH_FINER = 1.99  # two of its cells along a cell of the grid, allowing for a 
 
 
 class _Arguments(RasterArguments):
+    nodata: Nodata = None
     method: Method
 
 
@@ -145,7 +147,7 @@ def to_grid(
     like: RasterSource | xr.Dataset,
     method: Method = "auto",
     band: int | None = None,
-    nodata: float | None = None,
+    nodata: float | list[float] | dict[str, float] | None = None,
     crs: Any = None,
 ) -> xr.DataArray:
     """Resample a raster in any CRS to a grid.
@@ -164,8 +166,8 @@ def to_grid(
         its classes and, with a warning, for one that has no unit and in which a sample finds only whole numbers.
     band : int, optional
         The band to read, counted from 1. By default all are read; of tiles with several, one must be named.
-    nodata : float, optional
-        A value that marks gaps, if the raster does not declare it.
+    nodata : float, list of float or dict, optional
+        What marks gaps, if the raster does not declare it: values, or limits such as ``{"below": 20}``.
     crs : str, int or pyproj.CRS, optional
         The raster's CRS, if it does not declare one.
 

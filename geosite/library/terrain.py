@@ -18,8 +18,10 @@ from geosite.grid.extent import Extent
 from geosite.grid.grid import Window
 from geosite.grid.slope import CLOSE_ENOUGH, MODEL_SCALE_M, ModelScaleSlope, cells_per_model_cell
 from geosite.io.arguments import RasterArguments, checked, path_or_data
-from geosite.io.copernicus import BASE_URL, copernicus_dem
+from geosite.io.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
 from geosite.io.mosaic import mosaic, tiles_of
+from geosite.io.raster_gaps import Nodata
+from geosite.io.raster_units import stated_or_declared
 from geosite.io.raster_values import elevation_in_metres, require_heights, require_slope
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Positive
@@ -61,6 +63,8 @@ class _InMetresPerMetre(_OnCellsOf):
         values = self.source.read(window)
         if self.slope_unit == "degrees":
             return np.tan(np.radians(np.minimum(values, 89.0)))
+        if self.slope_unit == "radians":
+            return np.tan(np.minimum(values, np.radians(89.0)))
         if self.slope_unit == "percent":
             return values / 100
         return values
@@ -77,20 +81,25 @@ class _HeightsCheckedAsRead(_OnCellsOf):
 
 
 def open_dem(
-    source: Any, role: str, *, crs: Any = None, band: int | None = None, nodata: float | None = None
+    source: Any, role: str, *, crs: Any = None, band: int | None = None, nodata: Any = None, layer: str | None = None
 ) -> InputRaster:
     """A Path or a DataArray, a list of them as tiles, or a Path with `*` in its name that matches the tiles."""
     tiles = tiles_of(source)
     if tiles is None:
-        return open_raster(source, role, crs=crs, band=band, nodata=nodata)
-    opened = [open_raster(tile, role, crs=crs, band=band, nodata=nodata) for tile in tiles]
+        return open_raster(source, role, crs=crs, band=band, nodata=nodata, layer=layer)
+    opened = [open_raster(tile, role, crs=crs, band=band, nodata=nodata, layer=layer) for tile in tiles]
     return mosaic(opened, f"{len(tiles)} DEM tiles")
 
 
 def slope_from_slope_raster(raster: InputRaster, area: Extent, slope_unit: str | None) -> tuple[ModelScaleSlope, str]:
     """The slope, and what the raster was read as, in words."""
-    require_slope(raster, area, slope_unit)
-    return ModelScaleSlope.of(_InMetresPerMetre(raster, slope_unit), is_dem=False), f"slope in {slope_unit or 'm/m'}"
+    known = stated_or_declared(raster, key="slope_unit", stated=slope_unit, like="m/m")
+    unit = None if known is None else known.name
+    require_slope(raster, area, unit)
+    held = f"slope in {unit or 'm/m'}"
+    if unit is not None and slope_unit is None:
+        held += " (as it declares)"
+    return ModelScaleSlope.of(_InMetresPerMetre(raster, unit), is_dem=False), held
 
 
 def slope_from_dem(
@@ -112,9 +121,14 @@ def slope_from_dem(
 
 
 class _Arguments(RasterArguments):
+    nodata: Nodata = None
     scale_m: Positive | None
     elevation_unit: Literal["m", "ft"] | None
     dem_url: Annotated[str, Field(pattern="^https?://")] | None
+
+
+def _is_copernicus(dem: Any) -> bool:
+    return isinstance(dem, str) and dem.casefold() == "copernicus"
 
 
 def _copernicus_under(area: Extent, arguments: _Arguments) -> InputRaster:
@@ -129,7 +143,7 @@ def _copernicus_under(area: Extent, arguments: _Arguments) -> InputRaster:
 
 
 def _open_under(area: Extent, dem: Any, arguments: _Arguments) -> InputRaster:
-    if isinstance(dem, str) and dem.casefold() == "copernicus":
+    if _is_copernicus(dem):
         return _copernicus_under(area, arguments)
     if arguments.dem_url is not None:
         raise InputError('dem_url has no effect without dem = "copernicus". Remove it.')
@@ -156,7 +170,7 @@ def slope(
     scale_m: float | None = None,
     elevation_unit: Literal["m", "ft"] | None = None,
     band: int | None = None,
-    nodata: float | None = None,
+    nodata: float | list[float] | dict[str, float] | None = None,
     crs: Any = None,
     dem_url: str | None = None,
 ) -> xr.DataArray:
@@ -170,7 +184,8 @@ def slope(
     ----------
     dem : path, DataArray, a list of them, or "copernicus"
         Heights in any CRS: one raster, its tiles, or a pattern for them such as ``"tiles/*.tif"``. "copernicus"
-        fetches the Copernicus GLO-90 tiles under the grid at once, and keeps them.
+        fetches the Copernicus GLO-90 tiles under the grid at once, and keeps them; ``attrs["credit"]`` then holds the
+        notice that their licence asks for.
     like : path, DataArray or Dataset
         A raster whose cells the result has, such as a grid from `make_grid`.
     scale_m : float, optional
@@ -180,8 +195,8 @@ def slope(
         The unit of the heights. By default it is the one that the DEM declares, or else metres.
     band : int, optional
         The band to read, counted from 1, if there are several.
-    nodata : float, optional
-        A value that marks gaps, if the DEM does not declare it.
+    nodata : float, list of float or dict, optional
+        What marks gaps, if the DEM does not declare it: values, or limits such as ``{"below": 20}``.
     crs : str, int or pyproj.CRS, optional
         The DEM's CRS, if it does not declare one.
     dem_url : str, optional
@@ -209,4 +224,7 @@ def slope(
     raster = replace(_open_under(area, dem, arguments), most_cells_scanned=_MOST_CELLS_CHECKED_AT_ONCE)
     slopes, _ = slope_from_dem(raster, area, arguments.elevation_unit, arguments.scale_m)
     _warn_if_coarser(raster, arguments.scale_m)
-    return lazy_array(grid, "slope", slopes.at, units="m/m", long_name="topographic slope")
+    attrs = {"units": "m/m", "long_name": "topographic slope"}
+    if _is_copernicus(dem):
+        attrs["credit"] = f"{CREDIT}. {DISCLAIMER}."
+    return lazy_array(grid, "slope", slopes.at, **attrs)

@@ -14,6 +14,8 @@ from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.io.arguments import RasterArguments, checked, path_or_data
+from geosite.io.raster_gaps import Gaps, Nodata
+from geosite.io.raster_units import declared_unit, in_unit
 from geosite.io.raster_values import refuse_beyond
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.library.estimate import Estimate, Estimator
@@ -33,8 +35,20 @@ from geosite.shaking.models.model import LARGEST_SD_LN, VS30_LIMITS_MPS, SiteMod
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
 from geosite.shaking.site_scatter import site_to_site_variance
+from geosite.shaking.vs30_raster import as_vs30
 
 _POSITIVE = (1e-30, np.inf)
+
+
+class _Arguments(RasterArguments):
+    nodata: Nodata = None
+
+
+def _with_conversion_told(raster: InputRaster, unit: str) -> InputRaster:
+    """A DataArray keeps its `units` through arithmetic, so the user may have converted it already."""
+    if raster.factor != 1:
+        warn(f"{raster.label} is converted to {unit}. If it is in {unit} already, correct its units.")
+    return raster
 
 
 def _check_vs30(site_model: SiteModel, raster: InputRaster, extremes: Extremes) -> None:
@@ -90,15 +104,15 @@ def _read_vs30(source: Any, site_model: SiteModel, arguments: RasterArguments) -
     sigma = None
     if isinstance(source, xr.Dataset):
         source, sigma_source = estimate_and_sigma(source, "vs30")
-        sigma = open_band(sigma_source, "the sigma of vs30")
-    raster = open_band(path_or_data(source), "vs30")
-    if raster.unit.lower().startswith(("ft", "feet", "foot", "fps")):
-        raise InputError(f"{raster.label} is in {raster.unit}. Multiply it by 0.3048, and set its units to m/s.")
+        sigma = open_band(sigma_source, "the sigma of vs30", nodata=Gaps.of(arguments.nodata).fills)
+    raster = _with_conversion_told(as_vs30(open_band(path_or_data(source), "vs30")), "m/s")
 
     vs30_mps = CheckedRaster.under(raster.extent, raster, partial(_check_vs30, site_model))
     if sigma is None:
         return _GivenVs30(vs30_mps)
     is_in_mps = is_marked_as_log(sigma) is False
+    if is_in_mps:
+        sigma = in_unit(sigma, "m/s")
     checked_sigma = CheckedRaster.under(raster.extent, sigma, _check_sd_mps if is_in_mps else _check_sd_ln)
     return _GivenVs30(vs30_mps, checked_sigma, sigma_is_in_mps=is_in_mps)
 
@@ -113,8 +127,9 @@ def _read_rock_pga(rock_pga_g: Any, area: Extent) -> tuple[Callable[[Sites], Flo
         ln_pga_g = np.log(float(rock_pga_g))
         return lambda sites: np.full(len(sites), ln_pga_g), f"for a PGA of {rock_pga_g:g} g on rock"
     raster = open_one_band(rock_pga_g, "rock_pga_g")
-    if raster.unit.lower() not in ("", "g"):
+    if raster.unit and declared_unit(raster, like="g") is None:
         raise InputError(f"{raster.label} is in {raster.unit}. Convert it to g, and set its units to g.")
+    raster = _with_conversion_told(in_unit(raster, "g"), "g")
     pga_g = CheckedRaster.under(area, raster, _check_rock_pga)
     return lambda sites: np.log(pga_g.at(sites)), f"for the PGA on rock in {raster.label}"
 
@@ -143,7 +158,7 @@ def amplify(
     model: str = DEFAULT_MODEL,
     rock_pga_g: Any = None,
     band: int | None = None,
-    nodata: float | None = None,
+    nodata: float | list[float] | dict[str, float] | None = None,
     crs: Any = None,
 ) -> xr.DataArray | xr.Dataset:
     """Map the factor by which the ground amplifies the motion on rock, from its Vs30.
@@ -151,7 +166,8 @@ def amplify(
     Parameters
     ----------
     vs30 : path, DataArray or Dataset
-        A raster of Vs30 in m/s, in any CRS; or a Dataset of `estimate` and `sigma`, as `krige` and `fuse` return.
+        A raster of Vs30 in any CRS, in m/s unless it declares another unit; or a Dataset of `estimate` and `sigma`,
+        as `krige` and `fuse` return.
         `sigma` is the standard deviation of ln Vs30. Where those functions worked without `log` it is in m/s,
         and is converted to first order: divided by the estimate.
     periods : list of str or float, default ("PGA", 0.2, 0.5, 1.0, 2.0)
@@ -160,11 +176,12 @@ def amplify(
         The site model: any that `site_model` may name in a study. A Vs30 beyond its range gives a warning.
     rock_pga_g : float, path or DataArray, optional
         The PGA on the model's reference rock, in g. Soft ground amplifies strong motion less. A raster may have any
-        CRS and grid. By default the motion is weak (0.027 g), as in a study without a scenario.
+        CRS and grid, and may declare another unit.
+        By default the motion is weak (0.027 g), as in a study without a scenario.
     band : int, optional
         The band of `vs30` to read, counted from 1, if it has several.
-    nodata : float, optional
-        A value that marks gaps in `vs30`, if it does not declare it.
+    nodata : float, list of float or dict, optional
+        What marks gaps, if `vs30` does not declare it: values, or limits such as ``{"below": 20}``.
     crs : str, int or pyproj.CRS, optional
         The CRS of `vs30`, if it does not declare one.
 
@@ -187,7 +204,7 @@ def amplify(
     """
     site_model = _site_model(model)
     measures = _measures(periods, site_model)
-    given = _read_vs30(vs30, site_model, checked(RasterArguments, band=band, nodata=nodata, crs=crs))
+    given = _read_vs30(vs30, site_model, checked(_Arguments, band=band, nodata=nodata, crs=crs))
     grid = grid_of_raster(given.vs30_mps.raster)
     ln_rock_pga_g, motion = _read_rock_pga(rock_pga_g, grid_extent(grid))
     amplification = Vs30Amplification(vs30=given, site_model=site_model, measures=measures, ln_rock_pga_g=ln_rock_pga_g)

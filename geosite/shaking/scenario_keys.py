@@ -1,17 +1,23 @@
 """[scenario]: its keys, and the earthquake that they describe."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from pydantic import Field, model_validator
+from pyproj import CRS
 
-from geosite.errors import InputError
+from geosite.errors import InputError, warn
 from geosite.grid.crs import LON_LAT, parse_crs
 from geosite.io.section import Input, Number, Section
 from geosite.io.text import label_of
+from geosite.io.vector_files import NotVectorDataError
 from geosite.io.vectors import read_vectors
 from geosite.shaking.models.kinds import DEFAULT_MODEL, GROUND_MOTION_MODELS
+from geosite.shaking.rupture_files import OpenQuakeRupture, read_openquake_rupture, refuse_unread_format
+from geosite.shaking.rupture_outline import surface_projection
 from geosite.shaking.scenario import Scenario, Source
 
 if TYPE_CHECKING:
@@ -25,18 +31,19 @@ class Epicentre(Section):
     lat: Annotated[Number, Field(ge=-90, le=90)]
 
 
-def _read_rupture(rupture: Any, stated_crs: Any) -> Source:
+def _drawn_rupture(rupture: Any, label: str, stated_crs: Any) -> tuple[shapely.Geometry, CRS]:
     """From a vector file, a GeoDataFrame or a shapely geometry."""
-    label = label_of(rupture, "[scenario] rupture")
-    crs = stated_crs or LON_LAT
-    if not isinstance(rupture, shapely.Geometry):
+    if isinstance(rupture, shapely.Geometry):
+        rupture = gpd.GeoSeries([rupture], crs=parse_crs(stated_crs or LON_LAT))
+    try:
         features = read_vectors(rupture, label, crs=stated_crs)
-        rupture = shapely.geometrycollections(features.geometry.to_numpy())
-        crs = features.crs
-    if rupture.is_empty:
+    except NotVectorDataError:
+        refuse_unread_format(rupture)
+        raise
+    shape = shapely.GeometryCollection(features.geometry.dropna().tolist())
+    if shape.is_empty:
         raise InputError(f"{label} holds no geometry. Give the rupture's outline as seen from above.")
-    segments = shapely.make_valid(shapely.get_parts(shapely.force_2d(rupture)))
-    return Source.of(shapely.union_all(segments), parse_crs(crs))
+    return shape, parse_crs(features.crs)
 
 
 class ScenarioKeys(Section):
@@ -53,11 +60,26 @@ class ScenarioKeys(Section):
         self.refuse_beside("epicentre", "rupture", "crs")
         return self
 
+    def _warn_of_differences(self, stated: OpenQuakeRupture, label: str) -> None:
+        if stated.magnitude is not None and abs(stated.magnitude - self.magnitude) > 0.05:
+            warn(f"{label} states magnitude {stated.magnitude:g}; the study's {self.magnitude:g} is used.")
+        if stated.rake_deg is not None and stated.rake_deg != self.rake_deg:
+            warn(f"{label} states a rake, which is not used. To use it, give rake_deg = {stated.rake_deg:g}.")
+
+    def _read_rupture(self) -> Source:
+        label = label_of(self.rupture, "[scenario] rupture")
+        if isinstance(self.rupture, Path) and (stated := read_openquake_rupture(self.rupture)):
+            self._warn_of_differences(stated, label)
+            shape, crs = stated.planes, LON_LAT
+        else:
+            shape, crs = _drawn_rupture(self.rupture, label, self.crs)
+        return Source.of(surface_projection(shape, crs), crs)
+
     def _source(self) -> Source | None:
         if self.epicentre is not None:
             return Source.of(shapely.Point(self.epicentre.lon, self.epicentre.lat), LON_LAT)
         if self.rupture is not None:
-            return _read_rupture(self.rupture, self.crs)
+            return self._read_rupture()
         return None
 
     def read(self) -> Scenario:

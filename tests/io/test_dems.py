@@ -87,7 +87,8 @@ def test_copernicus_across_180_degrees_with_sea_retries_and_a_cache(bucket):
     plane = vs30(kind="slope", dem=raster(lambda east, north: 100 + 0.02 * north))
     assert np.isnan(found[:20]).all() and any("taken as sea" in warning for warning in result.warnings)
     assert_allclose(found[-18:], np.nanmedian(plane), rtol=0.01)
-    geosite.check(bucket.study(179.8, -16.2, -179.8, -15.8))
+    told = " ".join(geosite.check(bucket.study(179.8, -16.2, -179.8, -15.8)).split())
+    assert "produced using Copernicus WorldDEM-90 © DLR e.V. 2010-2014" in told
     assert asked == len(bucket.asked) == 6
 
 

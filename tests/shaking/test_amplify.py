@@ -89,7 +89,7 @@ def test_only_a_vs30_beyond_the_model_is_warned_of():
     [
         (level(VS30_LIMITS_MPS[0] - 1), {}, "km/s"),
         (level(VS30_LIMITS_MPS[1] + 1), {}, "not a Vs30"),
-        (level(1200, units="ft/s"), {}, "0.3048"),
+        (level(6, units="ln(m/s)"), {}, "logarithms"),
         (380, {}, "not a raster"),
         (uncertain(380, LARGEST_SD_LN + 0.1), {}, "not a standard deviation of ln Vs30"),
         (xr.Dataset({"vs30": level(380)}), {}, "estimate and sigma"),
@@ -99,7 +99,7 @@ def test_only_a_vs30_beyond_the_model_is_warned_of():
         (level(380), {"periods": [30]}, "outside the range"),
         (level(380), {"rock_pga_g": 0}, "in g"),
         (level(380), {"rock_pga_g": level(35)}, "not a PGA in g"),
-        (level(380), {"rock_pga_g": level(2, units="m/s2")}, "Convert it to g"),
+        (level(380), {"rock_pga_g": level(2, units="counts")}, "Convert it to g"),
     ],
 )
 def test_bad_input_is_refused_at_once(vs30, options, message):

@@ -7,26 +7,31 @@ from typing import Literal, Self
 
 import geopandas as gpd
 import numpy as np
+from affine import Affine
 from pydantic import model_validator
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
+from geosite.grid.grid import Grid
 from geosite.grid.polygons import PolygonIndex
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.found_files import Draft, FoundFile
+from geosite.io.ids import match_ids
 from geosite.io.points import has_positions
 from geosite.io.rasters import InputRaster
 from geosite.io.section import Input
-from geosite.io.table import Table, as_text, read_table
+from geosite.io.table import as_text, read_table
 from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors, vector_extent
+from geosite.layers.geology.unit_column import rival_column, unit_column
 from geosite.layers.geology.units import UnitTable, read_unit_table, wills_clahan_units
 from geosite.layers.layer import Context, FileLayerKeys, Layer, OpenedLayer, Predictor
 from geosite.library.estimate import Estimate, Estimator
-from geosite.library.polygons import labelled_polygons
+from geosite.library.polygons import labelled_polygons, warn_of_no_cell
 from geosite.soil.vs30_tables import find_vs30_column
 
+_SEARCHED_SIDE = 500  # the most points along a map at which thin units of a raster are sought
 _DEFAULT_ASSUMPTION = (
     "Geologic units have the Californian Vs30 of Wills & Clahan (2006); most of their sd values are unverified."
 )
@@ -42,6 +47,18 @@ class _CodeRaster:
         label = np.minimum(np.searchsorted(self.codes, values), self.codes.size - 1)
         return np.where(self.codes[label] == values, label, -1)
 
+    def labels_without_a_cell(self, grid: Grid) -> np.ndarray:
+        """Those that are found between the centres of a small grid's cells, but at none."""
+        height, width = grid.shape
+        split = min(_SEARCHED_SIDE // max(height, width), 16)
+        if split < 2:
+            return np.arange(0)
+        finer = Grid(grid.crs, grid.transform @ Affine.scale(1 / split), (height * split, width * split))
+        margin = split // 2
+        inner = slice(margin, height * split - margin), slice(margin, width * split - margin)
+        at_centres = self.labels_at(grid.sites(grid.whole))
+        return np.setdiff1d(self.labels_at(finer.sites(inner)), [*at_centres, -1])
+
 
 @dataclass(frozen=True, eq=False)
 class UnitVs30(Estimator):
@@ -54,11 +71,6 @@ class UnitVs30(Estimator):
     def _estimate(self, sites: Sites) -> Estimate:
         label = self.units.labels_at(sites)[None]
         return Estimate(self.ln_vs30[label], self.variance[label])
-
-
-def unit_column(table: Table, named: str | None) -> str:
-    likeliest = ".*" if len(table.header) == 1 else "unit"
-    return table.require("the geologic unit", likeliest, r".*_unit|ptype|symbol|geology", key="unit", named=named)
 
 
 def _lists_units(file: FoundFile) -> bool:
@@ -84,7 +96,6 @@ class GeologyKeys(FileLayerKeys):
     def _consistent(self) -> Self:
         self.require_one_of("polygons", "raster")
         self.refuse_beside("polygons", "band", "nodata")
-        self.refuse_beside("raster", "layer")
         if self.units is None and (keys := self.given("raster", "vs30_column", "sd_ln_column")):
             raise ValueError(f'{keys[0]} needs a table of units. Add units = "units.csv"')
         return self
@@ -115,13 +126,24 @@ class GeologyKeys(FileLayerKeys):
 
     def _bind_raster(self, raster: InputRaster, context: Context) -> Layer:
         codes = np.unique(np.concatenate([np.unique(values) for values in raster.scan(context.area)]))
-        return self._layer(_CodeRaster(raster, codes), [as_text(code) for code in codes], raster.label, self.unit)
+        index = _CodeRaster(raster, codes)
+        names = [as_text(code) for code in codes]
+        if unseen := [names[label] for label in index.labels_without_a_cell(context.grid)]:
+            warn_of_no_cell(raster.label, unseen)
+        return self._layer(index, names, self._unit_table(self.unit), label=raster.label)
 
     def _bind_polygons(self, features: gpd.GeoDataFrame, label: str, context: Context) -> Layer:
         table = read_table(features, label)
         column = unit_column(table, self.unit)
         index, names = labelled_polygons(features, table.texts(column), label, context.grid, context.area)
-        return self._layer(index, names, label, column)
+        units = self._unit_table(column)
+        hint = ""
+        if self.unit is None and (rival := rival_column(table, column, units)):
+            hint = f' Units are read from {column}, but {rival} holds known ones. To use that, add unit = "{rival}".'
+            warn(f"{label}:{hint}")
+        if "" in names:
+            warn(f"{label}: some polygons have an empty {column}. Geology has no weight there.")
+        return self._layer(index, names, units, label=f"{label} ({column})", hint=hint)
 
     def _unit_table(self, column: str | None) -> UnitTable:
         if self.units is None:
@@ -131,24 +153,25 @@ class GeologyKeys(FileLayerKeys):
             self.units, self.role("units"), unit=column, coded=coded, vs30=self.vs30_column, sd_ln=self.sd_ln_column
         )
 
-    def _look_up(self, table: UnitTable, names: list[str], label: str) -> tuple[Floats, Floats]:
+    def _look_up(self, table: UnitTable, names: list[str], label: str, hint: str) -> tuple[Floats, Floats]:
         """Each unit's Vs30 and sd, with NaN for those that are ignored, and a last NaN for no unit."""
         ignored = set(map(as_text, self.ignore_units))
+        codes = match_ids([name for name in ignored if name[:1].isdecimal()], names)  # 1 may be "01" on the map
+        ignored = {codes.get(name, name) for name in ignored}
         if absent := sorted(ignored - {"", *names}):
             warn(f"{label} has no unit {listing(absent)} on the map, which ignore_units names. Check the spelling.")
         used = [number for number, name in enumerate(names) if name and name not in ignored]
         vs30_mps, sd_ln = np.full((2, len(names) + 1), np.nan)
-        vs30_mps[used], sd_ln[used] = table.look_up([names[number] for number in used], label)
+        vs30_mps[used], sd_ln[used] = table.look_up([names[number] for number in used], label, hint)
         return vs30_mps, sd_ln
 
-    def _layer(self, index: PolygonIndex | _CodeRaster, names: list[str], label: str, column: str | None) -> Layer:
-        table = self._unit_table(column)
-        vs30_mps, sd_ln = self._look_up(table, names, label)
+    def _layer(
+        self, index: PolygonIndex | _CodeRaster, names: list[str], table: UnitTable, *, label: str, hint: str = ""
+    ) -> Layer:
+        vs30_mps, sd_ln = self._look_up(table, names, label, hint)
         blank = [f'"{name}"' for name, vs30 in zip(names, vs30_mps[:-1], strict=True) if np.isnan(vs30)]
         if len(blank) == len(names):
             raise InputError(f"{label}: no unit has a Vs30 ({listing(blank)}). Check the unit column and the table.")
-        if "" in names:
-            warn(f"{label}: some polygons have an empty {column}. Geology has no weight there.")
         description = f"{len(names)} units from {label}, with Vs30 from {table.label}"
         if blank:
             description += f"; no Vs30 and no weight on {listing(blank)}"

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from geosite.errors import InputError, warn
 from geosite.grid.slope import MODEL_SCALE_M, ModelScaleSlope, cells_per_model_cell
-from geosite.io.copernicus import BASE_URL, copernicus_dem
+from geosite.io.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
 from geosite.io.found_files import Draft, FoundFile
 from geosite.io.mosaic import tiles_of
 from geosite.io.rasters import InputRaster
@@ -64,8 +64,10 @@ class SlopeKeys(FileLayerKeys):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.require_one_of("dem", "slope")
-        self.refuse_beside("dem", "slope_unit", "layer")
-        self.refuse_beside("slope", "elevation_unit", "layer")
+        self.refuse_beside("dem", "slope_unit")
+        self.refuse_beside("slope", "elevation_unit")
+        if self._fetches_dem:
+            self.refuse_beside("dem", "layer")
         if self.dem_url is not None and not self._fetches_dem:
             raise ValueError('dem_url has no effect without dem = "copernicus". Remove it')
         if self.flatfile is not None and self.model != "table_4":
@@ -92,11 +94,13 @@ class SlopeKeys(FileLayerKeys):
         if self.dem is None:
             raster = self.open_raster(self.slope)
         else:
-            raster = open_dem(self.dem, self.role("raster"), crs=self.crs, band=self.band, nodata=self.nodata)
+            role = self.role("raster")
+            raster = open_dem(self.dem, role, crs=self.crs, band=self.band, nodata=self.nodata, layer=self.layer)
         return OpenedLayer(raster.extent, partial(self._bind, raster), raster=raster)
 
     def _fetch_and_bind(self, context: Context) -> Layer:
-        return self._bind(copernicus_dem(context.area, self.dem_url or BASE_URL), context)
+        layer = self._bind(copernicus_dem(context.area, self.dem_url or BASE_URL), context)
+        return replace(layer, assumptions=(*layer.assumptions, f"The slope is {CREDIT}. {DISCLAIMER}."))
 
     def _bind(self, raster: InputRaster, context: Context) -> Layer:
         if self.dem is None:

@@ -9,8 +9,10 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from geosite.errors import InputError, concerning, listing, warn
+from geosite.io.ids import match_ids, required_id_column
 from geosite.io.section import Input, Positive, resolve_path
-from geosite.io.table import read_table
+from geosite.io.shapefiles import as_in_header
+from geosite.io.table import Table, read_table
 from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors, vector_extent
 from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
@@ -36,6 +38,20 @@ def _mapping(layer: Layer, amplification: ZoneAmplification, model: ZoneModel) -
         amplification=replace(layer.amplification, values=amplification),
         warn_of_range=amplification.warn_of_range,
     )
+
+
+def _zone_column(table: Table, named: str | None) -> str:
+    if named is None and len(table.header) == 1:
+        return table.header[0]
+    return required_id_column(table, ("zone",), what="the zone", named=as_in_header(named, table.header))
+
+
+def _as_modelled(names: list[str], modelled: list[str], *, label: str, origin: str) -> list[str]:
+    """The polygons' zones as the model spells them; the user is told of any difference."""
+    spelling = match_ids(names, modelled)
+    if respelled := [f'"{name}" as "{known}"' for name, known in spelling.items() if name != known]:
+        warn(f"{label}: {origin} spells some zones otherwise, and is taken to list {listing(respelled)}.")
+    return [spelling.get(name, name) for name in names]
 
 
 def _lacking_zones(names: list[str], modelled: list[str], *, label: str, column: str, origin: str) -> list[str]:
@@ -91,30 +107,50 @@ class ZonesKeys(LayerKeys):
             reference_vs30_mps=None if model is None else model.reference_vs30_mps,
         )
 
-    def _rock_motion(self, context: Context) -> RockMotion:
+    def _stochastic_model(self, model: ZoneModel | None, context: Context) -> StochasticModel:
+        """The one that the zones were simulated with, where that is known."""
+        if model is not None and model.stochastic is not None:
+            return model.stochastic
+        if context.simulation is not None:
+            return context.simulation.stochastic
+        usual = StochasticModel()
+        is_asked = isinstance(self.rock_motion, str) and self.rock_motion == "stochastic"
+        if is_asked and model is not None and not model.needs_earthquake:
+            warn(
+                f"{model.coefficients.model} does not say which rock motion it was simulated with, so hard rock is "
+                f"assumed (kappa {usual.kappa_s:g} s, stress {usual.stress_bar:g} bar). To map it as it was simulated, "
+                "add the columns kappa_s and stress_bar, with the values of its [site_response]."
+            )
+        return usual
+
+    def _rock_motion(self, model: ZoneModel | None, context: Context) -> RockMotion:
         if context.scenario.has_place and self.rock_motion is None:
             warn(
                 f'Layer "{self.title}" is mapped for weak motion: '
                 "the scenario does not give the motion on its rock. Add rock_motion."
             )
-        stochastic = StochasticModel() if context.simulation is None else context.simulation.stochastic
-        return rock_motion(self.rock_motion, context, stochastic)
+        return rock_motion(self.rock_motion, context, self._stochastic_model(model, context))
 
     def _bind(self, features: gpd.GeoDataFrame, label: str, model: ZoneModel | None, context: Context) -> Layer:
+        if model is None and context.calibrated:
+            raise InputError(
+                f'layer "{self.title}": zones must be simulated before they are calibrated. Run the study without '
+                'observed; then remove [site_response], and give the layer a copy of its model = "zone_model.csv".'
+            )
         table = read_table(features, label)
-        likeliest = ".*" if len(table.header) == 1 else "zone(_id)?"
-        column = table.require("the zone", likeliest, "id", key="id", named=self.id)
+        column = _zone_column(table, self.id)
         polygons, names = labelled_polygons(features, table.texts(column), label, context.grid, context.area)
         source = model or context.simulation
         assert source is not None  # the study's keys have seen to that
         origin = "[site_response]" if model is None else model.coefficients.model
+        names = _as_modelled(names, source.zones, label=label, origin=origin)
         lacking = _lacking_zones(names, source.zones, label=label, column=column, origin=origin)
         factors = None
         with concerning(f'layer "{self.title}"'):
             if model is not None:
                 for measure in context.measures:
                     model.coefficients.around(measure)  # refuses a measure that it does not cover
-            rock = self._rock_motion(context)
+            rock = self._rock_motion(model, context)
             if self.rock_factors is not None:
                 factors = per_period(self.rock_factors, context.measures, "rock_factors")
         amplification = ZoneAmplification(

@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.errors import InputError, concerning
+from geosite.errors import InputError, concerning, warn
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
+from geosite.io.choices import how_to_choose
+from geosite.io.raster_units import in_unit
 from geosite.io.rasters import InputRaster, band_names, open_raster
 from geosite.io.text import label_of
 from geosite.layers.layer import Context
@@ -21,6 +24,8 @@ from geosite.shaking.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel
 
 NAMED_MODELS = ("stochastic", *GROUND_MOTION_MODELS)
 _DISTANCES_KM = np.geomspace(*DISTANCES_KM, 120)
+_LARGEST_USUAL_G = 2.0
+_LEAST_PGV_PER_G = 2.0  # in cm/s; recorded motions have tens
 
 
 @dataclass(frozen=True)
@@ -51,23 +56,43 @@ def _by_distance(scenario: Scenario, ln_motion: Floats, sites: Sites) -> Floats:
 
 def _bands(source: Any, measures: tuple[Measure, ...], label: str) -> list[int]:
     """By the bands' names where they are measures, and otherwise in the order of the periods."""
-    names = band_names(source)
+    names = band_names(source, label)
     try:
         named = [Measure.parse(name) for name in names]
     except InputError:
         if len(names) != len(measures):
-            raise InputError(
-                f"{label} has {len(names)} bands. Give one for each of the {len(measures)} periods."
-            ) from None
+            remedy = f"Give one for each of the {len(measures)} periods"
+            if len(measures) == 1 and isinstance(source, Path):
+                remedy = f"Name one with {how_to_choose(source, 'band', '1')}"
+            raise InputError(f"{label} has {len(names)} bands. {remedy}.") from None
         return list(range(1, len(names) + 1))
     if missing := [measure for measure in measures if measure not in named]:
         raise InputError(f"{label} has no band called {missing[0]}. Add it, or change periods.")
     return [named.index(measure) + 1 for measure in measures]
 
 
-def _require_plausible(label: str, measure: Measure, low: float, high: float) -> None:
-    if low < 0 or high > (1000 if measure.kind == "PGV" else 12):
-        raise InputError(f"{label}: {measure} runs from {low:g} to {high:g}. Give it in g, and PGV in cm/s.")
+def _require_plausible(label: str, measure: Measure, low: float, high: float, remedy: str = "") -> None:
+    if not 0 <= low <= high <= (1000 if measure.kind == "PGV" else 12):
+        raise InputError(f"{label}: {measure} runs from {low:g} to {high:g}. Give it in g, and PGV in cm/s.{remedy}")
+
+
+def _unit_of(measure: Measure) -> str:
+    return "cm/s" if measure.kind == "PGV" else "g"
+
+
+def _warn_of_pgv_in_g(label: str, measures: tuple[Measure, ...], strongest: Floats) -> None:
+    is_pgv = np.array([measure.kind == "PGV" for measure in measures])
+    if is_pgv.any() and not is_pgv.all() and strongest[is_pgv][0] < _LEAST_PGV_PER_G * strongest[~is_pgv].max():
+        warn(f"{label}: a PGV of {strongest[is_pgv][0]:g} cm/s is far too low for the other measures. Give it in cm/s.")
+
+
+def _refuse_one_number_for_pgv(given: Any, measures: tuple[Measure, ...]) -> None:
+    """One number is in g, unless PGV is the only measure and the number is listed, or too large for that."""
+    if np.size(given) != 1 or not np.any(given) or all(measure.kind != "PGV" for measure in measures):
+        return
+    if len(measures) > 1 or (np.ndim(given) == 0 and given <= _LARGEST_USUAL_G):
+        wanted = ", ".join(f"{measure} in {_unit_of(measure)}" for measure in measures)
+        raise InputError(f"rock_motion: one number is in g, which PGV is not. Give a list: [{wanted}].")
 
 
 def _from_model(name: str, context: Context, stochastic: StochasticModel) -> RockMotion:
@@ -88,6 +113,8 @@ def _from_model(name: str, context: Context, stochastic: StochasticModel) -> Roc
 
 def _from_numbers(given: Any, measures: tuple[Measure, ...]) -> RockMotion:
     values = per_period(given, measures, "rock_motion")
+    _refuse_one_number_for_pgv(given, measures)
+    _warn_of_pgv_in_g("rock_motion", measures, values)
     for measure, value in zip(measures, values, strict=True):
         _require_plausible("rock_motion", measure, value, value)
     return RockMotion(partial(_uniform, values), "for the rock motion that the study states")
@@ -95,10 +122,19 @@ def _from_numbers(given: Any, measures: tuple[Measure, ...]) -> RockMotion:
 
 def _from_raster(source: Any, context: Context) -> RockMotion:
     label = label_of(source, "the rock_motion raster")
-    rasters = [open_raster(source, label, band=band) for band in _bands(source, context.measures, label)]
-    for measure, raster in zip(context.measures, rasters, strict=True):
-        _require_plausible(label, measure, *raster.value_range(context.area))
-    return RockMotion(partial(_at_cells, rasters), f"for the rock motion of {label}")
+    rasters, strongest = [], []
+    for measure, band in zip(context.measures, _bands(source, context.measures, label), strict=True):
+        raster = in_unit(open_raster(source, label, band=band), _unit_of(measure))
+        low, high = raster.value_range(context.area)
+        remedy = ""
+        if low < 0 and raster.path is not None:
+            remedy = f" If a value marks gaps, give {how_to_choose(source, 'nodata', f'{low / raster.factor:.7g}')}."
+        _require_plausible(raster.label, measure, low, high, remedy)
+        rasters.append(raster)
+        strongest.append(high)
+    _warn_of_pgv_in_g(label, context.measures, np.array(strongest))
+    read_as = " and ".join(dict.fromkeys(raster.label for raster in rasters))
+    return RockMotion(partial(_at_cells, rasters), f"for the rock motion of {read_as}")
 
 
 def rock_motion(given: Any, context: Context, stochastic: StochasticModel) -> RockMotion:
@@ -116,5 +152,5 @@ def rock_motion(given: Any, context: Context, stochastic: StochasticModel) -> Ro
 def per_period(given: Any, measures: tuple[Measure, ...], key: str) -> Floats:
     try:
         return np.broadcast_to(np.array(given, dtype=float), len(measures))
-    except ValueError:
+    except (ValueError, TypeError):
         raise InputError(f"{key}: give one number, or one for each of the {len(measures)} periods.") from None

@@ -8,6 +8,7 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.shaking.measure import Measure
+from geosite.shaking.stochastic import StochasticModel
 from geosite.soil.column import SoilProfile
 from geosite.soil.zones.intensity_model import IntensityFit, Thresholds, fit_intensity_model
 from geosite.soil.zones.model import Parameters, ZoneModel
@@ -90,8 +91,12 @@ def fit_zones(
     thresholds: Thresholds,
     *,
     synthetic: bool,
+    stochastic: StochasticModel | None = None,
 ) -> SimulatedZones:
-    """Fit each zone's amplification, and add the scatter of uncertain curves to its sigma."""
+    """Fit each zone's amplification, and add the scatter of uncertain curves to its sigma.
+
+    The parameters of `stochastic` are saved with the model, so that it is mapped again under the same rock motion.
+    """
     measures = campaign.measures
     fits = {zone: _fit(zone_runs.gm_vs, campaign, thresholds) for zone, zone_runs in runs.items()}
     is_spectral = np.array([measure.kind == "SA" for measure in measures])
@@ -127,6 +132,8 @@ def fit_zones(
     )
     model_table = _model_table(parameters, phi_mrd_from, campaign)
     model_table = model_table.assign(reference_vs30_mps=rock_mps, synthetic=synthetic)
+    if stochastic is not None:
+        model_table = model_table.assign(kappa_s=stochastic.kappa_s, stress_bar=stochastic.stress_bar)
     warn_of_unreliable(overview)
     return SimulatedZones(model, {"zone_model": model_table} | tables)
 

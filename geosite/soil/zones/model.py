@@ -8,6 +8,8 @@ import numpy as np
 from geosite._arrays import Floats, Ints
 from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import Measure
+from geosite.shaking.reference_rock import rock_model
+from geosite.shaking.stochastic import StochasticModel
 from geosite.soil.zones.intensity_model import high_share
 
 Parameters = dict[str, Floats]
@@ -52,15 +54,24 @@ def with_no_zone(by_zone: Floats | list[float]) -> Floats:
     return np.append(by_zone, np.nan)
 
 
+def stochastic_on(half_space_mps: float, *, kappa_s: float, stress_bar: float) -> StochasticModel:
+    """The model of synthetic motions, on whichever of its two hard rocks is nearer to the half-space."""
+    return rock_model(2000 if half_space_mps < 2500 else 3000, kappa_s, stress_bar)
+
+
 @dataclass(frozen=True, eq=False)
 class ZoneModel:
-    """Each parameter of `coefficients` is an array over `zones`, with a last NaN for no zone."""
+    """Each parameter of `coefficients` is an array over `zones`, with a last NaN for no zone.
+
+    `stochastic` is the model of rock motion that a saved model was simulated with, if its table says.
+    """
 
     zones: list[str]
     coefficients: Coefficients
     f1: LinearTerm
     reference_vs30_mps: float
     synthetic: bool = False
+    stochastic: StochasticModel | None = None
 
     @classmethod
     def fitted(

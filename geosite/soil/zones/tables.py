@@ -9,6 +9,7 @@ from geosite.errors import InputError, concerning, listing
 from geosite.io.table import Table, read_table
 from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import PGA, Measure
+from geosite.shaking.stochastic import StochasticModel
 from geosite.soil.zones.model import (
     GRONINGEN_ROCK_MPS,
     LinearTerm,
@@ -17,6 +18,7 @@ from geosite.soil.zones.model import (
     fitted_f1,
     groningen_v5_f1,
     groningen_v7_f1,
+    stochastic_on,
     with_no_zone,
 )
 
@@ -62,11 +64,13 @@ def read_zone_model(source: Any, role: str) -> ZoneModel:
     zones, rows = _by_measure(table, measures, _parameters(table, form))
     if form.is_groningen and Measure("SA", 0.01) in rows:
         rows[PGA] = rows[Measure("SA", 0.01)]  # the field's model makes no difference between the two
+    rock_mps = GRONINGEN_ROCK_MPS if form.is_groningen else _common_value(table, "reference_vs30_mps", "reference_vs30")
     return ZoneModel(
         zones=zones,
         coefficients=Coefficients(table.label, rows),
         f1=form.f1,
-        reference_vs30_mps=GRONINGEN_ROCK_MPS if form.is_groningen else _reference_mps(table),
+        reference_vs30_mps=rock_mps,
+        stochastic=_stochastic_model(table, rock_mps),
         synthetic=any("true" in map(str.casefold, table.texts(column)) for column in table.matching("synthetic")),
     )
 
@@ -127,7 +131,17 @@ def _by_measure(
     return zones.tolist(), by_measure
 
 
-def _reference_mps(table: Table) -> float:
-    values = table.numbers(table.require("reference_vs30_mps", "reference_vs30(_mps)?"))
-    table.refuse(~(values == values[0]), "reference_vs30_mps differs from the first row's. Give all zones one rock.")
+def _common_value(table: Table, name: str, *other_names: str) -> float:
+    values = table.numbers(table.require(name, name, *other_names))
+    table.refuse(~(values > 0), f"{name} is missing or not above zero. Fill it in.")
+    table.refuse(values != values[0], f"{name} differs from the first row's. Give all zones one rock.")
     return float(values[0])
+
+
+def _stochastic_model(table: Table, rock_mps: float) -> StochasticModel | None:
+    if not table.matching("kappa_s|stress_bar"):
+        return None
+    kappa_s = _common_value(table, "kappa_s")
+    stress_bar = _common_value(table, "stress_bar")
+    with concerning(table.label):
+        return stochastic_on(rock_mps, kappa_s=kappa_s, stress_bar=stress_bar)
