@@ -4,7 +4,7 @@ import json
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -22,6 +22,8 @@ from geosite.io.shapefiles import require_companions, with_text_mended
 from geosite.io.text import read_text, require_file
 
 PARQUET_SUFFIXES = {".parquet", ".geoparquet"}
+_JSON_SUFFIXES = {".geojson", ".json"}
+_MOST_BYTES_RECOUNTED = 500_000_000
 _ZIPPED_SUFFIXES = {".shp", ".gpkg", ".geojson", ".fgb", ".gml", ".kml"}
 _OTHER_KINDS = {
     "a raster": (".tif", ".tiff", ".asc", ".grd", ".nc", ".img", ".hgt", ".png", ".jpg"),
@@ -89,7 +91,7 @@ def _layers(path: Path) -> list[_Layer]:
     try:
         return _layers_of(str(path))
     except (DataSourceError, UnicodeDecodeError):
-        if suffix in (".geojson", ".json"):
+        if suffix in _JSON_SUFFIXES:
             return _layers_of(read_text(path).strip().encode() or b" ")  # GDAL takes only UTF-8
         if suffix == ".zip" and (sources := _zipped_sources(path)):
             return [layer for source in sources for layer in _layers_of(source)]
@@ -127,12 +129,24 @@ def _features(layer: _Layer, label: str, encoding: str | None = None) -> gpd.Geo
         return gpd.GeoDataFrame(table, geometry=shapes_from_wkb(wkb, label), crs=about["crs"])
 
 
+def _warn_of_skipped_features(path: Path, count_read: int) -> None:
+    """GDAL passes over a member of a GeoJSON collection whose type is missing or misspelt."""
+    if path.stat().st_size > _MOST_BYTES_RECOUNTED or path.read_bytes().count(b'"geometry"') == count_read:
+        return
+    with suppress(ValueError, KeyError, TypeError):  # it is no collection
+        members = json.loads(read_text(path))["features"]
+        if len(members) > count_read:
+            warn(f'{path.name}: only {count_read} of {len(members)} features can be read. Give each "type": "Feature".')
+
+
 def _read_layer(layer: _Layer, path: Path) -> gpd.GeoDataFrame:
     try:
         features = _features(layer, path.name)
     except UnicodeDecodeError:
         warn(f"{path.name} is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8.")
         return _features(layer, path.name, encoding="cp1252")
+    if path.suffix.lower() in _JSON_SUFFIXES:
+        _warn_of_skipped_features(path, len(features))
     if path.suffix.lower() in (".shp", ".zip"):
         about = pyogrio.read_info(layer.source, layer=layer.selector)
         if about["driver"] == "ESRI Shapefile":
@@ -166,15 +180,3 @@ def read_vector_file(path: Path, layer: str | None) -> gpd.GeoDataFrame:
         return _read_parquet(path)
     with _reading(path):
         return _read_layer(_choose_layer(path, layer), path)
-
-
-def read_attribute_table(path: Path, layer: str | None) -> pd.DataFrame | None:
-    """A GeoPackage's table without geometry: the one that is named, or else its only layer. None for any other."""
-    if path.suffix.lower() not in (".gpkg", ".sqlite", ".gdb"):
-        return None
-    require_file(path)
-    with _reading(path):
-        candidates = [each for each in _layers(path) if layer in (None, each.name)]
-        if len(candidates) != 1 or candidates[0].has_geometry:
-            return None
-        return pyogrio.read_dataframe(str(path), layer=candidates[0].name)

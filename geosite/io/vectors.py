@@ -91,6 +91,8 @@ def _single_polygons(shapes: np.ndarray, label: str) -> tuple[np.ndarray, Ints]:
 def vector_extent(features: gpd.GeoDataFrame, label: str) -> Extent:
     """Points along the features' convex hull, and its centre."""
     x, y = shapely.get_coordinates(shapely.convex_hull(features.geometry.to_numpy())).T
+    if len(features) and not x.size:
+        raise InputError(f"{label}: no feature has a geometry that can be read. Export it again from a GIS.")
     if not x.size:
         raise InputError(f"{label} holds no features. Check the file, or the layer named.")
     if features.crs.is_geographic:

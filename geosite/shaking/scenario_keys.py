@@ -9,7 +9,7 @@ import shapely
 from pydantic import Field, model_validator
 from pyproj import CRS
 
-from geosite.errors import InputError, warn
+from geosite.errors import InputError, listing, warn
 from geosite.grid.crs import LON_LAT, parse_crs
 from geosite.io.section import Input, Number, Section
 from geosite.io.text import label_of
@@ -43,6 +43,8 @@ def _drawn_rupture(rupture: Any, label: str, stated_crs: Any) -> tuple[shapely.G
     shape = shapely.GeometryCollection(features.geometry.dropna().tolist())
     if shape.is_empty:
         raise InputError(f"{label} holds no geometry. Give the rupture's outline as seen from above.")
+    if (undrawn := np.flatnonzero(shapely.is_missing(features.geometry.to_numpy())) + 1).size:
+        warn(f"{label}: features {listing(undrawn)} have no geometry, and are no part of the rupture.")
     return shape, parse_crs(features.crs)
 
 

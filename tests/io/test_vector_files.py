@@ -15,7 +15,6 @@ from pyproj import CRS
 from geosite.errors import InputError, collect_warnings
 from geosite.grid.extent import Extent
 from geosite.io.arguments import path_or_data
-from geosite.io.vector_files import read_attribute_table
 from geosite.io.vectors import polygons_in, read_vectors
 from tests.support import UTM, strips
 
@@ -104,7 +103,11 @@ def test_a_geopackage_with_a_table_of_attributes(tmp_path):
     strips("a").to_file(path, layer="map")
     pyogrio.write_dataframe(pd.DataFrame({"vs30": [200]}), path, layer="legend")
     assert read(path)[0]["unit"].tolist() == ["a"]
-    assert read_attribute_table(path, "legend")["vs30"].tolist() == [200]
-    assert read_attribute_table(path, None) is None
     with pytest.raises(InputError, match='no layer "legend" with geometry, only map'):
         read(path, layer="legend")
+
+
+def test_geojson_features_that_gdal_passes_over_are_counted(tmp_path):
+    text = strips("a", "b").to_json(to_wgs84=True).replace('"Feature"', '"feature"', 1)
+    (tmp_path / "a.geojson").write_text(text)
+    assert "only 1 of 2 features" in read(tmp_path / "a.geojson")[1]
