@@ -96,7 +96,7 @@ def refuse_foreign_bytes(path: Path, head: bytes) -> None:
             raise _refusal(path, kind)
     # Many programs export plain text under the ending .xls, and that is read.
     is_text = b"\0" not in head or head.startswith((b"\xff\xfe", b"\xfe\xff"))
-    if path.suffix.lower() in _BY_SUFFIX and not (is_text and head.count(b"\n") > 1):
+    if path.suffix.lower() in _BY_SUFFIX and not is_text:
         raise _refusal(path, _BY_SUFFIX[path.suffix.lower()])
 
 

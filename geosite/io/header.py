@@ -8,7 +8,7 @@ from geosite.io.rows import Row, is_number, is_word
 from geosite.io.units import ends_in_unit, is_unit
 
 _ROWS_JUDGED = 50
-_BRACKETED = re.compile(r"[(\[].*[)\]]")
+_UNIT_SIGN = re.compile(r"\W*([%°]|%g|°[NESW])\W*|[(\[][^\d].*[)\]]")  # or anything in brackets
 _NO_UNIT = re.compile(r"|units?|text|none|na|n_a|unitless|blows(_.*)?|count|date|[ymd_]{6,}")
 
 
@@ -51,12 +51,17 @@ def _is_note(row: Row) -> bool:
     return str(row.filled[0]).endswith((":", "="))
 
 
+def _states_a_unit(cell: object) -> bool:
+    text = str(cell).lstrip("# ")
+    return is_unit(plain_name(text)) or bool(_UNIT_SIGN.fullmatch(text))
+
+
 def is_units_row(row: Row, header: Row) -> bool:
-    """Whether it holds nothing but units, such as "m, (MPa), -"."""
-    cells = [str(cell).lstrip("# ") for column, cell in enumerate(row.cells) if cell != header.at(column)]
-    stated = [cell for cell in cells if not _NO_UNIT.fullmatch(plain_name(cell)) or re.search("[%°]", cell)]
-    known = [cell for cell in stated if is_unit(plain_name(cell)) or re.fullmatch(r"\W*([%°]|%g|°[NESW])\W*", cell)]
-    return bool(known) and all(cell in known or _BRACKETED.fullmatch(cell) for cell in stated)
+    """Whether it has no numbers, and mostly units, such as "m, (MPa), -"."""
+    cells = [cell for column, cell in enumerate(row.cells) if cell != header.at(column)]
+    known = [cell for cell in cells if _states_a_unit(cell)]
+    unknown = [cell for cell in cells if cell not in known and not _NO_UNIT.fullmatch(plain_name(cell))]
+    return not any(map(is_number, cells)) and len(known) > 0 and len(known) >= len(unknown)
 
 
 def _better_header(candidate: Row, plain: list[Row]) -> Row:
@@ -98,7 +103,7 @@ def has_units_row(header: Row, body: list[Row]) -> bool:
     """Units stand over numbers; a geologic unit called "m" stands over other names."""
     if len(body) < 2 or not is_units_row(body[0], header):
         return False
-    return any(str(body[0].at(column)) for column in _columns_of_numbers(_last_rows(body[1:])))
+    return any(_states_a_unit(body[0].at(column)) for column in _columns_of_numbers(_last_rows(body[1:])))
 
 
 def with_unit(name: str, unit: str) -> str:

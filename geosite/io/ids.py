@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from geosite.errors import InputError
 from geosite.io.table import Table, plain_name
@@ -119,13 +120,29 @@ def joining_column(table: Table, subjects: tuple[str, ...], ids: Iterable[str], 
     wanted = set(ids)
     namesakes = table.matching(re.escape(plain_name(like)))
     candidates = list(dict.fromkeys(namesakes + _ranked(table, subjects, groups_rows=False, required=True)))
-    # Row numbers match any small whole numbers by chance, so they serve only beside nothing else that matches.
-    found = {column: len(match_ids(wanted, table.texts(column))) for column in candidates}
-    counters = set(table.matching(f"id|{_ROW_COUNTERS}")) - set(namesakes)
-    chance = {column for column in counters if is_row_number(table, column)}
     if not candidates:
         return required_id_column(table, subjects, what=what, key=None)
-    return max(candidates, key=lambda column: (found[column] > 0, column not in chance, found[column]))
+    counters = set(table.matching(f"id|{_ROW_COUNTERS}")) - set(namesakes)
+
+    def merit(column: str) -> tuple[bool, bool, int]:
+        """Row numbers match small whole numbers by chance, so they serve only where nothing else matches."""
+        matches = len(match_ids(wanted, table.texts(column)))
+        only_counts = column in counters and is_row_number(table, column)
+        return matches > 0, not only_counts, matches
+
+    return max(candidates, key=merit)
+
+
+def joined_by_id(
+    table: Table, subjects: tuple[str, ...], ids: Collection[str], *, what: str, like: str
+) -> tuple[Table, str]:
+    """A second table with its IDs spelt as `ids` are, and their column. See `joining_column`."""
+    column = joining_column(table, subjects, ids, what=what, like=like)
+    own = table.texts(column)
+    spelling = match_ids(own, ids)
+    cells = table.cells.copy()
+    cells[:, table.header.index(column)] = [spelling.get(name, name) for name in own]
+    return replace(table, cells=cells), column
 
 
 def _without_style(name: str) -> str:

@@ -1,35 +1,30 @@
 """Tables of velocity profiles, with a row for each layer."""
 
 import os
-from dataclasses import replace
-from typing import TypeAlias
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, warn
-from geosite.io.table import Table, plain_name, read_table
+from geosite.io.column_names import says_percent
+from geosite.io.ids import id_column, id_patterns
+from geosite.io.table import Table, as_text, plain_name, read_table
 from geosite.io.text import as_source
-from geosite.shaking.measure import G_MPS2
+from geosite.io.units import DENSITIES_KGM3, LENGTHS_M, SPEEDS_MPS, WEIGHTS_KGM3
 from geosite.soil.profile import LARGEST_DAMPING, Profile
 
-TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+TableSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | pd.DataFrame
 
 # The endings of a column's name, each with its factor to m, m/s or kg/m³.
-LENGTHS = {"": 1.0, "_m": 1.0, "_ft": 0.3048, "_km": 1000.0}
-_SPEEDS = {
-    "": 1.0,
-    "_mps": 1.0,
-    "_m_s": 1.0,
-    "_m_sec": 1.0,
-    "_ft_s": 0.3048,
-    "_fps": 0.3048,
-    "_km_s": 1e3,
-    "_kmps": 1e3,
-}
-_DENSITIES = {"": 1.0, "_kgm3": 1.0, "_kg_m3": 1.0, "_gcm3": 1e3, "_g_cm3": 1e3, "_g_cc": 1e3, "_t_m3": 1e3}
-_WEIGHTS = dict.fromkeys(("", "_knm3", "_kn_m3"), 1000 / G_MPS2)
+LENGTHS = {"": 1.0} | LENGTHS_M
+_SPEEDS = {"": 1.0} | SPEEDS_MPS
+_DENSITIES = {"": 1.0} | DENSITIES_KGM3
+_WEIGHTS = {"": WEIGHTS_KGM3["_knm3"]} | WEIGHTS_KGM3
 
 _ENDLESS = {"inf", "infinity", "∞", "halfspace", "half-space", "half space"}
 _DEPTH_ROUNDING_M = 0.051  # depths are often rounded to a tenth of a metre
@@ -38,25 +33,49 @@ _DEPTH_ROUNDING_M = 0.051  # depths are often rounded to a tenth of a metre
 _THICKNESS = "(layer_)?thickness|thick|h"
 _TOP = "top|depth_top|top_depth|depth_to_top"
 _BOTTOM = "bottom|base|depth_bottom|bottom_depth|depth_to_bottom"
+_FROM = "(depth_)?from|from_depth"
+_TO = "(depth_)?to|to_depth"
 _VELOCITY = "v_?s|velocity|shear_(wave_)?velocity"
 _WEIGHT = "(total_|bulk_)?unit_?(weight|wt)|gamma(_(t|total|sat))?"
 _DENSITY = "(bulk_)?density|rho"
 _DAMPING = "damping(_(ratio|fraction|percent|pct))?"
 
-# The column that tells profiles apart, from the surest name to the least sure.
-NUMBERED_ID = r"(profile|station|site|zone|borehole|boring|cpt|sounding)_?(id|code|no|number)"
-_PLAIN_ID = "id|profile|zone|borehole|boring|cpt|sounding"
-PROFILE_ID = (NUMBERED_ID, _PLAIN_ID, "station|site|name")
+# What the column that tells profiles apart may be named for, the likeliest first.
+PROFILE_SUBJECTS = ("profile", "borehole", "boring", "cpt", "sounding", "zone", "station", "site", "sta")
+PROFILE_ID = tuple(id_patterns(PROFILE_SUBJECTS))
+
+
+@cache
+def _any_of(endings: tuple[str, ...]) -> str:
+    return "|".join(ending.removeprefix("_") for ending in endings)
 
 
 def with_units(stem: str, units: dict[str, float]) -> str:
-    """The pattern of a column's name that may end in any of the units."""
-    return f"({stem})({'|'.join(units)})"
+    """The pattern of a column's name that may end in any of the units, which are its last group."""
+    return f"(?:{stem})_?({_any_of(tuple(units))})"
+
+
+def has_foot_mark(column: str) -> bool:
+    """As in Depth (')."""
+    return column.rstrip(")]").endswith(("'", "′", "’"))
+
+
+def _factor(column: str, stem: str, units: dict[str, float]) -> float:
+    name = re.fullmatch(with_units(stem, units), plain_name(column))
+    assert name is not None
+    if ending := name.groups()[-1]:
+        return units[f"_{ending}"]
+    return units["_ft"] if "_ft" in units and has_foot_mark(column) else units[""]
 
 
 WEIGHT_COLUMNS = f"{with_units(_WEIGHT, _WEIGHTS)}|{with_units(_DENSITY, _DENSITIES)}"
 PROFILE_COLUMNS = "|".join(
-    [with_units(f"{_THICKNESS}|{_TOP}|{_BOTTOM}", LENGTHS), with_units(_VELOCITY, _SPEEDS), WEIGHT_COLUMNS, _DAMPING]
+    [
+        with_units(f"{_THICKNESS}|{_TOP}|{_BOTTOM}|{_FROM}|{_TO}", LENGTHS),
+        with_units(_VELOCITY, _SPEEDS),
+        WEIGHT_COLUMNS,
+        _DAMPING,
+    ]
 )
 
 
@@ -65,12 +84,12 @@ def quantity(table: Table, what: str, stem: str, units: dict[str, float]) -> Flo
     column = table.find(what, with_units(stem, units))
     if column is None:
         return None
-    ending = max((ending for ending in units if plain_name(column).endswith(ending)), key=len)
-    # A half-space's "inf" reads as an empty cell.
-    endless = [text.casefold() in _ENDLESS for text in table.texts(column)]
-    cells = table.cells.copy()
-    cells[endless, table.header.index(column)] = ""
-    return replace(table, cells=cells).numbers(column) * units[ending]
+
+    def number_in(cell: object) -> float:
+        """A half-space's "inf" reads as an empty cell."""
+        return np.nan if as_text(cell).casefold() in _ENDLESS else table.number_in(cell)
+
+    return table.numbers(column, number_in) * _factor(column, stem, units)
 
 
 def _thickness_m(table: Table) -> Floats:
@@ -78,12 +97,18 @@ def _thickness_m(table: Table) -> Floats:
     thickness = quantity(table, "thickness", _THICKNESS, LENGTHS)
     top = quantity(table, "the top", _TOP, LENGTHS)
     bottom = quantity(table, "the bottom", _BOTTOM, LENGTHS)
+    if thickness is None and top is None and bottom is None:
+        top = quantity(table, "the top", _FROM, LENGTHS)
+        bottom = quantity(table, "the bottom", _TO, LENGTHS)
     if thickness is None and bottom is not None:
         thickness = np.diff(bottom, prepend=0.0)
     if thickness is None and top is not None:
         thickness = np.diff(top, append=np.nan)
     if thickness is None:
-        raise InputError(f"{table.label}: no column for thickness. Add thickness_m, top_m or bottom_m.")
+        raise InputError(
+            f"{table.label}: no column for thickness among {table.nearest('thickness depth top bottom')}. "
+            "Add thickness_m, or call the depths top_m or bottom_m."
+        )
     above_last = np.arange(len(table)) < len(table) - 1
     table.refuse(
         (above_last & ~(thickness > 0)) | (thickness < 0),
@@ -98,12 +123,37 @@ def _thickness_m(table: Table) -> Floats:
     return np.where(thickness > 0, thickness, np.inf)
 
 
+def _warn_of_mixed_units(table: Table) -> None:
+    """A table that gives one of depth and velocity in feet most likely gives both so."""
+    if table.matching(".*_(ft|feet|fps)(_.*)?"):
+        for column in table.matching(f"{_THICKNESS}|{_TOP}|{_BOTTOM}|{_FROM}|{_TO}|{_VELOCITY}"):
+            if not has_foot_mark(column):
+                warn(
+                    f"{table.label}: {column} states no unit and is read as metric, though another column is in feet. "
+                    "End its name with its unit, such as _ft or _fps."
+                )
+
+
+def warn_of_likely_columns(table: Table) -> None:
+    """For readers that pass over other columns in silence."""
+    if not table.matching(WEIGHT_COLUMNS):
+        remedy = "Call it density_kgm3 or unit_weight_knm3."
+        table.warn_of_likely("the density", "dens|dichte|weight|^rho|^gamma|^[γρ]", used=[], remedy=remedy)
+    if not table.matching(_DAMPING):
+        table.warn_of_likely(
+            "the damping", "damp|^d_?min|^q_?s?$", used=[], remedy="Give it as a fraction, in damping."
+        )
+
+
 def profile_from(table: Table, default_damping: float = 0.0) -> Profile:
     """From the rows of one profile."""
     thickness_m = _thickness_m(table)
     vs_mps = quantity(table, "the velocity", _VELOCITY, _SPEEDS)
     if vs_mps is None:
-        raise InputError(f"{table.label}: no column for the shear-wave velocity. Add vs_mps.")
+        raise InputError(
+            f"{table.label}: no column for the shear-wave velocity among {table.nearest(_VELOCITY)}. Add vs_mps."
+        )
+    _warn_of_mixed_units(table)
     table.refuse(~(vs_mps > 0), "the velocity is missing, zero or negative. Correct it.")
     table.refuse((vs_mps < 10) | (vs_mps > 5000), "the velocity is not from 10 to 5,000 m/s. Give it in m/s.")
     damping = damping_column(table)
@@ -127,8 +177,7 @@ def density_kgm3(table: Table) -> Floats:
 
 def fractions(table: Table, column: str) -> Floats:
     """A column's numbers, divided by 100 if its name says that they are in percent."""
-    in_percent = "%" in column or plain_name(column).endswith(("percent", "pct"))
-    return table.numbers(column) / 100 if in_percent else table.numbers(column)
+    return table.numbers(column) / 100 if says_percent(column) else table.numbers(column)
 
 
 def damping_column(table: Table) -> Floats:
@@ -144,15 +193,15 @@ def damping_column(table: Table) -> Floats:
     return damping
 
 
-def split_profiles(table: Table, id_column: str | None) -> dict[str, Table]:
+def split_profiles(table: Table, column: str | None) -> dict[str, Table]:
     """The rows of each profile, in the order met."""
-    if id_column is None:
+    if column is None:
         return {"": table}
-    names = np.array(table.texts(id_column))
-    table.refuse(names == "", f"{id_column} is empty. Fill it in for every row.")
+    names = np.array(table.texts(column))
+    table.refuse(names == "", f"{column} is empty. Fill it in for every row.")
     blocks_of_rows = 1 + (names[1:] != names[:-1]).sum()
     if blocks_of_rows > len(set(names)):
-        warn(f"{table.label}: the rows of one {id_column} are not all together. They are joined in the file's order.")
+        warn(f"{table.label}: the rows of one {column} are not all together. They are joined in the file's order.")
     return {name: table.take(names == name) for name in dict.fromkeys(names.tolist())}
 
 
@@ -161,8 +210,9 @@ def read_profiles(source: TableSource) -> dict[str, Profile]:
 
     Parameters
     ----------
-    source : str, path or pandas.DataFrame
-        A CSV file, a spreadsheet or a DataFrame. It needs ``vs_mps``, and one of ``thickness_m``, ``top_m`` and
+    source : str, path, dict or pandas.DataFrame
+        A CSV file, a spreadsheet, one of its sheets as ``{"file": "logs.xlsx", "layer": "Vs"}``, or a DataFrame.
+        It needs ``vs_mps``, and one of ``thickness_m``, ``top_m`` and
         ``bottom_m``; a half-space's thickness is left empty. Optional columns are ``profile_id``, ``density_kgm3`` or
         ``unit_weight_knm3``, and ``damping`` as a fraction. A name may state another unit, as in ``thickness_ft``,
         ``vs_fps``, ``vs_km_s``, ``density_gcm3`` and ``damping_percent``.
@@ -170,7 +220,8 @@ def read_profiles(source: TableSource) -> dict[str, Profile]:
     Returns
     -------
     dict of str to Profile
-        The profiles by their ``profile_id``, in the table's order. Without that column there is one, named ``""``.
+        The profiles by their ``profile_id``, in the table's order; ``station``, ``borehole`` and the like serve too.
+        Without such a column there is one, named ``""``.
         Where the table gives none, density follows from velocity by Boore (2016), and damping is zero.
 
     Examples
@@ -183,5 +234,6 @@ def read_profiles(source: TableSource) -> dict[str, Profile]:
     """
     table = read_table(as_source(source), "the profiles")
     with concerning(table.label):
-        id_column = table.find("the profile", NUMBERED_ID, _PLAIN_ID)
-        return {name: profile_from(rows) for name, rows in split_profiles(table, id_column).items()}
+        column = id_column(table, PROFILE_SUBJECTS, what="the profile's ID", key=None, groups_rows=True)
+        warn_of_likely_columns(table)
+        return {name: profile_from(rows) for name, rows in split_profiles(table, column).items()}

@@ -6,14 +6,15 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
+from geosite.io.ids import id_column
 from geosite.io.table import Table, read_table
 from geosite.io.text import as_source
 from geosite.soil.column import Soil, SoilProfile
 from geosite.soil.curves import Linear, Tabulated
 from geosite.soil.profile_tables import (
-    NUMBERED_ID,
     PROFILE_COLUMNS,
     PROFILE_ID,
+    PROFILE_SUBJECTS,
     WEIGHT_COLUMNS,
     damping_column,
     fractions,
@@ -99,17 +100,28 @@ def _check_weights(table: Table) -> None:
             raise InputError(f"{table.label}: {column} is missing in some rows. Fill it in.")
 
 
+def _warn_of_idle_damping(table: Table, soils: list[Soil]) -> None:
+    is_nonlinear = np.array([not isinstance(soil.model, Linear) for soil in soils])
+    idle = is_nonlinear & (damping_column(table) > 0)
+    if idle.any():
+        warn(
+            f"{table.label}, {table.rows_where(idle)}: damping is not used, as the soil's curves give it. "
+            'Leave it empty, or make the model "linear".'
+        )
+
+
 def soil_profile_from(
-    table: Table, curves: dict[str, Tabulated], water_table_m: float | None, k0: float
+    table: Table, curves: dict[str, Tabulated], water_table_m: float | None, k0: float, named_by: str = ""
 ) -> SoilProfile:
-    """From the rows of one profile, whose last is the half-space."""
+    """From the rows of one profile, whose last is the half-space. `named_by` is the column of its ID."""
     if len(table) < 2:
         table.refuse(np.array([True]), "a profile needs a layer, and below it a row for the half-space. Add one.")
     velocities = profile_from(table)
     soils = _soils(table, curves, k0)
     profile = joined(table.label, velocities, soils, water_table_m)
     _check_weights(table)
-    table.warn_of_unused(table.matching(_USED_COLUMNS))
+    _warn_of_idle_damping(table, soils)
+    table.warn_of_unused([named_by, *table.matching(_USED_COLUMNS)])
     if not isinstance(soils[-1].model, Linear) and np.isfinite(velocities.thickness_m[-1]):
         warn(
             f"{table.label}, row {table.row_numbers[-1]}: the last row is the elastic half-space, so its thickness and "
@@ -123,8 +135,11 @@ def read_soil_profile(
 ) -> tuple[str, SoilProfile]:
     """What messages call a file or DataFrame, and its one profile."""
     table = read_table(as_source(source), "the profile")
-    id_column = table.find("the profile", "zone(_id)?|profile|borehole|boring|cpt|sounding", NUMBERED_ID)
-    if len(names := split_profiles(table, id_column)) > 1:
-        raise InputError(f"{table.label} holds several profiles ({listing(names)}). Give the rows of one.")
+    column = id_column(table, PROFILE_SUBJECTS, what="the profile's ID", key=None, groups_rows=True)
+    if len(names := split_profiles(table, column)) > 1:
+        raise InputError(
+            f"{table.label} holds several profiles ({listing(names)}), as its column {column} says. "
+            "Give the rows of one, or remove that column."
+        )
     tabulated = {} if curves is None else read_curves(as_source(curves))
     return table.label, soil_profile_from(table, tabulated, water_table_m, k0)

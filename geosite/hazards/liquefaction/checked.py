@@ -42,5 +42,5 @@ def _bind(keys: LiquefactionKeys, soundings: Soundings, context: Context) -> Che
 
 
 def open_soundings(keys: LiquefactionKeys) -> OpenedHazard:
-    soundings = read_soundings(keys.soundings, keys.stations, keys.id, keys.crs)
+    soundings = read_soundings(keys.soundings, keys.stations, keys.id, keys.crs, layer=keys.layer)
     return OpenedHazard(extent=soundings.points.extent, bind=partial(_bind, keys, soundings), points=soundings.points)

@@ -21,6 +21,7 @@ class DirectivityKeys(Section):
 
 class LiquefactionKeys(HazardKeys):
     soundings: Input
+    layer: str | None = None
     stations: Input = None
     id: str | None = None
     water_table_m: Input = None

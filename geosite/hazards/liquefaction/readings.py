@@ -11,21 +11,21 @@ from geosite.errors import InputError, listing, warn
 from geosite.hazards.liquefaction.triggering import BlowSounding, ConeSounding, Sounding, rod_correction
 from geosite.io.points import POSITION_COLUMNS
 from geosite.io.table import Table
+from geosite.io.units import PRESSURES_KPA
 from geosite.shaking.measure import G_MPS2
 from geosite.soil.profile_tables import (
     LENGTHS,
     WEIGHT_COLUMNS,
     density_kgm3,
+    has_foot_mark,
     quantity,
     with_units,
 )
 
-_PRESSURES_KPA = {"_kpa": 1.0, "_mpa": 1000.0, "_bar": 100.0, "_tsf": 95.76, "_psi": 6.895, "_kg_cm2": 98.07}
 _CONE = "q_?c|cone_resistance|tip_resistance"
 _FRICTION = "f_?s|sleeve_friction"
 _PORE = "u_?2?"
 _DEPTH = "depth|penetration_length"
-_DEPTH_UNITS = LENGTHS | {"_cm": 0.01}
 _WATER = "(ground_?)?water(_table|_level)?(_depth)?|depth_to_water|gw[ltd]|wt"
 # Beyond these lie only fill values.
 _LEAST_KPA = -500
@@ -52,7 +52,7 @@ _CLAY_LIKE_PI = 7  # Boulanger & Idriss (2006)
 
 
 def _pressure_kpa(table: Table, what: str, stem: str) -> Floats | None:
-    values = quantity(table, what, stem, _PRESSURES_KPA)
+    values = quantity(table, what, stem, PRESSURES_KPA)
     if values is None and (bare := table.matching(f"({stem})(_.*)?")):
         raise InputError(f"{table.label}: {bare[0]} states no known unit. End its name with _mpa or _kpa.")
     return values
@@ -80,17 +80,21 @@ def with_log_words_as_numbers(table: Table) -> Table:
 
 
 def warn_of_columns(table: Table, id_column: str) -> None:
-    if bare := table.matching(_DEPTH):
+    if bare := [name for name in table.matching(_DEPTH) if not has_foot_mark(name)]:
         warn(f"{table.label}: {bare[0]} states no unit, and is read as metres. If it is in feet, call it depth_ft.")
-    known = [with_units(f"{_CONE}|{_FRICTION}|{_PORE}", _PRESSURES_KPA), with_units(f"{_DEPTH}|{_WATER}", _DEPTH_UNITS)]
+    if table.matching(f"({_DEPTH})_(in_)?(ft|feet).*") and (bare := table.matching(_WATER)):
+        warn(
+            f"{table.label}: {bare[0]} states no unit, and is read as metres. If it is in feet, end its name with _ft."
+        )
+    known = [with_units(f"{_CONE}|{_FRICTION}|{_PORE}", PRESSURES_KPA), with_units(f"{_DEPTH}|{_WATER}", LENGTHS)]
     known += [WEIGHT_COLUMNS, *POSITION_COLUMNS, *(pattern for pattern, _, _ in _OPTIONAL.values())]
     table.warn_of_unused([id_column, *table.matching("|".join(known))])
 
 
 def _depth_m(table: Table) -> Floats:
-    depth_m = quantity(table, "the depth", _DEPTH, _DEPTH_UNITS)
+    depth_m = quantity(table, "the depth", _DEPTH, LENGTHS)
     if depth_m is None:
-        raise InputError(f"{table.label}: no column for the depth. Add depth_m.")
+        raise InputError(f"{table.label}: no column for the depth among {table.nearest(_DEPTH)}. Add depth_m.")
     table.refuse(
         ~((depth_m >= 0) & (depth_m <= 150)),
         "the depth is missing, or not from 0 to 150 m. Give metres below the surface.",
@@ -105,8 +109,13 @@ def _cone(table: Table, qc: Floats) -> dict[str, Any]:
     fs = _pressure_kpa(table, "the sleeve friction", _FRICTION)
     u2 = _pressure_kpa(table, "u2", _PORE)
     if fs is None:
-        raise InputError(f"{table.label}: no column for the sleeve friction. Add fs_kpa.")
+        raise InputError(
+            f"{table.label}: no column for the sleeve friction among {table.nearest(_FRICTION)}. Add fs_kpa."
+        )
     first = np.arange(len(table)) == 0
+    table.refuse(
+        first & np.isnan(fs).all(), "this sounding has no sleeve friction. Fill it in, or remove the sounding."
+    )
     typical = np.nanmedian(qc)
     table.refuse(
         first & ~((typical >= 100) & (typical <= 60_000)),
@@ -152,7 +161,7 @@ def _blows(table: Table, depth_m: Floats) -> dict[str, Any]:
 
 def _stated_water_table_m(table: Table) -> float:
     """NaN where the sounding gives none."""
-    water_m = quantity(table, "the water table", _WATER, _DEPTH_UNITS)
+    water_m = quantity(table, "the water table", _WATER, LENGTHS)
     stated = np.unique([] if water_m is None else water_m[~np.isnan(water_m)])
     if stated.size > 1 or (stated < 0).any():
         raise InputError(

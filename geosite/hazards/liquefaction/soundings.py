@@ -8,12 +8,12 @@ import numpy as np
 from geosite.errors import InputError
 from geosite.hazards.liquefaction.readings import read_sounding, warn_of_columns, with_log_words_as_numbers
 from geosite.hazards.liquefaction.triggering import Sounding
-from geosite.io.points import Points, locate
-from geosite.io.table import plain_name, read_table
-from geosite.soil.profile_tables import (
-    PROFILE_ID,
-    split_profiles,
-)
+from geosite.io.ids import joined_by_id, required_id_column
+from geosite.io.points import Points, has_positions, locate
+from geosite.io.table import Table, read_table
+from geosite.soil.profile_tables import split_profiles
+
+SOUNDING_SUBJECTS = ("sounding", "cpt", "spt", "borehole", "boring", "loca", "profile", "station", "site", "zone")
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,8 @@ class Soundings:
     label: str
     by_name: dict[str, Sounding]
     points: Points
-    id_column: str
+    id_column: str  # of the table of `points`
+    readings_id_column: str
 
 
 def _one_point_each(points: Points, column: str) -> Points:
@@ -37,10 +38,23 @@ def _one_point_each(points: Points, column: str) -> Points:
     return points.take(np.sort(first))
 
 
-def read_soundings(source: Any, stations: Any, id_column: str | None, crs: Any) -> Soundings:
-    """Positions are in the table of readings, or else in `stations`."""
-    table = read_table(source, "the soundings", crs=crs)
-    column = table.require("the sounding's ID", *PROFILE_ID, key="id", named=id_column)
+def _id_column(table: Table, named: str | None, *, needs_positions: bool) -> str:
+    """A contractor's file of one sounding lacks both an ID and a position, and one message asks for both."""
+    try:
+        return required_id_column(table, SOUNDING_SUBJECTS, what="the sounding's ID", named=named, groups_rows=True)
+    except InputError as fault:
+        if needs_positions and not has_positions(table):
+            raise InputError(
+                f"{fault} It has no position either: add lon and lat, or list them by ID in a table of stations."
+            ) from None
+        raise
+
+
+def read_soundings(source: Any, stations: Any, id_column: str | None, crs: Any, layer: str | None = None) -> Soundings:
+    """Positions are in the table of readings, or else in `stations`. `layer` is the sheet or layer of the readings."""
+    table = read_table(source, "the soundings", crs=crs, layer=layer)
+    id_column = _id_column(table, id_column, needs_positions=stations is None)
+    column = id_column
     warn_of_columns(table, column)
     by_name: dict[str, Sounding] = {}
     unusable_rows: list[int] = []
@@ -51,9 +65,9 @@ def read_soundings(source: Any, stations: Any, id_column: str | None, crs: Any) 
     label = table.label
     if stations is not None:
         table = read_table(stations, "the soundings' stations", crs=crs)
-        column = table.require("the sounding's ID", plain_name(column).__eq__, *PROFILE_ID)
+        table, column = joined_by_id(table, SOUNDING_SUBJECTS, by_name, what="the sounding's ID", like=id_column)
         table = table.leave_out(~np.isin(table.texts(column), list(by_name)), f"has no readings in {label}")
     points = _one_point_each(locate(table, crs), column)
     if unplaced := sorted(set(by_name) - set(points.table.texts(column))):
         raise InputError(f"{table.label}: sounding {unplaced[0]} has no position. Add it, or remove its readings.")
-    return Soundings(label=label, by_name=by_name, points=points, id_column=column)
+    return Soundings(label=label, by_name=by_name, points=points, id_column=column, readings_id_column=id_column)

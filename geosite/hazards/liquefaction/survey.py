@@ -15,8 +15,9 @@ from geosite.grid.sites import Sites
 from geosite.hazards.hazard import require_earthquake, require_shaking
 from geosite.hazards.liquefaction.directivity import directivity
 from geosite.hazards.liquefaction.keys import DirectivityKeys, LiquefactionKeys
-from geosite.hazards.liquefaction.soundings import Soundings
+from geosite.hazards.liquefaction.soundings import SOUNDING_SUBJECTS, Soundings
 from geosite.hazards.liquefaction.triggering import INDEX_DEPTH_M, ConeSounding, Sounding
+from geosite.io.ids import id_column, match_ids
 from geosite.io.rasters import open_raster
 from geosite.io.table import as_text, read_table
 from geosite.io.text import label_of
@@ -29,7 +30,7 @@ from geosite.shaking.measure import PGA
 from geosite.shaking.records.record import Record
 from geosite.shaking.records.stations import horizontals_of
 from geosite.soil.column import SoilProfile
-from geosite.soil.profile_tables import PROFILE_ID, split_profiles
+from geosite.soil.profile_tables import split_profiles
 from geosite.soil.soil_tables import read_curves, soil_profile_from
 
 _FARTHEST_USUAL_REACH_M = 2000.0
@@ -56,6 +57,7 @@ class Survey:
 
     keys: LiquefactionKeys
     label: str
+    named_by: str  # the column of the IDs
     names: np.ndarray
     sites: Sites
     soundings: list[Sounding]
@@ -70,8 +72,8 @@ class Survey:
         cones = sum(isinstance(sounding, ConeSounding) for sounding in self.soundings)
         water_m = [sounding.water_table_m for sounding in self.soundings]
         return (
-            f"{cones} CPT and {len(self.soundings) - cones} SPT soundings from {self.label}, with water at "
-            f"{min(water_m):.1f} to {max(water_m):.1f} m; mapped up to {self.reach_m:,.0f} m from one"
+            f"{cones} CPT and {len(self.soundings) - cones} SPT soundings from {self.label} (ID: {self.named_by}), "
+            f"with water at {min(water_m):.1f} to {max(water_m):.1f} m; mapped up to {self.reach_m:,.0f} m from one"
         )
 
     def assumptions(self, model: str) -> list[str]:
@@ -137,13 +139,15 @@ def _profiles(keys: LiquefactionKeys, soundings: list[Sounding], names: np.ndarr
     """One profile for all, or one for each sounding's ID."""
     table = read_table(keys.profiles, "[liquefaction] profiles")
     curves = {} if keys.curves is None else read_curves(keys.curves)
-    parts = split_profiles(table, table.find("the sounding", *PROFILE_ID[:2]))
-    if len(parts) > 1 and (lacking := [name for name in names if name not in parts]):
+    column = id_column(table, SOUNDING_SUBJECTS, what="the sounding's ID", key=None, groups_rows=True)
+    parts = split_profiles(table, column)
+    spelling = match_ids(names.tolist(), parts)
+    if len(parts) > 1 and (lacking := [name for name in names if name not in spelling]):
         raise InputError(f"{table.label} has no profile for {listing(lacking)}. Add them, or give one profile for all.")
-    read = {name: soil_profile_from(rows, curves, 0.0, 0.5) for name, rows in parts.items()}
+    read = {name: soil_profile_from(rows, curves, 0.0, 0.5, named_by=column or "") for name, rows in parts.items()}
     profiles = []
     for name, sounding in zip(names, soundings, strict=True):
-        profile = read.get(name) or next(iter(read.values()))
+        profile = read[spelling[name]] if name in spelling else next(iter(read.values()))
         if (base_m := profile.velocities.thickness_m[:-1].sum()) < sounding.depth_m[-1] - 1e-6:
             raise InputError(
                 f"{table.label}: the soil ends at {base_m:g} m, above the foot of sounding {name}. Extend it."
@@ -211,6 +215,7 @@ def read_survey(keys: LiquefactionKeys, read: Soundings, context: Context) -> Su
     return Survey(
         keys=keys,
         label=read.label,
+        named_by=read.readings_id_column,
         names=names,
         sites=sites,
         soundings=soundings,

@@ -1,8 +1,7 @@
 """The profiles layer: the amplification of measured velocity profiles, kriged period by period."""
 
-import re
 from functools import partial
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -12,9 +11,11 @@ from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
 from geosite.grid.sites import Sites
+from geosite.io.ids import joined_by_id, required_id_column
 from geosite.io.points import Points, locate
+from geosite.io.position_columns import USUAL_POSITION_COLUMNS
 from geosite.io.section import Input, Number
-from geosite.io.table import Table, plain_name, read_table
+from geosite.io.table import Table, read_table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.profiles.amplification import ProfileAmplification
 from geosite.layers.vs30 import KrigedVs30
@@ -23,7 +24,7 @@ from geosite.shaking.measure import Measure
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.shaking.site_scatter import site_to_site_variance
 from geosite.soil.profile import Profile
-from geosite.soil.profile_tables import PROFILE_ID, profile_from, split_profiles
+from geosite.soil.profile_tables import PROFILE_SUBJECTS, profile_from, split_profiles, warn_of_likely_columns
 
 _USUAL_DAMPING = 0.02
 _LEAST_SUPPORT = 0.05
@@ -36,6 +37,33 @@ def _warn_of_reach(name: str, amplification: KrigedValues, measures: tuple[Measu
             f'Layer "{name}" is only its stations\' mean on most of the map at {listing(flat)}: they are farther apart '
             "than their values stay alike. Add a layer."
         )
+
+
+def _warn_of_several_positions(label: str, column: str, rows_of: dict[str, Table]) -> None:
+    """Two profiles under one ID would otherwise be stacked in silence."""
+
+    def moves(rows: Table) -> bool:
+        return any(len(set(rows.texts(name)) - {""}) > 1 for name in rows.matching("|".join(USUAL_POSITION_COLUMNS)))
+
+    if moving := [name for name, rows in rows_of.items() if moves(rows)]:
+        warn(
+            f"{label}: the rows of {column} {listing(moving)} have several positions, and the first is used. "
+            "If they are several profiles, name the column that tells them apart with id."
+        )
+
+
+def _listed_places(stations: Table, like: str, names: list[str], profiles_label: str) -> tuple[Table, str]:
+    """The rows of `stations` that have a profile, and the column that names them as the profiles' table does."""
+    places, column = joined_by_id(stations, PROFILE_SUBJECTS, names, what="the profile's ID", like=like)
+    listed = pd.Series(places.texts(column))
+    has_profile = listed.isin(names).to_numpy()
+    places.refuse(has_profile & listed.duplicated().to_numpy(), f"that {column} is listed twice. Keep one row.")
+    if unplaced := sorted(set(names) - set(listed)):
+        raise InputError(
+            f"{profiles_label}: profiles {listing(unplaced)} are not in {places.label} (column {column}). "
+            "Add or remove them."
+        )
+    return places.leave_out(~has_profile, f"has no profile in {profiles_label}"), column
 
 
 class ProfilesKeys(LayerKeys):
@@ -57,33 +85,30 @@ class ProfilesKeys(LayerKeys):
             raise ValueError(f'{keys[0]} has no effect without model = "sh_wave"')
         return self
 
-    def _listed_places(self, column: str, names: list[str], profiles_label: str) -> tuple[Table, str]:
-        """The rows of `stations` that have a profile, and the column that names them."""
-        places = read_table(self.stations, self.role("station table"), crs=self.crs, layer=self.layer)
-        column = places.require("the profile's ID", re.escape(plain_name(column)), *PROFILE_ID)
-        listed = pd.Series(places.texts(column))
-        has_profile = listed.isin(names).to_numpy()
-        places.refuse(has_profile & listed.duplicated().to_numpy(), f"that {column} is listed twice. Keep one row.")
-        if unplaced := sorted(set(names) - set(listed)):
-            raise InputError(
-                f"{profiles_label}: profiles {listing(unplaced)} are not in {places.label}. Add or remove them."
-            )
-        return places.leave_out(~has_profile, f"has no profile in {profiles_label}"), column
-
     def open(self) -> OpenedLayer:
-        table = read_table(self.profiles, self.role("profile table"))
-        column = table.require("the profile's ID", *PROFILE_ID, key="id", named=self.id)
+        # The keys crs and layer are about the table that has the positions.
+        of_places: dict[str, Any] = {"crs": self.crs, "layer": self.layer}
+        table = read_table(self.profiles, self.role("profile table"), **(of_places if self.stations is None else {}))
+        column = required_id_column(table, PROFILE_SUBJECTS, what="the profile's ID", named=self.id, groups_rows=True)
         damping = _USUAL_DAMPING if self.damping is None else self.damping
-        profiles = {name: profile_from(rows, damping) for name, rows in split_profiles(table, column).items()}
+        rows_of = split_profiles(table, column)
+        profiles = {name: profile_from(rows, damping) for name, rows in rows_of.items()}
+        warn_of_likely_columns(table)
         if self.stations is None:
+            _warn_of_several_positions(table.label, column, rows_of)
             first_rows = np.unique(table.texts(column), return_index=True)[1]
             places = table.take(np.sort(first_rows))
+            place_column = column
         else:
-            places, column = self._listed_places(column, list(profiles), table.label)
+            stations = read_table(self.stations, self.role("station table"), **of_places)
+            places, place_column = _listed_places(stations, column, list(profiles), table.label)
         points = locate(places, self.crs)
-        return OpenedLayer(points.extent, partial(self._bind, points, column, profiles, table.label), stations=points)
+        bind = partial(self._bind, points, place_column, profiles, table.label, id_column=column)
+        return OpenedLayer(points.extent, bind, stations=points)
 
-    def _bind(self, points: Points, column: str, by_name: dict[str, Profile], label: str, context: Context) -> Layer:
+    def _bind(
+        self, points: Points, column: str, by_name: dict[str, Profile], label: str, context: Context, *, id_column: str
+    ) -> Layer:
         points, sites = near_the_map(points, context.grid)
         profiles = [by_name[name] for name in points.table.texts(column)]
         method = ProfileAmplification(
@@ -111,7 +136,7 @@ class ProfilesKeys(LayerKeys):
         span = f"{vs30_mps.min():.0f} to {vs30_mps.max():.0f} m/s"
         return Layer(
             name=self.title,
-            description=f"{len(profiles)} profiles from {label}, Vs30 from {span}",
+            description=f"{len(profiles)} profiles from {label} (ID: {id_column}), Vs30 from {span}",
             predictor=Predictor(values=amplification, expected_sign=1, error="kriged", proportional=True),
             vs30=vs30,
             measured_ln_vs30=measured,

@@ -17,6 +17,8 @@ class SiteResponseKeys(Section):
     """docs/study-file.md says what each key means."""
 
     profiles: Input
+    layer: str | None = None
+    id: str | None = None
     curves: Input = None
     synthetic: bool = False
     water_table_m: Annotated[Number, Field(ge=0)] | None = None

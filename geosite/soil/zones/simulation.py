@@ -9,6 +9,7 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
+from geosite.io.ids import match_ids
 from geosite.io.table import Table, as_text, read_table
 from geosite.jobs import Runner
 from geosite.shaking.measure import PGA, Measure
@@ -18,7 +19,7 @@ from geosite.shaking.stochastic import StochasticModel
 from geosite.soil.column import SoilProfile, Sublayers
 from geosite.soil.equivalent_linear import Settings
 from geosite.soil.excitation import Spectrum, excitation_of, spectrum_of
-from geosite.soil.profile_tables import PROFILE_ID, split_profiles
+from geosite.soil.profile_tables import split_profiles
 from geosite.soil.soil_tables import read_curves, soil_profile_from
 from geosite.soil.toro import TORO_MODELS
 from geosite.soil.zones.fit import FEWEST_CURVE_ZONES, SimulatedZones, fit_zones, flattened
@@ -27,6 +28,7 @@ from geosite.soil.zones.keys import SiteResponseKeys
 from geosite.soil.zones.motions import recorded_motions, synthetic_motions
 from geosite.soil.zones.resume_keys import batch_key, campaign_key, profile_key
 from geosite.soil.zones.runs import Batch, Campaign, Randomisation, ZoneRuns, batches, run_batch
+from geosite.soil.zones.tables import zone_column
 
 __all__ = ["SimulatedZones", "Simulation", "SiteResponseKeys"]
 
@@ -44,6 +46,7 @@ class Simulation:
 
     keys: SiteResponseKeys
     label: str
+    id_column: str
     profiles: dict[str, SoilProfile]
     curve_zones: list[str]
     records: list[Record]
@@ -52,12 +55,14 @@ class Simulation:
     @classmethod
     def of(cls, keys: SiteResponseKeys, wanted: tuple[Measure, ...]) -> "Simulation":
         """Read and check the inputs. The `wanted` measures are simulated beside those that the fit needs."""
-        table = read_table(keys.profiles, "[site_response] profiles")
-        profiles = _zone_profiles(table, keys)
+        table = read_table(keys.profiles, "[site_response] profiles", layer=keys.layer)
+        column = zone_column(table, named=keys.id, key="id")
+        profiles = _zone_profiles(table, column, keys)
         measures = {PGA, *map(Measure.parse, _PERIODS_S), *wanted}
         return cls(
             keys=keys,
             label=table.label,
+            id_column=column,
             profiles=profiles,
             curve_zones=_curve_zones(keys, list(profiles), table.label),
             records=[] if keys.records is None else recorded_motions(keys),
@@ -93,8 +98,8 @@ class Simulation:
         more_in_a_curve_zone = (1 + draws) * motions + 2 * draws * realisations
         analyses = len(self.profiles) * in_every_zone + len(self.curve_zones) * more_in_a_curve_zone
         return (
-            f"{len(self.profiles)} zones from {self.label}, {realisations} profiles each, {motions} "
-            f"{'recorded' if self.records else 'synthetic'} motions ({self.keys.method}); curves varied in "
+            f"{len(self.profiles)} zones from {self.label} (ID: {self.id_column}), {realisations} profiles each, "
+            f"{motions} {'recorded' if self.records else 'synthetic'} motions ({self.keys.method}); curves varied in "
             f"{len(self.curve_zones)} zones; {analyses:,} analyses"
         )
 
@@ -168,12 +173,11 @@ class Simulation:
         return self.run(runner).tables
 
 
-def _zone_profiles(table: Table, keys: SiteResponseKeys) -> dict[str, SoilProfile]:
+def _zone_profiles(table: Table, column: str, keys: SiteResponseKeys) -> dict[str, SoilProfile]:
     curves = {} if keys.curves is None else read_curves(keys.curves)
-    zone_column = table.require("the zone", "zone(_id)?", *PROFILE_ID)
     profiles = {
-        zone: soil_profile_from(rows, curves, keys.water_table_m, keys.k0)
-        for zone, rows in split_profiles(table, zone_column).items()
+        zone: soil_profile_from(rows, curves, keys.water_table_m, keys.k0, named_by=column)
+        for zone, rows in split_profiles(table, column).items()
     }
     for zone, profile in profiles.items():
         with concerning(f"{table.label}, zone {zone}"):
@@ -190,7 +194,8 @@ def _curve_zones(keys: SiteResponseKeys, zones: list[str], label: str) -> list[s
     if keys.curve_zones is None:
         return zones
     named = list(dict.fromkeys(map(as_text, keys.curve_zones)))
-    if unknown := [zone for zone in named if zone not in zones]:
+    spelling = match_ids(named, zones)
+    if unknown := [zone for zone in named if zone not in spelling]:
         raise InputError(f"[site_response] curve_zones: {listing(unknown)} are not in {label}. Correct them.")
     if not named:
         warn("[site_response]: curve_zones is empty, so sigma leaves out the uncertainty of the soils' curves.")
@@ -199,4 +204,4 @@ def _curve_zones(keys: SiteResponseKeys, zones: list[str], label: str) -> list[s
             "[site_response] curve_zones: the other zones' phi_MRD is regressed on these. "
             f"Name {FEWEST_CURVE_ZONES} or more."
         )
-    return named
+    return [spelling[zone] for zone in named]

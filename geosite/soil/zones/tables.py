@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from geosite.errors import InputError, concerning, listing
+from geosite.io.ids import required_id_column
 from geosite.io.table import Table, read_table
 from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.stochastic import StochasticModel
+from geosite.soil.profile_tables import PROFILE_SUBJECTS
 from geosite.soil.zones.model import (
     GRONINGEN_ROCK_MPS,
     LinearTerm,
@@ -54,6 +56,12 @@ _FORMS = (
     ),
     _Form("m1", groningen_v5_f1, ("a0", "a1", "b0", "b1", "m1", "m2"), is_groningen=True),
 )
+
+
+def zone_column(table: Table, *, named: str | None = None, key: str | None = None, groups_rows: bool = True) -> str:
+    """A column named for the zone outranks that of the borehole which stands for it."""
+    subjects = ("zone",) if table.matching("zone(_?(id|code|no|nr|number|name))?") else ("zone", *PROFILE_SUBJECTS)
+    return required_id_column(table, subjects, what="the zone", named=named, key=key, groups_rows=groups_rows)
 
 
 def read_zone_model(source: Any, role: str) -> ZoneModel:
@@ -116,8 +124,9 @@ def _by_measure(
     table: Table, measures: list[Measure], parameters: Parameters
 ) -> tuple[list[str], dict[Measure, Parameters]]:
     """The zones in order, and for each measure its parameters in that order."""
-    zone_column = table.require("the zone", "zone(_id)?", "id")
-    zones, zone_of_row = np.unique(table.texts(zone_column), return_inverse=True)
+    # With one measure, each zone has one row, and a row's number may well be its name.
+    column = zone_column(table, groups_rows=len(set(measures)) > 1)
+    zones, zone_of_row = np.unique(table.texts(column), return_inverse=True)
     by_measure = {}
     for measure in dict.fromkeys(measures):
         rows = np.flatnonzero([other == measure for other in measures])
