@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import islice
 
 from geosite.io.column_names import plain_name
 from geosite.io.rows import Row, is_number, is_word
@@ -36,7 +37,8 @@ def _first_candidate(rows: list[Row], plain: list[Row]) -> Row | None:
 
 def _last_rows(rows: list[Row]) -> list[Row]:
     """Those that are data, whatever stands at the top."""
-    wide = [row for row in rows if len(row.filled) > 1 and any(map(is_number, row.cells))][-_ROWS_JUDGED:]
+    with_numbers = (row for row in reversed(rows) if len(row.filled) > 1 and any(map(is_number, row.cells)))
+    wide = list(islice(with_numbers, _ROWS_JUDGED))
     widest = max((len(row.filled) for row in wide), default=0)
     return [row for row in wide if len(row.filled) > widest / 2]
 
