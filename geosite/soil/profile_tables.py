@@ -1,9 +1,7 @@
 """Tables of velocity profiles, with a row for each layer."""
 
 import os
-import re
 from collections.abc import Mapping
-from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +11,8 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, warn
 from geosite.io.column_names import says_percent
 from geosite.io.ids import id_column, id_patterns
-from geosite.io.table import Table, as_text, plain_name, read_table
+from geosite.io.quantities import has_foot_mark, quantity, with_units
+from geosite.io.table import Table, read_table
 from geosite.io.text import as_source
 from geosite.io.units import DENSITIES_KGM3, LENGTHS_M, SPEEDS_MPS, WEIGHTS_KGM3
 from geosite.soil.profile import LARGEST_DAMPING, Profile
@@ -26,7 +25,6 @@ _SPEEDS = {"": 1.0} | SPEEDS_MPS
 _DENSITIES = {"": 1.0} | DENSITIES_KGM3
 _WEIGHTS = {"": WEIGHTS_KGM3["_knm3"]} | WEIGHTS_KGM3
 
-_ENDLESS = {"inf", "infinity", "∞", "halfspace", "half-space", "half space"}
 _DEPTH_ROUNDING_M = 0.051  # depths are often rounded to a tenth of a metre
 
 # The names of columns, without their units.
@@ -45,29 +43,6 @@ PROFILE_SUBJECTS = ("profile", "borehole", "boring", "cpt", "sounding", "zone", 
 PROFILE_ID = tuple(id_patterns(PROFILE_SUBJECTS))
 
 
-@cache
-def _any_of(endings: tuple[str, ...]) -> str:
-    return "|".join(ending.removeprefix("_") for ending in endings)
-
-
-def with_units(stem: str, units: dict[str, float]) -> str:
-    """The pattern of a column's name that may end in any of the units, which are its last group."""
-    return f"(?:{stem})_?({_any_of(tuple(units))})"
-
-
-def has_foot_mark(column: str) -> bool:
-    """As in Depth (')."""
-    return column.rstrip(")]").endswith(("'", "′", "’"))
-
-
-def _factor(column: str, stem: str, units: dict[str, float]) -> float:
-    name = re.fullmatch(with_units(stem, units), plain_name(column))
-    assert name is not None
-    if ending := name.groups()[-1]:
-        return units[f"_{ending}"]
-    return units["_ft"] if "_ft" in units and has_foot_mark(column) else units[""]
-
-
 WEIGHT_COLUMNS = f"{with_units(_WEIGHT, _WEIGHTS)}|{with_units(_DENSITY, _DENSITIES)}"
 PROFILE_COLUMNS = "|".join(
     [
@@ -77,19 +52,6 @@ PROFILE_COLUMNS = "|".join(
         _DAMPING,
     ]
 )
-
-
-def quantity(table: Table, what: str, stem: str, units: dict[str, float]) -> Floats | None:
-    """A column in SI units, converted as the ending of its name says."""
-    column = table.find(what, with_units(stem, units))
-    if column is None:
-        return None
-
-    def number_in(cell: object) -> float:
-        """A half-space's "inf" reads as an empty cell."""
-        return np.nan if as_text(cell).casefold() in _ENDLESS else table.number_in(cell)
-
-    return table.numbers(column, number_in) * _factor(column, stem, units)
 
 
 def _thickness_m(table: Table) -> Floats:

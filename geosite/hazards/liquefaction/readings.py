@@ -10,6 +10,7 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.hazards.liquefaction.triggering import BlowSounding, ConeSounding, Sounding, rod_correction
 from geosite.io.points import POSITION_COLUMNS
+from geosite.io.quantities import has_foot_mark, quantity, with_units
 from geosite.io.table import Table
 from geosite.io.units import PRESSURES_KPA
 from geosite.shaking.measure import G_MPS2
@@ -17,9 +18,6 @@ from geosite.soil.profile_tables import (
     LENGTHS,
     WEIGHT_COLUMNS,
     density_kgm3,
-    has_foot_mark,
-    quantity,
-    with_units,
 )
 
 _CONE = "q_?c|cone_resistance|tip_resistance"
