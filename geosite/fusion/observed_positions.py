@@ -23,7 +23,7 @@ _SAME_ID_WITHIN_M = 250.0  # catalogues round positions differently; farther apa
 def _positions_of(table: Table, sites_of: list[tuple[Table, Sites]]) -> Floats:
     """Each row's position by its ID in other tables; NaN where it has none, or several."""
     names = station_ids(table) or [""] * len(table)
-    found = defaultdict(set)
+    found: dict[str, set[tuple[float, float]]] = defaultdict(set)
     for other, sites in sites_of:
         positions = defaultdict(set)
         for name, x, y in zip(station_ids(other) or [], sites.x, sites.y, strict=False):

@@ -8,6 +8,7 @@ from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.grid.sites import Sites
 from geosite.io.doubted_rows import Doubts, Keep, are_strays, rows_to_leave_out, warn_of_surprises
+from geosite.io.points import station_ids
 from geosite.io.table import Table
 from geosite.shaking.channel_faults import clipped_channel, dead_channel
 from geosite.shaking.column_names import MeasureColumn, model_unit
@@ -24,9 +25,8 @@ from geosite.shaking.records.stations import each_stations_records, with_recorde
 from geosite.shaking.residual_screen import Screened, screen_residuals
 from geosite.shaking.rock_residuals import RecordedEarthquakes
 from geosite.shaking.scenario import Scenario
-from geosite.shaking.station_list import OUTLIER_COLUMN
-from geosite.io.points import station_ids
 from geosite.shaking.stated_earthquakes import event_names
+from geosite.shaking.station_list import OUTLIER_COLUMN
 
 _LN_PER_CENT = np.log(0.01)
 _LARGEST_USUAL_LEVEL = np.log(5)
@@ -77,7 +77,7 @@ def _read_column(
     ln_values = unscreened_ln_values(table, column)
     ln_rock = earthquakes.ln_rock_motion(column.measure) if earthquakes and column.holds == "motion" else 0.0
     is_nearer_as_per_cent = _median(ln_values - ln_rock) > -_LN_PER_CENT / 2
-    if column.may_be_percent and is_nearer_as_per_cent:
+    if column.may_be_percent and column.unit_column is None and is_nearer_as_per_cent:
         column = replace(column, unit="%g")
         ln_values = ln_values + _LN_PER_CENT
     _refuse_wrong_unit(table, column, ln_values, ln_values - ln_rock)

@@ -24,18 +24,16 @@ _F0 = r"f_?0(_hz)?"
 def _from_records(table: Table) -> Floats:
     """NaN for a station with a channel that is dead or lacking; the user is told."""
     f0_hz = np.full(len(table), np.nan)
-    lacking = np.full(len(table), False)
-    dead = {}
+    faults = {}
     for row, components in enumerate(each_stations_records(table)):
         if components is None or components.vertical is None:
-            lacking[row] = True
+            faults[row] = "a channel is lacking or dead"
         elif fault := dead_channel([*components.horizontals, components.vertical]):
-            dead[row] = fault
+            faults[row] = fault
         else:
             with concerning(f"{table.label}, row {table.row_numbers[row]}"):
                 f0_hz[row] = fundamental_frequency_hz(*components.horizontals, components.vertical)
-    table.leave_out(lacking, "has no three components")
-    rows_to_leave_out(table, dead, "has a dead channel", keep=None)
+    rows_to_leave_out(table, faults, "has no three components that are sound", keep=None)
     return f0_hz
 
 

@@ -31,6 +31,7 @@ class MeasureColumn:
     measure: Measure
     holds: Holds
     unit: str = ""  # of a motion
+    unit_column: str | None = None  # that states the unit row by row, in place of `unit`
     may_be_percent: bool = False  # it is named as ShakeMap's columns are, whose unit is %g, but states no unit
     is_qualified: bool = False  # as PGA_VALUE is; a plain name comes first
 
@@ -45,6 +46,8 @@ class MeasureColumn:
         is_plain = self.measure.kind != "SA" or f"{self.measure.period_s:g}" in re.findall(r"[\d.]*\d", self.name)
         is_plain = is_plain or "." in plain_name(self.name)
         words = self.name if is_plain else f"{self.name} as {self.measure}"
+        if self.unit_column is not None:
+            return f"{words} in the units of the column {self.unit_column}"
         states_unit = plain_name(self.name).endswith(f"_{plain_name(self.unit)}") and ("%" in self.name) == (
             "%" in self.unit
         )

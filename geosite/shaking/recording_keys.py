@@ -10,7 +10,7 @@ from geosite.io.section import Section
 from geosite.io.table import Table
 from geosite.shaking.column_names import MeasureColumn, described_columns, model_unit, unit_size
 from geosite.shaking.measure import PGA, PGV, Measure
-from geosite.shaking.recordings import column_for
+from geosite.shaking.recordings import column_for, unit_column_of
 from geosite.shaking.stated_earthquakes import EarthquakeColumns
 
 _RATIOS = ("amp", "ln_amp")
@@ -33,7 +33,7 @@ class RecordingKeys(Section):
     def _by_measure(cls, columns: Any) -> Any:
         if not isinstance(columns, dict):
             return columns
-        names = {}
+        names: dict[Any, Any] = {}
         for period, name in columns.items():
             if isinstance(name, dict):  # TOML reads the bare key 0.3 as the key 3 of a table 0
                 names |= {f"{period}.{decimals}": inner for decimals, inner in name.items()}
@@ -79,6 +79,8 @@ class RecordingKeys(Section):
         if self.unit in _RATIOS:
             return MeasureColumn(name=column.name, measure=measure, holds="amp" if self.unit == "amp" else "ln_amp")
         unit = self.pgv_unit if measure.kind == "PGV" else self.unit
-        if unit is None or column.holds != "motion":
+        if column.holds != "motion":
             return column
+        if unit is None:
+            return replace(column, unit_column=unit_column_of(table, column))
         return replace(column, unit=unit, may_be_percent=False)

@@ -9,7 +9,7 @@ from geosite._arrays import Floats, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.io.doubted_rows import are_strays
 from geosite.io.table import Table, plain_name
-from geosite.shaking.column_names import MeasureColumn, described_columns, tenths_reading
+from geosite.shaking.column_names import MeasureColumn, described_columns, model_unit, tenths_reading, unit_size
 from geosite.shaking.measure import HIGHPASS_MARGIN, LARGEST_ACCELERATION_G, Measure
 
 _LARGEST_LN_AMPLIFICATION = 7.0
@@ -72,6 +72,31 @@ def column_for(table: Table, measure: Measure, *, key: str | None = None) -> Mea
     return column
 
 
+def unit_column_of(table: Table, column: MeasureColumn) -> str | None:
+    """The column that states a motion's unit, if the motion's own name does not."""
+    name = plain_name(column.name)
+    if column.unit != model_unit(column.measure) or name.endswith(("_g", "_cm_s", "_cm_sec", "_cmps")):
+        return None
+    quantity = "pgv|vel|velocity" if column.measure.kind == "PGV" else "acc|accel|acceleration"
+    for pattern in (re.escape(name) + "_units?", rf"({quantity})_units?", "units?"):
+        for candidate in table.matching(pattern):
+            if any(unit_size(unit, column.measure) for unit in set(table.texts(candidate))):
+                return candidate
+    return None
+
+
+def _in_model_unit(table: Table, column: MeasureColumn) -> Floats:
+    values = table.numbers(column.name)
+    if column.unit_column is None:
+        return values * column.to_model_unit
+    sizes = np.array([unit_size(unit, column.measure) for unit in table.texts(column.unit_column)], dtype=float)
+    table.refuse(
+        np.isnan(sizes) & ~np.isnan(values),
+        f"{column.unit_column} is no unit of {column.measure}. Write one, such as {model_unit(column.measure)}.",
+    )
+    return values * sizes
+
+
 def _lowest_usable_hz(table: Table) -> Floats:
     """As the table states it, or from its high-pass corners; NaN where it says nothing."""
     usable = r"(lowest|min|minimum)_usable_freq(uency)?"
@@ -96,7 +121,7 @@ def _positive(table: Table, column: str, values: Floats) -> Floats:
 
 def unscreened_ln_values(table: Table, column: MeasureColumn) -> Floats:
     """ln of amplification, or of motion in g or cm/s; NaN where missing or beyond the record's usable period."""
-    values = table.numbers(column.name) * column.to_model_unit
+    values = _in_model_unit(table, column)
     missing = np.isnan(values)
     if missing.any():
         warn(f"{table.label}: {column.name} is missing in {table.rows_where(missing)}.")

@@ -61,6 +61,11 @@ _NOT_ON_OPEN_GROUND = (
     _Sign(columns=r"((is|in)_)?(bore_?hole|down_?hole)|in_(building|structure)", cells=is_word(YES)),
     _Sign(columns=r"(is_)?(free_?field|surface)", cells=is_word(NO)),
 )
+_VERTICAL = (
+    _Sign(
+        columns=r"channel|chan|component|comp|orientation", cells=is_word(r"z|up|u_?d[12]?|vert|vertical|[behs][ghln]z")
+    ),
+)
 _FLAGGED = (
     _Sign(
         columns=rf"{_QUALITY}|{_OF_SENSOR}?status",
@@ -124,6 +129,7 @@ def _warn_of_unknown_codes(table: Table, understood: set[str]) -> None:
 def sound_recordings(table: Table, keep: Keep) -> Table:
     """The rows that, by the table's own account, are sound recordings of the open ground. Others are named."""
     table = _without(table, list(_signs_in(table, _FELT_REPORTS)), "is a felt report and no recording", keep)
+    table = _without(table, list(_signs_in(table, _VERTICAL)), "is of vertical motion", keep)
     misplaced = [*_deep_sensors(table), *_signs_in(table, _NOT_ON_OPEN_GROUND)]
     table = _without(table, misplaced, "is from a sensor in a borehole, building or other structure", keep)
     flagged = [*_signs_in(table, _FLAGGED), *_rare_marks(table)]

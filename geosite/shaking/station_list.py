@@ -63,7 +63,7 @@ def _faults(amplitudes: list[Json]) -> set[str]:
 
 def _horizontal_amplitudes(channels: list[Json]) -> list[Json]:
     """Those of the station's unflagged instruments, if it has any."""
-    by_instrument = defaultdict(list)
+    by_instrument: dict[str, list[Json]] = defaultdict(list)
     for channel in channels:
         name = str(channel.get("name", "")).upper()
         if not name.endswith(("Z", "UD", "UP")):

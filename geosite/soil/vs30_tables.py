@@ -19,7 +19,9 @@ from geosite.shaking.station_list import read_station_table
 
 _VS30 = r"v_?s_?30"
 _PLAIN_VS30 = _VS30 + r"(_(mps|m_s|m_sec|ms))?"
-_ABOUT_VS30 = r"sd|std|stdev|sigma|err|error|uncertainty|flag|source|method|type|class|quality|ref|ln|log|nehrp|code"
+_ABOUT_VS30 = (
+    r"sd|std|stdev|sigma|err|error|uncertainty|flag|source|method|type|class|quality|ref|ln|log|nehrp|code|units?"
+)
 _ERROR = rf"({_VS30}_?)?(ln_)?(sd|std|stdev|stddev|sigma|uncertainty)(_.*)?"
 _MPS_PER_UNIT = {r"km(p?s|sec)?|kilomet[a-z]+": 1000.0, r"(ft|feet|foot)(p?s|sec)?|fps": 0.3048}
 
@@ -44,9 +46,18 @@ def _factor_to_mps(column: str) -> float:
     return 1.0
 
 
+def _in_mps(table: Table, column: str) -> Floats:
+    """Converted only where the column's name, or else a column of units, states another unit."""
+    values = table.numbers(column)
+    unit_columns = table.matching(rf"({_VS30}|vs|velocity)_units?|units")
+    if _factor_to_mps(column) != 1 or not unit_columns or plain_name(column).endswith(("_mps", "_m_s", "_m_sec")):
+        return values * _factor_to_mps(column)
+    return values * np.array([_factor_to_mps(unit) for unit in table.texts(unit_columns[0])])
+
+
 def vs30_values(table: Table, column: str) -> Floats:
-    """In m/s, converted only where the column's name states another unit."""
-    vs30 = table.numbers(column) * _factor_to_mps(column)
+    """In m/s. A value that no ground has is refused."""
+    vs30 = _in_mps(table, column)
     table.refuse(vs30 <= 0, f"Vs30 ({column}) is zero or negative. Correct it, or leave the cell empty.")
     low, high = VS30_LIMITS_MPS
     table.refuse(vs30 < low, f"Vs30 ({column}) is under {low:g} m/s. If it is in km/s, multiply it by 1000.")
@@ -75,7 +86,7 @@ class Vs30Stations:
 
     @property
     def vs30_mps(self) -> Floats:
-        return self.points.table.numbers(self.column) * _factor_to_mps(self.column)
+        return _in_mps(self.points.table, self.column)
 
     @property
     def description(self) -> str:
@@ -107,7 +118,7 @@ def _with_a_vs30(points: Points, column: str) -> Points:
     if (written > 0).any():
         marks = {row: f"{column} = {written[row]:g}" for row in np.flatnonzero(written <= 0).tolist()}
         points = points.take(~rows_to_leave_out(table, marks, "has a Vs30 that is zero or negative", keep=None))
-    vs30_mps = points.table.numbers(column) * _factor_to_mps(column)
+    vs30_mps = _in_mps(points.table, column)
     low, high = VS30_LIMITS_MPS
     if not are_strays(vs30_mps, (vs30_mps < low) | (vs30_mps > high)):
         vs30_values(points.table, column)  # refuses, with the remedy

@@ -116,6 +116,7 @@ def test_ordinary_scatter_at_any_level_is_never_impossible(seed, count, level):
         ("GMX's C1", "A", "E", "structure"),
         ("Sensor location", "free field, near a building", "Roof of building", "building"),
         ("location", "Golden Gate Bridge Park", "borehole", "borehole"),
+        ("component", "HNE", "HNZ", "vertical"),
         ("quality", "good", "BAD", "faulty"),
         ("flag", 0, "G", "faulty"),
         ("clipped", False, True, "faulty"),
@@ -160,6 +161,11 @@ def test_every_spelling_of_a_motion_gives_the_same_amplification(columns, keys):
     assert_allclose(observations.ln_amplification, np.tile(TRUTH, (len(columns), 1)))
 
 
+def test_a_column_of_units_is_honoured_row_by_row():
+    table = recorded(pga=motion("PGA") * ([1, 100, 9.80665] * 8), units=["g", "%g", "m/s²"] * 8)
+    assert_allclose(observe(table)[0].ln_amplification[0], TRUTH)
+
+
 def test_amp_10_by_itself_is_in_doubt():
     table = PLACES.assign(amp_10=np.exp(TRUTH))
     assert "amp_10 is taken for SA(10.0)" in observe(table, [10])[1]
@@ -171,7 +177,7 @@ def test_amp_10_by_itself_is_in_doubt():
 
 def test_a_whole_column_in_per_cent_is_refused_though_few_values_exceed_12():
     values = 100 * motion("PGA")
-    with pytest.raises(geosite.InputError, match='over 12 g.*unit = "%g"'):
+    with pytest.raises(geosite.InputError, match=r'over 12 g.*unit = "%g"'):
         observe(recorded(pga=values * 12.1 / np.sort(values)[-2]))
 
 
@@ -280,11 +286,14 @@ def test_a_smooth_or_coarsely_rounded_peak_is_not_clipped():
 
 
 def test_an_f0_layer_goes_on_without_a_dead_channel(tmp_path):
-    table = record_files(tmp_path, {1: lambda channels: channels * [[1], [1], [0]]})
+    table = record_files(
+        tmp_path, {1: lambda channels: channels * [[1], [1], [1e-4]], 2: lambda channels: channels * [[0], [1], [1]]}
+    )
     keys = study({"kind": "f0", "stations": table}, observed=PLACES.assign(ln_amp_1=TRUTH))
     said = " ".join(geosite.check(keys).split())
-    assert "f0: 7 stations" in said
-    assert "S1 (row 2): the vertical spans 0 g" in said
+    assert "f0: 6 stations" in said
+    assert "S1 (row 2): the vertical spans" in said
+    assert "S2 (row 3): a channel is lacking or dead" in said
 
 
 def test_a_line_of_close_stations_is_not_one_station():

@@ -53,6 +53,11 @@ def test_999_among_rock_is_a_velocity():
     assert len(bound(SITES.assign(vs30=[999, *np.linspace(800, 1200, 23)]))[0].measured_ln_vs30) == 24
 
 
+def test_a_column_of_units_is_honoured_row_by_row():
+    layer, _ = bound(SITES.assign(vs30=SITES["vs30"] / ([1, 0.3048] * 12), vs30_unit=["m/s", "ft/s"] * 12))
+    assert_allclose(np.sort(np.exp(layer.measured_ln_vs30.values)), np.sort(SITES["vs30"]))
+
+
 def test_a_whole_column_in_another_unit_is_refused():
     with pytest.raises(geosite.InputError, match="km/s"):
         bound(SITES.assign(vs30=SITES["vs30"] / 1000))

@@ -10,7 +10,9 @@ from geosite.fusion.observed_positions import open_observed
 from geosite.fusion.observed_rows import read_rows, without_impossible_values
 from geosite.geostats.same_site import site_groups
 from geosite.library.distances import crs_for_distances
+from geosite.shaking.channel_faults import clipped_channel, dead_channel
 from geosite.shaking.recordings import measure_columns
+from geosite.shaking.records.reading import read_records
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.shaking.scenario_keys import ScenarioKeys
 from geosite.soil.vs30_screen import impossible_vs30
@@ -88,3 +90,11 @@ def test_only_faulty_recordings_are_left_out(name):
         kept = without_impossible_values(rows, site_groups(sites.x, sites.y, 25), keep=False)
     gone = ~pd.Series(table.row_numbers).isin(kept.table.row_numbers)
     assert sorted(table.cells[gone, 0]) == RECORDINGS[name]
+
+
+def test_no_real_channel_is_taken_for_dead_or_clipped():
+    paths = [path for name in ("coalinga1983", "directivity") for path in shared(f"records/{name}").glob("*RSN*.csv")]
+    assert len(paths) >= 30
+    for path in paths:
+        channels = read_records(path)
+        assert (dead_channel(channels), clipped_channel(channels)) == (None, None), path.name
