@@ -1,57 +1,170 @@
 """The buildings' attributes, read from their table and checked against each other."""
 
+import re
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from pyproj import CRS
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
-from geosite.hazards.damage import building_words as words
-from geosite.hazards.damage.footprints import plans_of
+from geosite.hazards.damage.building_words import height_of, plain_words, says_nothing, storeys_of, year_of
+from geosite.hazards.damage.columns import choose_columns, each_cell, has_plain_name
+from geosite.hazards.damage.footprints import exclude_copies, plans_of
+from geosite.hazards.damage.forms import read_forms, with_single_storeys, with_small_sheds
+from geosite.hazards.damage.heights import STOREY_HEIGHT_RANGE_M, UNIT_NAMES, read_heights
 from geosite.hazards.damage.keys import DamageKeys
+from geosite.hazards.damage.material_words import LACKING, MIXED, is_special_masonry, material_named, material_of
 from geosite.hazards.damage.remarks import Remarks
 from geosite.hazards.damage.stock import RANGE_WIDTHS, Stock
+from geosite.hazards.damage.typology import MASONRY, MATERIALS
+from geosite.hazards.damage.use_words import Form, form_of, only_denies_housing, sector_of
+from geosite.hazards.damage.usual_columns import PLAIN_NAMES
 from geosite.io.table import Table, plain_name
 
+MOST_STOREYS = 100
+_FILL_STOREYS = 99
 _LEAST_AREA_M2 = 4.0
 _LEAST_WIDTH_M = 1.0
-_MOST_STOREYS = 100
-_HEIGHT_RANGE_M = (1.5, 400.0)
-_STOREY_HEIGHT_RANGE_M = (2.0, 8.0)
-_LOWEST_OF_ANY_TOWN_M = 40
-# Each attribute's usual column names, OpenStreetMap's among them, in order of preference; and how to read a cell.
-_ATTRIBUTES: dict[str, tuple[tuple[str, ...], Callable[[str], float]]] = {
-    "storeys": (("stor(ey|ie)s|floors|levels|building_levels",), words.storeys_of),
-    "height": (("(building_)?height(_m|_ft)?",), words.height_m_of),
-    "material": (("material", "building_structure", "building_material"), words.material_of),
-    "year": (("year(_built)?|construction_year", "start_date"), words.year_of),
-    "use": (("use|sector|occupancy", "amenity", "building_use", "building"), words.sector_of),
-}
+_TALLEST_BEARING_FACADE = 8  # storeys
+_FACADE_COLUMNS = r"building_(m|material|\d)"  # OpenStreetMap defines this tag as the outer surface
 
 
-def _attribute(table: Table, name: str, named: str | None, remarks: Remarks) -> tuple[Floats, list[str]]:
-    """NaN where no column says; each of the usual columns fills the gaps of those before it."""
-    patterns, read = _ATTRIBUTES[name]
-    if named:
-        columns = [table.require(name, key=name, named=named)]
-    else:
-        columns = [column for pattern in patterns for column in table.matching(pattern)]
+@dataclass(frozen=True, kw_only=True)
+class Register:
+    """A row for every footprint. `sources` are phrases that say which columns were read."""
+
+    stock: Stock
+    forms: np.ndarray
+    sources: list[str]
+
+
+def _examples(texts: np.ndarray) -> str:
+    return ": " + listing((f'"{text:.40}"' for text in dict.fromkeys(texts)), 4)
+
+
+def _first_values(table: Table, columns: list[str], read: Callable[[str], float]) -> tuple[Floats, np.ndarray]:
+    """Each row's first value that is understood, and its text; or NaN, and the first text that says anything."""
     values = np.full(len(table), np.nan)
-    unread = np.full(len(table), "", dtype=object)
+    texts = np.full(len(table), "", dtype=object)
     for column in columns:
-        texts, which = np.unique(table.texts(column), return_inverse=True)
-        to_metres = 0.3048 if name == "height" and plain_name(column).endswith("_ft") else 1.0
-        in_column = to_metres * np.array([read(text) for text in texts.tolist()])[which]
-        values = np.where(np.isnan(values), in_column, values)
-        unread = np.where(unread == "", texts.astype(object)[which], unread)
-        if name == "storeys" and (odd := [text for text in texts.tolist() if not text.isdigit() and read(text) > 0]):
-            warn(f"{table.label}: {column} is read as {listing((f'{text} = {read(text):.0f}' for text in odd), 6)}.")
-    lost = np.isnan(values) & (unread != "") & (unread != "yes")
-    examples = listing((f'"{text}"' for text in dict.fromkeys(unread[lost])), 4)
-    remarks.note(lost, f"{name} is not understood, and is taken as unknown", f": {examples}")
-    return values, columns
+        own_values = each_cell(table, column, read)
+        own_texts = each_cell(table, column, lambda text: "" if says_nothing(text) else text, object)
+        replaces = np.isnan(values) & (~np.isnan(own_values) | (texts == ""))
+        values[replaces] = own_values[replaces]
+        texts[replaces] = own_texts[replaces]
+    return values, texts
+
+
+def _where(texts: np.ndarray, test: Callable[[str], object]) -> Mask:
+    passing = {text for text in set(texts) if test(text)}
+    return np.array([text in passing for text in texts], dtype=bool)
+
+
+def _note_unread(name: str, unread: Mask, texts: np.ndarray, remarks: Remarks) -> None:
+    unread = unread & (texts != "") & remarks.analysed
+    remarks.note(unread, f"{name} is not understood, and is taken as unknown", _examples(texts[unread]))
+
+
+def _read_storeys(table: Table, columns: list[str], remarks: Remarks) -> Floats:
+    def credible_storeys(text: str) -> float:
+        storeys = storeys_of(text)
+        return storeys if 1 <= storeys <= MOST_STOREYS and storeys != _FILL_STOREYS else np.nan
+
+    storeys, texts = _first_values(table, columns, credible_storeys)
+    if odd := sorted(text for text in set(texts[~np.isnan(storeys)]) if not re.fullmatch(r"\d+([.,]0+)?", text)):
+        readings = listing((f"{text} = {storeys_of(text):.0f}" for text in odd), 6)
+        warn(f"{table.label}: {listing(columns)} is read as {readings}.")
+    absurd = np.isnan(storeys) & _where(texts, lambda text: not np.isnan(storeys_of(text)))
+    remarks.note(absurd, "storeys not from 1 to 100, or the fill value 99, are ignored", _examples(texts[absurd]))
+    _note_unread("storeys", np.isnan(storeys) & ~absurd, texts, remarks)
+    return storeys
+
+
+def _read_heights(
+    table: Table, columns: list[str], storeys: Floats, keys: DamageKeys, remarks: Remarks
+) -> tuple[Floats, list[str]]:
+    """In metres, and each column that was read with its unit."""
+    height_m = np.full(len(table), np.nan)
+    read = []
+    for column in columns:
+        try:
+            own_m, unit = read_heights(table, column, storeys, keys.height_unit, remarks)
+        except InputError as error:
+            if keys.height or has_plain_name(column, "height") or np.isnan([storeys, height_m]).all():
+                raise
+            warn(f"{error} As it is, {column} is not used.")  # it was only a guess, and the study can do without
+            continue
+        height_m = np.where(np.isnan(height_m), own_m, height_m)
+        read.append(f"{column} in {UNIT_NAMES[unit]}")
+    numbers, texts = _first_values(table, columns, lambda text: height_of(text)[0])
+    _note_unread("height", ~np.isfinite(numbers), texts, remarks)
+    if keys.height_unit and not columns:
+        warn(f'{table.label}: height_unit has no effect, as no height is read. Name its column with height = "...".')
+    return height_m, read
+
+
+def _reconciled(storeys: Floats, height_m: Floats, remarks: Remarks) -> tuple[Floats, Floats]:
+    """The storeys and heights, with NaN for those that contradict each other."""
+    squat = (height_m < STOREY_HEIGHT_RANGE_M[0] * storeys) & (storeys > 1)
+    lofty = height_m > STOREY_HEIGHT_RANGE_M[1] * storeys
+    remarks.note(squat, "a height of under 2 m a storey is ignored")
+    remarks.note(lofty, "at over 8 m a storey, the storeys are taken from the height")
+    return np.where(lofty, np.nan, storeys), np.where(squat, np.nan, height_m)
+
+
+def _with_sizes_of_copies(storeys: Floats, height_m: Floats, largest_copy: Ints) -> tuple[Floats, Floats]:
+    """An outline without storeys or a height takes those of its largest part, or of its repeat."""
+    source = np.where(np.isnan(storeys) & np.isnan(height_m), largest_copy, np.arange(storeys.size))
+    return storeys[source], height_m[source]
+
+
+def _read_materials(table: Table, columns: list[str], tall: Mask, keys: DamageKeys, remarks: Remarks) -> Floats:
+    names = (*MATERIALS, *LACKING, MIXED)
+
+    def place_of(text: str) -> float:
+        name = material_named(text)
+        return names.index(name) if name else np.nan
+
+    places, texts = _first_values(table, columns, place_of)
+    material = np.where(places < len(MATERIALS), places, np.nan)
+    _note_unread("material", np.isnan(places), texts, remarks)
+    for name in LACKING:
+        note = f"material is not understood, as the model has no {name}; the result is that of sampled other materials"
+        remarks.note(places == names.index(name), note)
+    mixed = places == names.index(MIXED)
+    remarks.note(mixed, "the material is mixed, and is taken as unknown", _examples(texts[mixed]))
+    special = _where(texts, is_special_masonry)
+    remarks.note(special, "its masonry is analysed as plain brick or stone", _examples(texts[special]))
+
+    facades = [column for column in columns if re.fullmatch(_FACADE_COLUMNS, plain_name(column))]
+    if keys.material or not facades:
+        return material
+    stated, _ = _first_values(table, [column for column in columns if column not in facades], material_of)
+    by_facade = np.isnan(stated) & ~np.isnan(material)
+    skin = by_facade & ((tall & (material == MASONRY)) | _where(texts, lambda text: "metal" in plain_words(text)))
+    remarks.note(skin, "metal, or masonry on a tall building, is taken as a facing, and the material as unknown")
+    if (by_facade & ~skin).any():
+        warn(
+            f"{table.label}: {listing(facades)} is taken as the structure's material, though in OpenStreetMap it is "
+            "that of the outer walls. To sample the material instead, add material = false."
+        )
+    return np.where(skin, np.nan, material)
+
+
+def _read_years(table: Table, columns: list[str], remarks: Remarks) -> Floats:
+    years, texts = _first_values(table, columns, year_of)
+    _note_unread("year", np.isnan(years), texts, remarks)
+    return years
+
+
+def _read_sectors(table: Table, columns: list[str], remarks: Remarks) -> Floats:
+    sectors, texts = _first_values(table, columns, sector_of)
+    _note_unread("use", np.isnan(sectors) & ~_where(texts, form_of), texts, remarks)
+    remarks.note(_where(texts, only_denies_housing), "a use that is only said not to be housing is taken as business")
+    return sectors
 
 
 def _range_widths(table: Table, knowledge: int | str) -> Floats:
@@ -62,50 +175,24 @@ def _range_widths(table: Table, knowledge: int | str) -> Floats:
     return np.array([RANGE_WIDTHS[int(level)] for level in levels])
 
 
-def _credible_sizes(
-    table: Table, storeys: Floats, height_m: Floats, height_columns: list[str], remarks: Remarks
-) -> tuple[Floats, Floats]:
-    """The storeys and heights, with NaN for those that are absurd or that contradict each other."""
-    absurd_storeys = (storeys < 1) | (storeys > _MOST_STOREYS)
-    remarks.note(absurd_storeys, "storeys not from 1 to 100 are ignored")
-    storeys = np.where(absurd_storeys, np.nan, storeys)
-    absurd_height = (height_m < _HEIGHT_RANGE_M[0]) | (height_m > _HEIGHT_RANGE_M[1])
-    remarks.note(absurd_height, "a height not from 1.5 to 400 m is ignored")
-    height_m = np.where(absurd_height, np.nan, height_m)
-
-    squat = (height_m < _STOREY_HEIGHT_RANGE_M[0] * storeys) & (storeys > 1)
-    lofty = height_m > _STOREY_HEIGHT_RANGE_M[1] * storeys
-    with_both = np.count_nonzero(~np.isnan(storeys) & ~np.isnan(height_m))
-    if with_both >= 10 and (squat | lofty).sum() > with_both / 2:
-        raise InputError(
-            f"{table.label}: {listing(height_columns)} disagrees with the storeys of most buildings. "
-            "Give their height above the ground in metres, not an elevation."
-        )
-    if np.count_nonzero(height_m > 0) >= 10 and np.nanmin(height_m) > _LOWEST_OF_ANY_TOWN_M:
-        warn(f"{table.label}: every building is over {_LOWEST_OF_ANY_TOWN_M} m tall. Is the height an elevation?")
-    if np.isnan([storeys, height_m]).all():
-        warn(
-            f"{table.label}: no storeys or heights were found among {listing(table.header, 12)}. "
-            'Name a column with storeys = "...".'
-        )
-    remarks.note(squat, "a height of under 2 m a storey is ignored")
-    remarks.note(lofty, "at over 8 m a storey, the storeys are taken from the height")
-    return np.where(lofty, np.nan, storeys), np.where(squat, np.nan, height_m)
-
-
-def read_stock(
-    table: Table, outlines: np.ndarray, crs: CRS, keys: DamageKeys, remarks: Remarks
-) -> tuple[Stock, list[str]]:
-    """A row for every footprint, and phrases that say which columns were read."""
+def read_register(table: Table, outlines: np.ndarray, crs: CRS, keys: DamageKeys, remarks: Remarks) -> Register:
     if shapely.is_missing(outlines).all():
         raise InputError(f"{table.label} holds no polygons. Give the buildings' footprints.")
+    columns = choose_columns(table, keys)
+    forms = read_forms(table, columns, keys, remarks)
+    largest_copy = exclude_copies(outlines, forms == Form.PART, remarks)
     length_m, width_m, azimuth_deg = plans_of(outlines, crs)
     remarks.exclude((length_m * width_m < _LEAST_AREA_M2) | (width_m < _LEAST_WIDTH_M), "it is under 4 m² or 1 m wide")
-    values: dict[str, Floats] = {}
-    columns: dict[str, list[str]] = {}
-    for name in _ATTRIBUTES:
-        values[name], columns[name] = _attribute(table, name, getattr(keys, name), remarks)
-    storeys, height_m = _credible_sizes(table, values["storeys"], values["height"], columns["height"], remarks)
+
+    storeys = _read_storeys(table, columns["storeys"], remarks)
+    height_m, heights_read = _read_heights(table, columns["height"], storeys, keys, remarks)
+    storeys, height_m = _reconciled(storeys, height_m, remarks)
+    storeys, height_m = _with_sizes_of_copies(storeys, height_m, largest_copy)
+    if keys.building_type is not False:
+        forms = with_small_sheds(forms, length_m * width_m, unsized=np.isnan(storeys) & np.isnan(height_m))
+    storeys = with_single_storeys(storeys, height_m, forms, remarks)
+    tall = np.fmax(storeys, height_m / 4) > _TALLEST_BEARING_FACADE  # 4 m is a generous storey
+
     stock = Stock(
         length_m=length_m,
         width_m=width_m,
@@ -113,10 +200,12 @@ def read_stock(
         azimuth_deg=azimuth_deg,
         storeys=storeys,
         height_m=height_m,
-        material=values["material"],
-        year=values["year"],
-        sector=values["use"],
+        material=_read_materials(table, columns["material"], tall, keys, remarks),
+        year=_read_years(table, columns["year"], remarks),
+        sector=_read_sectors(table, columns["use"], remarks),
         range_width=_range_widths(table, keys.knowledge),
         section=np.full(len(table), -1),
     )
-    return stock, [f"{name} from {', '.join(used)}" for name, used in columns.items() if used]
+    read = columns | {"height": heights_read}
+    sources = [f"{name} from {', '.join(read[name])}" for name in PLAIN_NAMES if read[name]]
+    return Register(stock=stock, forms=forms, sources=sources)

@@ -2,13 +2,14 @@
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Ints, Mask
 from geosite.grid.crs import GEOD, LON_LAT, transform
 from geosite.hazards.damage.remarks import Remarks
+
+_NEARLY_ALL = 0.95  # of an area
 
 
 def mended_outlines(shapes: gpd.GeoSeries, crs: CRS, remarks: Remarks) -> np.ndarray:
@@ -27,9 +28,35 @@ def mended_outlines(shapes: gpd.GeoSeries, crs: CRS, remarks: Remarks) -> np.nda
     remarks.exclude(shapely.is_missing(outlines), "the geometry is empty or not a polygon")
     remarks.note(invalid, "an invalid outline was repaired")
     remarks.note(np.bincount(feature[by_size], minlength=len(shapes)) > 1, "of several parts, the largest was analysed")
-    repeated = pd.Series(shapely.to_wkb(shapely.normalize(outlines))).duplicated().to_numpy()
-    remarks.exclude(repeated, "it repeats an earlier footprint")
     return outlines
+
+
+def _repeats(outlines: np.ndarray, among: Mask) -> tuple[Ints, Ints]:
+    """Footprints that all but coincide with an earlier one, and that one."""
+    shapes = np.where(among, outlines, np.array(None))
+    later, earlier = shapely.STRtree(shapes).query(shapely.point_on_surface(shapes), predicate="intersects")
+    later, earlier = later[later > earlier], earlier[later > earlier]
+    shared_m2 = shapely.area(shapely.intersection(shapes[later], shapes[earlier]))
+    same = shared_m2 > _NEARLY_ALL * np.maximum(shapely.area(shapes[later]), shapely.area(shapes[earlier]))
+    return later[same], earlier[same]
+
+
+def exclude_copies(outlines: np.ndarray, is_part: Mask, remarks: Remarks) -> Ints:
+    """Leaves out repeats, and parts that lie in an outline. Returns each footprint's largest copy, or else itself."""
+    footprints = np.arange(outlines.size)
+    wholes = np.where(remarks.analysed & ~is_part, outlines, np.array(None))
+    part_centres = shapely.point_on_surface(np.where(is_part, outlines, np.array(None)))
+    parts, their_wholes = shapely.STRtree(wholes).query(part_centres, predicate="intersects")
+    remarks.exclude(np.isin(footprints, parts), "it is a part of another footprint")
+    repeats, their_firsts = _repeats(outlines, remarks.analysed)
+    remarks.exclude(np.isin(footprints, repeats), "it repeats an earlier footprint")
+
+    copies = np.concatenate([parts, repeats])
+    originals = np.concatenate([their_wholes, their_firsts])
+    by_size = np.argsort(shapely.area(outlines[copies]), kind="stable")
+    largest_copy = footprints.copy()
+    largest_copy[originals[by_size]] = copies[by_size]  # the largest comes last, and stays
+    return largest_copy
 
 
 def plans_of(outlines: np.ndarray, crs: CRS) -> tuple[Floats, Floats, Floats]:

@@ -4,24 +4,30 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from geosite.hazards.damage.usual_columns import OTHER_NAMES, PLAIN_NAMES
 from geosite.hazards.hazard import HazardKeys, OpenedHazard
 from geosite.io.found_files import Draft, FoundFile
 from geosite.io.section import Input, as_record_lists
 
+Column = str | Literal[False] | None  # false: the file has none, whatever its columns are called
+
 
 def _holds_buildings(file: FoundFile) -> bool:
-    usual_columns = "stor(ey|ie)s|floors|(building_)?(levels|height)|building"
+    names = f"{PLAIN_NAMES['storeys']} {OTHER_NAMES['storeys']} building building_l building_height height heightroof"
+    usual_columns = "|".join(name.casefold().replace("_", "_?") for name in names.split())
     return file.table is not None and file.has_polygons and bool(file.table.matching(usual_columns))
 
 
 class DamageKeys(HazardKeys):
     buildings: Input
-    id: str | None = None
-    storeys: str | None = None
-    height: str | None = None
-    material: str | None = None
-    year: str | None = None
-    use: str | None = None
+    id: Column = None
+    storeys: Column = None
+    height: Column = None
+    height_unit: Literal["m", "ft", "cm"] | None = None
+    material: Column = None
+    year: Column = None
+    use: Column = None
+    building_type: Column = None
     knowledge: Literal[1, 2, 3] | str = 1
     shares: Input = None
     sections: Input = None
@@ -38,6 +44,13 @@ class DamageKeys(HazardKeys):
     layer: str | None = None
 
     _one_record_or_several = field_validator("records", mode="before")(as_record_lists)
+
+    @field_validator("id", "storeys", "height", "material", "year", "use", "building_type", mode="before")
+    @classmethod
+    def _a_name_or_false(cls, value: object) -> object:
+        if not (value is None or value is False or isinstance(value, str)):
+            raise ValueError("give the name of a column in quotes, or false for none")
+        return value
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,11 +1,13 @@
 """What is said of each footprint: what was mended, and why it has no result."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from geosite._arrays import Mask
 from geosite.errors import listing, warn
+from geosite.io.ids import id_column
 from geosite.io.table import Table
 
 
@@ -15,6 +17,7 @@ class Remarks:
 
     label: str
     ids: np.ndarray
+    id_column: str | None = None
     notes: np.ndarray = field(init=False)
     reasons: np.ndarray = field(init=False)
 
@@ -22,27 +25,32 @@ class Remarks:
         self.notes = np.full(self.ids.size, "", dtype=object)
         self.reasons = np.full(self.ids.size, "", dtype=object)
 
-    def _tell(self, which: Mask, what: str) -> None:
+    @property
+    def analysed(self) -> Mask:
+        return self.reasons == ""
+
+    def _tell(self, which: Mask, what: str, remedy: str = "") -> None:
         if which.any():
-            warn(f"{self.label}: {what} ({which.sum():,} of {which.size:,}; id {listing(self.ids[which], 5)}).")
+            count = f"{which.sum():,} of {which.size:,}"
+            warn(f"{self.label}: {what} ({count}; id {listing(self.ids[which], 5)}){remedy}.")
 
     def note(self, which: Mask, note: str, examples: str = "") -> None:
-        which = which & (self.reasons == "")
+        which = which & self.analysed
         self.notes[which] = [f"{old}; {note}" if old else note for old in self.notes[which]]
         self._tell(which, note + examples)
 
-    def exclude(self, which: Mask, reason: str) -> None:
-        which = which & (self.reasons == "")
+    def exclude(self, which: Mask, reason: str, remedy: str = "") -> None:
+        which = which & self.analysed
         self.reasons[which] = reason
-        self._tell(which, f"no result: {reason}")
+        self._tell(which, f"no result: {reason}", remedy)
 
 
-def remarks_for(table: Table, id_column: str | None) -> Remarks:
+def remarks_for(table: Table, named: str | Literal[False] | None) -> Remarks:
     """Footprints are called by their ID, or else by their place in the file, from 1."""
-    if id_column:
-        ids = table.texts(table.require("the ID", named=id_column, key="id"))
-    elif usual_columns := table.matching("(osm_|building_)?id"):
-        ids = table.texts(usual_columns[0])
-    else:
-        ids = table.row_numbers.astype(str).tolist()
-    return Remarks(table.label, np.array(ids, dtype=object))
+    column = (
+        None if named is False else id_column(table, ("building", "bldg", "osm"), what="the ID", named=named or None)
+    )
+    if column is None:
+        return Remarks(table.label, table.row_numbers.astype(str).astype(object))
+    ids = [text or f"(feature {row})" for text, row in zip(table.texts(column), table.row_numbers, strict=True)]
+    return Remarks(table.label, np.array(ids, dtype=object), column)
