@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. Every submodule is private and 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from geosite._caches import provide_caches, require_caches
 from geosite._version import __version__
 from geosite.errors import GeositeError, GeositeWarning, InputError, OutputError
 
@@ -95,10 +96,13 @@ _HOMES = {
 __all__ = ["GeositeError", "GeositeWarning", "InputError", "OutputError", "__version__"]
 __all__ += list(_HOMES)
 
+provide_caches()
+
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'geosite' has no attribute {name!r}")
+    require_caches()
     return getattr(import_module(f"geosite.{_HOMES[name]}"), name)
 
 

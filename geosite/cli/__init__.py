@@ -1,13 +1,16 @@
 """The command line. Heavy packages are imported only by the command that needs them."""
 
 import sys
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NoReturn
 
 import typer
 
 import geosite
+from geosite._caches import require_caches
 from geosite.cli import results as results
 from geosite.cli import sites, studies
+from geosite.cli.printing import drop_unwritable_output, prepare_streams, say
 from geosite.errors import GeositeError
 
 app = typer.Typer(
@@ -28,7 +31,7 @@ for command in (
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"geosite {geosite.__version__}")
+        say(f"geosite {geosite.__version__}")
         raise typer.Exit
 
 
@@ -37,14 +40,27 @@ def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Earthquake site-amplification maps from slope, geology and stations."""
+    require_caches()
+
+
+def _fail(message: object) -> NoReturn:
+    with suppress(OSError):  # standard error may be on the full disk too
+        print(f"error: {message}", file=sys.stderr)
+    sys.exit(2)
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy console must not fail on a name
+    prepare_streams()
     try:
         app(prog_name="geosite")
     except GeositeError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _fail(error)
+    except BrokenPipeError:  # the reader has seen enough, as head does
+        sys.exit(1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}. Check the name, your right to use it, and the room on the disk.")
+    except MemoryError:
+        _fail("the memory ran out. Close other programs, give fewer --workers, raise resolution_m or clip the inputs.")
+    finally:
+        drop_unwritable_output()

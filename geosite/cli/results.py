@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import geosite
-from geosite.cli.printing import print_table, printed_warnings
+from geosite.cli.printing import print_table, printed_warnings, say
 
 Results = Annotated[Path, typer.Argument(help="The folder that a run wrote.", metavar="RESULTS")]
 Crs = Annotated[str | None, typer.Option(help="Of x and y, if they are not degrees.")]
@@ -27,7 +27,7 @@ def init(folder: Annotated[Path, typer.Argument(help="Holds your files.", metava
     """Write a study.toml for the files in a folder."""
     with printed_warnings():
         path = geosite.init(folder)
-    print(f"{path.read_text('utf-8')}\nThis is {path}. Edit it, then use: geosite check {path}")
+    say(f"{path.read_text('utf-8')}\nThis is {path}. Edit it, then use: geosite check {path}")
 
 
 def sample(
@@ -38,7 +38,8 @@ def sample(
 ) -> None:
     """Print the maps' values at sites."""
     with printed_warnings():
-        print_table(geosite.sample(results, points, crs=crs, layer=layer))
+        table = geosite.sample(results, points, crs=crs, layer=layer)
+        print_table(table, exact=table.attrs["given_columns"])
 
 
 def suggest(
@@ -63,7 +64,7 @@ def plot(
     folder = out or (results if results.is_dir() else results.parent) / "plots"
     with printed_warnings():
         for name in geosite.plot(results, maps, out=folder, format=paper.value):
-            print(folder / f"{name}.{paper}")
+            say(folder / f"{name}.{paper}")
 
 
 def export(
@@ -75,4 +76,4 @@ def export(
 ) -> None:
     """Write a site model for OpenQuake, or a Vs30 grid for ShakeMap."""
     with printed_warnings():
-        print(*geosite.export(results, to.value, out=out, sites=sites, crs=crs), sep="\n")
+        say(*geosite.export(results, to.value, out=out, sites=sites, crs=crs))

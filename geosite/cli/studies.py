@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import geosite
+from geosite.cli.printing import say
 from geosite.errors import collect_warnings
 
 StudyFile = Annotated[Path, typer.Argument(help="The study's TOML file.", metavar="STUDY", show_default=False)]
@@ -30,9 +31,9 @@ def _carry_out(work: Callable[[], "geosite.Result"], folder: Path) -> None:
     except KeyboardInterrupt:
         print("Stopped. Earlier results are untouched; a long simulation resumes where it was.", file=sys.stderr)
         raise
-    print(result, *(f"\n{message}" for message in warnings if message not in result.warnings), sep="\n")
+    say(result, *(f"\n{message}" for message in warnings if message not in result.warnings))
     seconds = time.perf_counter() - started
-    print(f"\nDone in {seconds:.1f} s. Open {folder / 'project.qgs'} in QGIS, or report.html beside it in a browser.")
+    say(f"\nDone in {seconds:.1f} s. Open {folder / 'project.qgs'} in QGIS, or report.html beside it in a browser.")
 
 
 def run(
@@ -45,7 +46,7 @@ def run(
 
 def check(study: StudyFile, out: Results = None) -> None:
     """Read and check a study's inputs; compute nothing."""
-    print(f"{geosite.check(study, out=_results_folder(study, out))}\n\nReady to run.")
+    say(f"{geosite.check(study, out=_results_folder(study, out))}\n\nReady to run.")
 
 
 def demo(
@@ -59,4 +60,4 @@ def demo(
     _carry_out(
         lambda: geosite.demo(name, out=out, progress=not quiet, workers=workers, scheduler=scheduler), out / "results"
     )
-    print(f"The study is {out / 'study.toml'}: edit it and use geosite run.")
+    say(f"The study is {out / 'study.toml'}: edit it and use geosite run.")

@@ -1,6 +1,8 @@
 """Cloud Optimized GeoTIFFs, written a window at a time."""
 
-from collections.abc import Sequence
+import ctypes
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,9 +12,40 @@ import rasterio.shutil
 
 from geosite._arrays import Floats
 from geosite.grid.grid import Grid, Window
+from geosite.io.writing import cut_short, is_from_gdal
 
 FLOAT_NODATA = -9999.0
 CLASS_NODATA = 255
+_GDAL_CACHE_BYTES = 128 * 2**20
+
+
+@contextmanager
+def _silent_libtiff() -> Iterator[None]:
+    """libtiff prints a line on standard error for each block that it cannot write, past GDAL and Python."""
+    try:
+        set_handler = ctypes.CDLL(rasterio.shutil.__file__).TIFFSetErrorHandler
+    except (OSError, AttributeError):  # this build does not show its libtiff
+        yield
+        return
+    set_handler.argtypes = [ctypes.c_void_p]
+    set_handler.restype = ctypes.c_void_p
+    earlier = set_handler(None)
+    try:
+        yield
+    finally:
+        set_handler(earlier)
+
+
+@contextmanager
+def writing_geotiffs() -> Iterator[None]:
+    """The settings within which a `CogWriter` is used."""
+    with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES), _silent_libtiff():
+        yield
+
+
+def _checksum(values: np.ndarray) -> int:
+    """The sum of the cells' bits, which does not depend on how a raster is cut into windows."""
+    return int(values.view(f"u{values.itemsize}").sum(dtype=np.uint64))
 
 
 @dataclass
@@ -58,51 +91,77 @@ class CogWriter:
         self.path = path
         self.statistics = [BandStatistics() for _ in bands]
         self._classes = classes
-        self._scratch = path.with_name(path.name + ".scratch")
+        self._checksum = 0
+        self._scratch = path.with_suffix(".raw")
         path.parent.mkdir(exist_ok=True)
-        self._file = rasterio.open(
-            self._scratch,
-            "w",
-            driver="GTiff",
-            height=grid.shape[0],
-            width=grid.shape[1],
-            count=len(bands),
-            dtype=dtype,
-            nodata=CLASS_NODATA if dtype == "uint8" else FLOAT_NODATA,
-            crs=grid.crs,
-            transform=grid.transform,
-            tiled=True,
-            interleave="band",
-            photometric="minisblack",
-        )
-        self._file.descriptions = bands
-        self._file.units = [unit] * len(bands)
-        self._file.update_tags(**tags)
+        with self._writing():
+            self._file = rasterio.open(
+                self._scratch,
+                "w",
+                driver="GTiff",
+                height=grid.shape[0],
+                width=grid.shape[1],
+                count=len(bands),
+                dtype=dtype,
+                nodata=CLASS_NODATA if dtype == "uint8" else FLOAT_NODATA,
+                crs=grid.crs,
+                transform=grid.transform,
+                tiled=True,
+                interleave="band",
+                photometric="minisblack",
+            )
+            self._file.descriptions = bands
+            self._file.units = [unit] * len(bands)
+            self._file.update_tags(**tags)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with rasterio.Env():  # in a thread without one, GDAL prints its errors
+                yield
+        except Exception as error:
+            # rasterio raises SystemError where GDAL fails without saying why.
+            if is_from_gdal(error) or isinstance(error, SystemError):
+                raise cut_short(self.path.name) from None
+            raise
 
     def write(self, window: Window, values: Floats) -> None:
-        """`values` has a plane per band, with NaN for nodata."""
+        """`values` has a plane per band, with NaN for nodata. Each cell is written once."""
         known = ~np.isnan(values)
         for statistics, band, mask in zip(self.statistics, values, known, strict=True):
             statistics.add(band[mask])
         filled = np.where(known, values, self._file.nodata).astype(self._file.dtypes[0], copy=False)
-        self._file.write(filled, window=rasterio.windows.Window.from_slices(*window))
+        self._checksum += _checksum(filled)
+        with self._writing():
+            self._file.write(filled, window=rasterio.windows.Window.from_slices(*window))
 
     def close(self) -> None:
-        if not self._file.closed:
-            for band, statistics in enumerate(self.statistics, 1):
-                self._file.update_tags(band, **statistics.tags(self._file.width * self._file.height))
+        """Give up a file that is not finished."""
+        with suppress(OSError), self._writing():
             self._file.close()
 
     def finish(self) -> None:
-        self.close()
-        rasterio.shutil.copy(
-            self._scratch,
-            self.path,
-            driver="COG",
-            compress="deflate",
-            level=1,
-            predictor="no" if self._classes else "yes",
-            resampling="nearest" if self._classes else "average",  # the default, cubic, invents classes
-            bigtiff="if_safer",
-        )
-        self._scratch.unlink()
+        with self._writing():
+            for band, statistics in enumerate(self.statistics, 1):
+                self._file.update_tags(band, **statistics.tags(self._file.width * self._file.height))
+            self._file.close()
+            rasterio.shutil.copy(
+                self._scratch,
+                self.path,
+                driver="COG",
+                compress="deflate",
+                level=1,
+                predictor="no" if self._classes else "yes",
+                resampling="nearest" if self._classes else "average",  # the default, cubic, invents classes
+                bigtiff="if_safer",
+            )
+            self._scratch.unlink()
+            self._require_whole()
+
+    def _require_whole(self) -> None:
+        """GDAL does not report what fails as it closes a file, and reads a block that is missing as nodata."""
+        with rasterio.open(self.path) as file:
+            has_statistics = "STATISTICS_VALID_PERCENT" in file.tags(file.count)
+            stored = sum(_checksum(file.read(window=window)) for _, window in file.block_windows())
+        if not has_statistics or (stored - self._checksum) % 2**64:
+            raise cut_short(self.path.name)

@@ -1,5 +1,6 @@
 """Jobs run side by side, with each result kept on disk so that a killed run can go on where it stopped."""
 
+import io
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,9 +23,14 @@ def _saved_results(folder: Path, jobs: list[Job]) -> dict[int, Floats]:
 
 
 def _save(folder: Path, key: str, values: Floats) -> None:
+    content = io.BytesIO()  # writing to a file itself, NumPy would not say why it failed
+    np.save(content, values)
     unfinished = folder / "partial.npy"
-    np.save(unfinished, values)
-    unfinished.replace(folder / f"{key}.npy")
+    try:
+        unfinished.write_bytes(content.getbuffer())
+        unfinished.replace(folder / f"{key}.npy")
+    finally:
+        unfinished.unlink(missing_ok=True)
 
 
 def run_jobs(title: str, folder: Path | None, workers: Workers, progress: Progress, jobs: list[Job]) -> list[Floats]:

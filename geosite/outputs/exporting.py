@@ -1,30 +1,36 @@
 """Results in the formats of other programs."""
 
 import os
-import tempfile
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Literal
 
 from geosite.errors import InputError
+from geosite.io.netcdf import NetcdfWriter
 from geosite.io.text import as_source
-from geosite.io.writing import writing_to
+from geosite.io.writing import as_path, whole_files, writing_to
 from geosite.outputs.openquake import openquake_files
 from geosite.outputs.result import Result, ResultSource, as_result
 from geosite.outputs.shakemap import shakemap_grid
 
 
-def _openquake(result: Result, sites: Any, crs: Any) -> dict[str, bytes]:
-    return {name: text.encode() for name, text in openquake_files(result, as_source(sites), crs).items()}
+def _openquake(result: Result, sites: Any, crs: Any, folder: Path) -> list[Path]:
+    files = openquake_files(result, as_source(sites), crs)
+    with writing_to(folder), whole_files(folder) as scratch:
+        for name, text in files.items():
+            (scratch / name).write_bytes(text.encode())
+    return [folder / name for name in files]
 
 
-def _shakemap(result: Result, sites: Any, crs: Any) -> dict[str, bytes]:
+def _shakemap(result: Result, sites: Any, crs: Any, folder: Path) -> list[Path]:
     if sites is not None:
         raise InputError("sites have no effect on a grid for shakemap. Leave them out.")
     grid = shakemap_grid(result)
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch) / "vs30.grd"
-        grid.to_netcdf(path, engine="netcdf4", encoding={axis: {"_FillValue": None} for axis in "xy"})
-        return {path.name: path.read_bytes()}
+    name = "vs30.grd"
+    with writing_to(folder), whole_files(folder) as scratch, closing(NetcdfWriter(scratch / name, grid)) as writer:
+        writer.write("z", (slice(None), slice(None)), grid["z"].to_numpy())
+        writer.finish()
+    return [folder / name]
 
 
 _TARGETS = {"openquake": _openquake, "shakemap": _shakemap}
@@ -56,7 +62,8 @@ def export(
     Returns
     -------
     list of pathlib.Path
-        The files written. Vs30 is in m/s.
+        The files written. Vs30 is in m/s. For OpenQuake, like sites share an ampcode, and job_fragment.ini has the
+        job's settings. For ShakeMap, gaps in the map are filled. A warning says by how much each departs from the map.
 
     Examples
     --------
@@ -75,9 +82,4 @@ def export(
         if isinstance(results, Result):
             raise InputError("a Result has no folder to export into. Give one with out.")
         out = Path(results) / to
-    with writing_to(out) as folder:
-        files = _TARGETS[to](result, sites, crs)
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, content in files.items():
-            (folder / name).write_bytes(content)
-    return [folder / name for name in files]
+    return _TARGETS[to](result, sites, crs, as_path(out))

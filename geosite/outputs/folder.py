@@ -1,6 +1,7 @@
 """What a run has found, and writing all of it into a results folder."""
 
 import json
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,8 +16,10 @@ from geosite.grid.maps import Map
 from geosite.grid.tiled import TiledMaps
 from geosite.hazards.hazard import Features
 from geosite.io.csv_out import write_csv
+from geosite.io.geopackage import is_whole
 from geosite.io.results_folder import MANIFEST, files_in
 from geosite.io.vectors import write_geopackage
+from geosite.io.writing import cut_short, is_from_gdal
 from geosite.jobs.progress import Progress
 from geosite.jobs.workers import Workers
 from geosite.outputs.bands import bands_of_file
@@ -25,6 +28,8 @@ from geosite.outputs.rasters import raster_files, write_rasters
 from geosite.outputs.report import report_page
 from geosite.outputs.result import BUILDINGS, PICTURE_SIDE, Result
 from geosite.outputs.styles import category_renderer, point_renderer, style_text
+
+FILES_OF_EVERY_RUN = (MANIFEST, "study.nc", "amplification.tif", "sigma.tif", "project.qgs", "report.html")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +57,20 @@ class Findings:
         )
 
 
+def _write_whole_geopackage(table: gpd.GeoDataFrame, path: Path, title: str) -> None:
+    try:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # GDAL's account of a failure
+            write_geopackage(table, path, title)
+    except Exception as error:
+        if is_from_gdal(error) or isinstance(error, OSError):
+            raise cut_short(path.name) from None
+        raise
+    if not is_whole(path, len(table)):
+        raise cut_short(path.name)
+
+
 def _write_vectors(table: gpd.GeoDataFrame, path: Path, title: str, renderer: Element) -> VectorFile:
-    write_geopackage(table, path, title)
+    _write_whole_geopackage(table, path, title)
     path.with_suffix(".qml").write_text(style_text(title, renderer), "utf-8")
     return VectorFile(path, table.crs, renderer)
 

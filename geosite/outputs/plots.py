@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from geosite.errors import InputError, listing
 from geosite.grid.crs import crs_name, in_metres
 from geosite.io.results_folder import file_stem
-from geosite.io.writing import writing_to
+from geosite.io.writing import whole_files, writing_to
 from geosite.outputs.bands import Band, bands_of_array
 from geosite.outputs.legends import Legend
 from geosite.outputs.map_set import MapSource, map_set
@@ -127,8 +127,7 @@ def plot(
             stem = file_stem(name if band.map.bands is None else f"{name} {band.name}")
             figures[stem] = _figure(band, found.title)
     if out is not None:
-        with writing_to(out) as folder:
-            folder.mkdir(parents=True, exist_ok=True)
+        with writing_to(out) as folder, whole_files(folder) as scratch:
             for stem, figure in figures.items():
-                figure.savefig(folder / f"{stem}.{format}", bbox_inches="tight")
+                figure.savefig(scratch / f"{stem}.{format}", bbox_inches="tight")
     return figures

@@ -6,22 +6,19 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
-import rasterio
 import xarray as xr
 
 from geosite._arrays import Floats
 from geosite.grid.grid import Grid, windows
 from geosite.grid.maps import Classes, Map
 from geosite.grid.tiled import TiledMaps
-from geosite.io.geotiff import CLASS_NODATA, CogWriter
+from geosite.io.geotiff import CLASS_NODATA, CogWriter, writing_geotiffs
 from geosite.io.netcdf import NetcdfWriter
 from geosite.io.results_folder import file_stem
 from geosite.jobs.progress import Progress
 from geosite.jobs.workers import Workers
 from geosite.outputs.bands import band_names, bands_of_file
 from geosite.outputs.styles import band_renderer, style_text
-
-GDAL_CACHE_BYTES = 128 * 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +81,7 @@ def write_rasters(
     tiles = list(windows(*grid.whole, tiled.tile_cells, tiled.tile_cells))
     tags = {key: value for key, value in dataset.attrs.items() if key != "Conventions"}
     tiled.planes((slice(0, 1), slice(0, 1)))  # whatever is still to be fitted is fitted here, and once
-    with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES), ExitStack() as opened:
+    with writing_geotiffs(), ExitStack() as opened:
         netcdf = opened.enter_context(closing(NetcdfWriter(folder / "study.nc", dataset)))
         writers = {file: opened.enter_context(closing(file.open(grid, tags))) for file in files}
         with progress.stage("Mapping", len(tiles)) as advance:
@@ -95,6 +92,6 @@ def write_rasters(
                 for file, writer in writers.items():
                     writer.write(tiles[number], file.planes(blocks[file.map.variable]))
                 advance()
-        netcdf.close()
+        netcdf.finish()
         with progress.stage("Writing GeoTIFFs", len(files)) as advance, ThreadPoolExecutor(workers.threads) as pool:
             list(pool.map(lambda file: _finish(file, writers[file], advance), files))

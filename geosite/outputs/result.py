@@ -13,7 +13,7 @@ import xarray as xr
 from geosite.errors import InputError
 from geosite.grid.maps import Map
 from geosite.io.csv_out import read_own_csv
-from geosite.io.netcdf import open_netcdf
+from geosite.io.stored_maps import open_netcdf
 from geosite.io.results_folder import FORMAT_VERSION, MANIFEST
 from geosite.io.vectors import read_vectors
 from geosite.outputs.summary import summarise
@@ -100,7 +100,8 @@ def open_results(folder: str | os.PathLike[str]) -> Result:
     Returns
     -------
     Result
-        Its maps are read from study.nc as they are used.
+        It holds no file open. Its maps are read as they are used, and stay those of this run: if study.nc is over
+        64 MB and a later run replaces it, they raise an InputError.
 
     Examples
     --------
@@ -117,13 +118,29 @@ def open_results(folder: str | os.PathLike[str]) -> Result:
     if not isinstance(folder, str | os.PathLike):
         raise InputError(f"a {type(folder).__name__} is not a study's results. Give the folder that a run wrote.")
     folder = Path(folder)
+    try:
+        _require_manifest(folder)
+        return _read_folder(folder)
+    except InputError:
+        raise
+    except PermissionError as error:
+        raise InputError(f"{error.filename or folder} may not be read. Ask its owner for the right to.") from None
+    except (OSError, KeyError, ValueError, TypeError) as error:
+        reason = " ".join(str(error).split())
+        raise InputError(f"{folder} does not hold whole geosite results ({reason}). Run the study into it.") from None
+
+
+def _require_manifest(folder: Path) -> None:
     if not (folder / MANIFEST).exists():
         remedy = f"Give {folder / 'results'}" if (folder / "results" / MANIFEST).exists() else "Run the study into it"
         raise InputError(f"{folder} does not hold whole geosite results: it has no {MANIFEST}. {remedy}.")
+
+
+def _read_table(path: Path) -> pd.DataFrame:
     try:
-        return _read_folder(folder)
-    except (OSError, KeyError, json.JSONDecodeError) as error:
-        raise InputError(f"{folder} does not hold whole geosite results ({error}). Run the study into it.") from None
+        return read_own_csv(path)
+    except ValueError:
+        raise InputError(f"{path} is not the table that the run wrote. Put it back, or run the study again.") from None
 
 
 def _read_folder(folder: Path) -> Result:
@@ -131,7 +148,7 @@ def _read_folder(folder: Path) -> Result:
     if manifest["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} was written by geosite {manifest['geosite_version']}. Upgrade to open it.")
     files = manifest["files"]
-    tables = {Path(name).stem: read_own_csv(folder / name) for name in files if name.endswith(".csv")}
+    tables = {Path(name).stem: _read_table(folder / name) for name in files if name.endswith(".csv")}
     buildings_file = f"{BUILDINGS}.gpkg"
     buildings = read_vectors(folder / buildings_file, buildings_file) if buildings_file in files else None
     return Result(maps=open_netcdf(folder / "study.nc"), tables=tables, record=manifest, buildings=buildings)

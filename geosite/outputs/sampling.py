@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from geosite.errors import InputError, warn
@@ -10,6 +9,7 @@ from geosite.grid.crs import LON_LAT
 from geosite.grid.maps import Classes
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
+from geosite.io.own_columns import own_columns
 from geosite.io.points import locate
 from geosite.io.rasters import open_raster
 from geosite.io.table import read_table
@@ -30,6 +30,15 @@ def values_at(maps: MapSet, sites: Sites) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def _given_name(name: str, added: list[str], header: list[str]) -> str:
+    """A table that was sampled before has both `vs30` and `vs30_given`."""
+    if name not in added:
+        return name
+    while name in added or name in header:
+        name += "_given"
+    return name
+
+
 def sample(results: MapSource, points: Any, *, crs: Any = None, layer: str | None = None) -> pd.DataFrame:
     """Read maps at sites.
 
@@ -48,7 +57,8 @@ def sample(results: MapSource, points: Any, *, crs: Any = None, layer: str | Non
     -------
     pandas.DataFrame
         Every row of `points`, with a column for each band of each map, in the map's own unit. A value is that of the
-        cell that holds the site. A column of `points` with the name of a map gets the ending `_given`.
+        cell that holds the site. The columns of `points` come back unchanged, those of a CSV file as text. One with
+        the name of a map gets the ending `_given`.
 
     Examples
     --------
@@ -63,7 +73,8 @@ def sample(results: MapSource, points: Any, *, crs: Any = None, layer: str | Non
     0  school  300.0                   1.92
     """
     maps = map_set(results)
-    table = read_table(as_source(points), "the points", crs=crs, layer=layer)
+    source = as_source(points)
+    table = read_table(source, "the points", crs=crs, layer=layer)
     located = locate(table, crs)
     sites = located.sites(LON_LAT)
     values = values_at(maps, sites).set_axis(located.table.row_numbers)
@@ -77,7 +88,10 @@ def sample(results: MapSource, points: Any, *, crs: Any = None, layer: str | Non
     if table.geometry is not None:
         values = values.assign(site_lon=sites.x, site_lat=sites.y)
     added = [*values.columns, "synthetic"] if maps.synthetic else list(values.columns)
-    names = [f"{name}_given" if name in added else name for name in table.header]
-    given = pd.DataFrame(np.array(table.cells), table.row_numbers, names).infer_objects()
+    names = [_given_name(name, added, table.header) for name in table.header]
+    given = own_columns(table, source, layer).set_axis(names, axis=1)
     sampled = given.join(values).reset_index(drop=True)
-    return sampled.assign(synthetic=True) if maps.synthetic else sampled
+    if maps.synthetic:
+        sampled["synthetic"] = True
+    sampled.attrs["given_columns"] = names  # the command prints every digit of these
+    return sampled

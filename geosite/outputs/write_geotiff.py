@@ -1,25 +1,23 @@
 """Any gridded DataArray as a styled Cloud Optimized GeoTIFF."""
 
 import os
-import tempfile
 from contextlib import closing
 from functools import partial
 from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
-import rasterio
 import xarray as xr
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.grid.grid import Grid, Window, windows
-from geosite.io.geotiff import FLOAT_NODATA
-from geosite.io.writing import writing_to
+from geosite.io.geotiff import FLOAT_NODATA, writing_geotiffs
+from geosite.io.writing import whole_files, writing_to
 from geosite.jobs.workers import started_workers
 from geosite.library.like import grid_of
 from geosite.outputs.catalogue import map_of, north_up
-from geosite.outputs.rasters import GDAL_CACHE_BYTES, RasterFile
+from geosite.outputs.rasters import RasterFile
 
 _WINDOW_SIDE = 1024
 _KEPT_ATTRS = ("classes", "quantity", "sigma_of", "synthetic", "source", "reference_vs30_mps", "motion")
@@ -53,13 +51,14 @@ def _write(file: RasterFile, array: xr.DataArray, grid: Grid) -> None:
     float_dtype = "float32" if np.can_cast(array.dtype, np.float32) else "float64"
     parts = _windows(array, grid)
     with (
-        rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES),
+        writing_geotiffs(),
         started_workers(None, None) as workers,
         closing(file.open(grid, tags, float_dtype)) as writer,
     ):
         for number, values in workers.each(partial(_values, array), parts):
             if (values == FLOAT_NODATA).any():
                 warn(f"{file.path.name}: cells of {FLOAT_NODATA:g} are written as nodata.")
+                values[values == FLOAT_NODATA] = np.nan
             writer.write(parts[number], file.planes(values))
         writer.finish()
     file.write_style()
@@ -100,12 +99,8 @@ def write_geotiff(array: xr.DataArray, path: str | os.PathLike[str], *, title: s
     with writing_to(path) as target:
         if target.suffix.lower() not in (".tif", ".tiff"):
             raise InputError(f"{target} is not the name of a GeoTIFF. End it with .tif.")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".geosite-", dir=target.parent) as scratch:
-            file = RasterFile(described, Path(scratch) / target.name, title or described.long_name)
-            _write(file, array, grid)
-            file.path.replace(target)
-            file.path.with_suffix(".qml").replace(target.with_suffix(".qml"))
+        with whole_files(target.parent) as scratch:
+            _write(RasterFile(described, scratch / target.name, title or described.long_name), array, grid)
         # A GIS keeps statistics and overviews beside a raster, and would apply the old ones to the new map.
         for ending in (".aux.xml", ".ovr"):
             target.with_name(target.name + ending).unlink(missing_ok=True)

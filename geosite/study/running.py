@@ -8,12 +8,13 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from geosite.errors import OutputError, collect_warnings, warn
-from geosite.io.results_folder import free_bytes, staged
+from geosite.io.results_folder import free_bytes, held_results, staged
 from geosite.io.text import noting_files
+from geosite.io.writing import as_path, held_message
 from geosite.jobs.progress import Progress
 from geosite.jobs.resumable import RESUME_FOLDER
 from geosite.jobs.workers import started_workers
-from geosite.outputs.folder import write_results
+from geosite.outputs.folder import FILES_OF_EVERY_RUN, write_results
 from geosite.outputs.result import Result, open_results
 from geosite.outputs.summary import summarise
 from geosite.study.analysis import analyse
@@ -26,7 +27,7 @@ Folder = str | os.PathLike[str]
 
 def _prepare(study: StudySource, out: Folder | None) -> Plan:
     plan = make_plan(*load_study(study))
-    if out is not None and plan.disk_bytes > (free := free_bytes(Path(out))):
+    if out is not None and plan.disk_bytes > (free := free_bytes(as_path(out))):
         raise OutputError(
             f"the grid is too large for the disk: its {plan.grid.size:,} cells need up to "
             f"{plan.disk_bytes / 1e9:,.1f} GB, and {out} has {free / 1e9:,.1f} GB free. "
@@ -43,7 +44,7 @@ def check(study: StudySource, *, out: Folder | None = None) -> str:
     study : path or dict
         The study's TOML file, its folder, or a dict with the same keys.
     out : path, optional
-        The folder that the results would go to. Its disk is checked for room.
+        The folder that the results would go to. It is checked for room, and for files that are held open.
 
     Returns
     -------
@@ -60,6 +61,8 @@ def check(study: StudySource, *, out: Folder | None = None) -> str:
     """
     with collect_warnings() as warnings:
         plan = _prepare(study, out)
+        if out is not None and (held := held_results(Path(out))):
+            warn(held_message(Path(out), held))
     return summarise(describe(plan, warnings), {})
 
 
@@ -102,12 +105,12 @@ def run(
     1.92
     """
     stages = Progress(shown=progress)
-    resume = None if out is None else Path(out) / RESUME_FOLDER
+    resume = None if out is None else as_path(out) / RESUME_FOLDER
     # Tiles run side by side, and the matrices of a fit are small: more BLAS threads would only contend.
     with started_workers(workers, scheduler) as pool, collect_warnings() as warnings, threadpool_limits(1):
         with stages.stage("Reading inputs"), noting_files() as files:
             plan = _prepare(study, out)
-        with nullcontext() if out is None else staged(Path(out)) as folder:
+        with nullcontext() if out is None else staged(Path(out), FILES_OF_EVERY_RUN) as folder:
             findings = analyse(plan, resume, pool, stages)
             manifest = make_manifest(plan, warnings, files)
             if folder is not None:

@@ -102,11 +102,12 @@ def test_openquake_counts_the_site_once(folder, tmp_path):
     with_lon_lat(pd.concat([POINTS, POINTS[:1]])).to_csv(tmp_path / "sites.csv", index=False)
     command("export", folder, "--to", "openquake", "--sites", tmp_path / "sites.csv", "--out", tmp_path)
     sites, factors = pd.read_csv(tmp_path / "site_model.csv"), pd.read_csv(tmp_path / "amplification.csv", skiprows=1)
-    assert list(sites) == ["lon", "lat", "vs30", "vs30measured", "ampcode"] and (sites["vs30"] == 760).all()
+    assert list(sites) == ["lon", "lat", "vs30", "vs30measured", "ampcode", "z1pt0", "z2pt5", "region"]
+    assert (sites[["vs30", "z1pt0", "z2pt5", "region"]] == [760, -999, -999, 0]).all(axis=None)
     assert (
         (tmp_path / "amplification.csv").read_text().startswith('#,,,,"vs30_ref=760"\nampcode,PGA,SA(1.0),sigma_PGA,')
     )
-    assert sites["ampcode"].is_unique and sites["ampcode"].equals(factors["ampcode"])
+    factors = sites.merge(factors, on="ampcode", how="left", validate="many_to_one")
     expected = at(geosite.open_results(folder).maps.sigma, POINTS.geometry.x, POINTS.geometry.y)
     assert_allclose(factors[["sigma_PGA", "sigma_SA(1.0)"]].T, expected, rtol=1e-6)
 

@@ -1,0 +1,105 @@
+"""Full disks, held files and folders that cannot be written to."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import geosite
+from geosite import _caches, cli
+from geosite.io.geotiff import CogWriter
+from tests.outputs.held import hold
+from tests.support import hills, raster
+
+ROOT = Path(__file__).parents[2]
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
+
+
+def python(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.run([sys.executable, *map(str, arguments)], cwd=ROOT, text=True, **options)
+
+
+@linux_only
+def test_a_disk_that_fills_at_any_stage_gives_one_line_and_leaves_earlier_files(tmp_path):
+    finished = python("-m", "tests.outputs.full_disk", tmp_path, 2)
+    assert (finished.returncode, finished.stderr) == (0, "")
+    outcomes = json.loads(finished.stdout)
+    assert outcomes.pop("resume") == ["File too large"]
+    assert len(outcomes) == 8
+    for stage, messages in outcomes.items():
+        assert messages[0].startswith("cannot write to") and "\n" not in messages[0], stage
+
+
+def test_a_block_that_gdal_loses_in_silence_is_noticed(tmp_path, monkeypatch):
+    finish = CogWriter.finish
+
+    def losing(writer):
+        writer._file.write(writer._file.nodata * raster(hills).values[None, :5, :5] ** 0, window=((0, 5), (0, 5)))
+        finish(writer)
+
+    monkeypatch.setattr(CogWriter, "finish", losing)
+    with pytest.raises(geosite.OutputError, match="could not be written whole"):
+        geosite.write_geotiff(raster(hills), tmp_path / "a.tif")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_held_geotiff_is_named_and_keeps_its_style(tmp_path, monkeypatch):
+    geosite.write_geotiff(raster(hills), tmp_path / "a.tif")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    hold(monkeypatch, tmp_path / "a.tif")
+    with pytest.raises(geosite.OutputError, match=r"^a\.tif in .* Close it"):
+        geosite.write_geotiff(raster(hills) * 2, tmp_path / "a.tif")
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@linux_only
+@pytest.mark.parametrize("option", ["--version", "--help"])
+def test_standard_output_on_a_full_disk_or_a_closed_pipe(option):
+    with Path("/dev/full").open("w") as full:
+        finished = python("-m", "geosite", option, stdout=full)
+    assert finished.returncode == 2 and finished.stderr.count("\n") == 1 and "No space left" in finished.stderr
+    reading, writing = os.pipe()
+    os.close(reading)
+    finished = python("-m", "geosite", option, stdout=writing)
+    os.close(writing)
+    assert (finished.returncode, finished.stderr) == (1, "")
+
+
+@linux_only
+def test_unbuffered_output_that_is_cut_short_is_not_passed_off_as_whole(tmp_path):
+    code = "import resource, geosite.cli; resource.setrlimit(resource.RLIMIT_FSIZE, (5, 5)); geosite.cli.main()"
+    with (tmp_path / "out.txt").open("w") as file:
+        finished = python("-u", "-c", code, "--version", stdout=file)
+    assert finished.returncode == 2 and "standard output" in finished.stderr and finished.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    ("error", "message"), [(MemoryError(), "memory ran out"), (PermissionError(13, "Denied", "a.csv"), "a.csv: Denied")]
+)
+def test_the_machines_refusals_give_one_line(monkeypatch, capsys, error, message):
+    def failing(**options):
+        raise error
+
+    monkeypatch.setattr(cli, "app", failing)
+    monkeypatch.setattr(cli, "prepare_streams", lambda: None)
+    with pytest.raises(SystemExit, match="2"):
+        cli.main()
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+
+
+@linux_only
+def test_caches_go_to_a_private_folder_only_where_nothing_else_can_be_written_to(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(os, "environ", {"HOME": str(tmp_path)})
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    monkeypatch.setattr(_caches, "_can_write_in_package", lambda: False)
+    assert _caches.provide_caches.__wrapped__() and list(os.environ) == ["HOME"]
+    os.environ["HOME"] = str(tmp_path / "file")
+    assert _caches.provide_caches.__wrapped__()
+    for variable in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR"):
+        assert Path(os.environ[variable]).stat().st_mode & 0o777 == 0o700
