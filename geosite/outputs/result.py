@@ -13,8 +13,8 @@ import xarray as xr
 from geosite.errors import InputError
 from geosite.grid.maps import Map
 from geosite.io.csv_out import read_own_csv
-from geosite.io.stored_maps import open_netcdf
 from geosite.io.results_folder import FORMAT_VERSION, MANIFEST
+from geosite.io.stored_maps import open_netcdf
 from geosite.io.vectors import read_vectors
 from geosite.outputs.summary import summarise
 

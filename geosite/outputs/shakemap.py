@@ -49,7 +49,7 @@ def _filling_note(extended: Mask, empty: Mask) -> str:
     if empty.any():
         notes.append(
             f"{empty.sum():,} of {empty.size:,} nodes ({about(empty.mean())}) have no Vs30 on the map, and get "
-            f"{_WATER_VS30_MPS:g} m/s, as water does in the USGS's grid. If they are land, add a layer that covers them."
+            f"{_WATER_VS30_MPS:g} m/s, as water does in the USGS's grid. If they are land, add a layer for them."
         )
     if extended.any():
         notes.append(
