@@ -76,7 +76,7 @@ def _too_weak(departures: Floats) -> Mask:
 def _too_strong(departures: Floats, measures: tuple[Measure, ...]) -> Mask:
     may_resonate = [each.kind == "PGV" or each.period_s >= _SHORTEST_RESONANCE_S for each in measures]
     limits = np.array([_STRONGEST_RESONANCE if each else _STRONGEST for each in may_resonate])
-    too_strong = (departures > limits[:, None]).any(axis=0)
+    too_strong = np.asarray((departures > limits[:, None]).any(axis=0))
     periods_s = [max(each.period_s, 0.01) for each in measures if each.kind != "PGV"]
     if periods_s and max(periods_s) >= _WIDE_BAND * min(periods_s):
         too_strong |= (departures > _FARTHEST_THROUGHOUT).all(axis=0)
