@@ -42,6 +42,10 @@ def as_path(place: object) -> Path:
         raise InputError(f"a {type(place).__name__} is no place to write to. Give a path.")
     if "\0" in str(place):
         raise InputError(f"{str(place)!r} holds a null character. In a Python string, write / between folders.")
+    try:
+        str(Path(place).absolute()).encode()
+    except UnicodeEncodeError:  # GDAL and netCDF take no other names
+        raise OutputError(f"cannot write to {str(place)!a}: its path is not UTF-8. Rename the folder.") from None
     return Path(place)
 
 

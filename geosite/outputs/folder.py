@@ -103,6 +103,8 @@ def write_results(
     with progress.stage("Writing the report"):
         write_project(folder, title, findings.tiled.grid, vectors, rasters)
         shown = [bands_of_file(file.map, file.path) for file in rasters if file.layer is None]
-        (folder / "report.html").write_text(report_page(title, manifest, shown, findings.tables), "utf-8")
+        report = report_page(title, manifest, shown, findings.tables)
+        (folder / "report.html").write_text(report, "utf-8", errors="replace")
     listed = manifest | {"files": files_in(folder)}
-    (folder / MANIFEST).write_text(json.dumps(listed, indent=2, ensure_ascii=False) + "\n", "utf-8")
+    text = json.dumps(listed, indent=2, ensure_ascii=False) + "\n"
+    (folder / MANIFEST).write_text(text, "utf-8", errors="backslashreplace")  # an input's name may not be UTF-8

@@ -47,6 +47,12 @@ def test_a_block_that_gdal_loses_in_silence_is_noticed(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(("name", "message"), [("r\udce9sultats", "not UTF-8"), ("a\0b", "null character")])
+def test_a_name_that_gdal_cannot_take(tmp_path, name, message):
+    with pytest.raises(geosite.GeositeError, match=message):
+        geosite.write_geotiff(raster(hills), tmp_path / name / "a.tif")
+
+
 def test_a_held_geotiff_is_named_and_keeps_its_style(tmp_path, monkeypatch):
     geosite.write_geotiff(raster(hills), tmp_path / "a.tif")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
