@@ -10,9 +10,11 @@ import pytest
 
 import geosite
 from geosite import _caches, cli
+from geosite.io.geopackage import is_whole
 from geosite.io.geotiff import CogWriter
+from geosite.io.vectors import write_geopackage
 from tests.outputs.held import hold
-from tests.support import hills, raster
+from tests.support import hills, raster, stations
 
 ROOT = Path(__file__).parents[2]
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
@@ -51,6 +53,19 @@ def test_a_block_that_gdal_loses_in_silence_is_noticed(tmp_path, monkeypatch):
 def test_a_name_that_gdal_cannot_take(tmp_path, name, message):
     with pytest.raises(geosite.GeositeError, match=message):
         geosite.write_geotiff(raster(hills), tmp_path / name / "a.tif")
+
+
+@pytest.mark.parametrize("count", [0, 1, 50])
+def test_a_geopackage_is_whole_until_it_is_cut(tmp_path, count):
+    path = tmp_path / "stations.gpkg"
+    write_geopackage(stations(count), path, "Stations")
+    assert is_whole(path, count) and not is_whole(path, count + 1)
+    os.truncate(path, path.stat().st_size - 4096)
+    assert not is_whole(path, count)
+
+
+def test_an_empty_map_is_not_taken_for_one_that_was_cut_short(tmp_path):
+    assert geosite.write_geotiff(raster(hills) * float("nan"), tmp_path / "a.tif").exists()
 
 
 def test_a_held_geotiff_is_named_and_keeps_its_style(tmp_path, monkeypatch):
