@@ -11,7 +11,7 @@ from geosite._arrays import Floats, Ints
 from geosite.errors import InputError, warn
 from geosite.fusion.amplification_model import CalibratedModel
 from geosite.fusion.vs30_model import Vs30Model
-from geosite.geostats.samples import position_groups
+from geosite.geostats.same_site import site_groups
 from geosite.grid.sites import Sites
 from geosite.library.estimate import SAME_SITE_M, Dropped, Estimate
 from geosite.library.kriged import MOST_STATIONS_TO_REFIT
@@ -109,7 +109,7 @@ def _near(xy: Floats) -> Dropped:
 def leave_one_out(model: Model, truth: Truth, track: Track = iter) -> pd.DataFrame:
     """Each station, with any other at its site, is taken out of everything and then predicted."""
     stations = truth.stations
-    fold = position_groups(stations.x, stations.y, SAME_SITE_M)
+    fold = site_groups(stations.x, stations.y, SAME_SITE_M)
     if isinstance(model, Vs30Model) and fold.max() >= MOST_STATIONS_TO_REFIT:
         # One station of so many hardly moves a variogram, so kriging alone is done without it.
         return _score_table(truth, _estimates(model, model.blind_stations), fold)

@@ -109,7 +109,7 @@ class Vs30Keys(FileLayerKeys):
     def _consistent(self) -> Self:
         self.require_one_of("stations", "raster")
         self.refuse_beside("stations", "sd_ln", "sd_ln_raster", "band", "nodata")
-        self.refuse_beside("raster", "column", "sd_ln_column", "variogram", "layer")
+        self.refuse_beside("raster", "column", "sd_ln_column", "variogram")
         self.refuse_beside("raster", "id", "keep", "inferred", "inferred_sd_ln")
         return self
 
