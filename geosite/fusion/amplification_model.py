@@ -1,18 +1,20 @@
 """One amplification from all the layers: calibrated on observations, or else by a site model of Vs30."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from geosite._arrays import Floats
 from geosite.fusion.calibration import Calibrated
-from geosite.fusion.conditioning import Conditioned
+from geosite.fusion.conditioned_amplification import ConditionedAmplification
 from geosite.fusion.observations import Observations
 from geosite.fusion.vs30_model import Vs30Model
 from geosite.fusion.weighting import Fusion, error_correlation
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Context, Layer
 from geosite.library.estimate import Dropped, Estimate, Estimator
+from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import SiteModel
 from geosite.shaking.rock_shift import RockShift, shifted
 from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
@@ -20,29 +22,35 @@ from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CalibratedModel:
-    """Each layer regressed on the observations; those lines weighted; and that corrected by its kriged residuals."""
+    """Each layer regressed on the observations, and those lines weighted.
 
-    by_layer: dict[str, Calibrated]
+    With `published` that is the map. With `conditioned` it gives the layers' own maps and weights, and the map is the
+    Gaussian process.
+    """
+
+    vs30: Vs30Model
     observations: Observations
-    weighted: Fusion
-    corrected: Conditioned | None  # None with method = "published"
+    measures: tuple[Measure, ...]
+    site_model: SiteModel
+    like: "CalibratedModel | None" = None  # the same with more stations, whose fit may still serve
 
-    @classmethod
-    def fit(
-        cls,
-        layers: tuple[Layer, ...],
-        observations: Observations,
-        *,
-        conditioned: bool,
-        like: Conditioned | None = None,
-    ) -> "CalibratedModel":
-        by_layer = {layer.name: Calibrated.fit(layer, observations, published=not conditioned) for layer in layers}
-        members = list(by_layer.values())
-        truth = observations.ln_amplification
-        correlation = error_correlation([member.left_out() for member in members], truth)
-        weighted = Fusion(members, correlation)
-        corrected = Conditioned.fit(weighted, observations.sites, truth, like=like) if conditioned else None
-        return cls(by_layer=by_layer, observations=observations, weighted=weighted, corrected=corrected)
+    @cached_property
+    def by_layer(self) -> dict[str, Calibrated]:
+        published = not self.vs30.conditioned
+        return {layer.name: Calibrated.fit(layer, self.observations, published=published) for layer in self.vs30.layers}
+
+    @cached_property
+    def weighted(self) -> Fusion:
+        members = list(self.by_layer.values())
+        left_out = [member.left_out() for member in members]
+        return Fusion(members, error_correlation(left_out, self.observations.ln_amplification))
+
+    @cached_property
+    def corrected(self) -> ConditionedAmplification | None:
+        if not self.vs30.conditioned:
+            return None
+        like = None if self.like is None else self.like.corrected
+        return ConditionedAmplification.of(self.vs30, self.observations, self.measures, self.site_model, like)
 
     @property
     def fused(self) -> Estimator:
@@ -52,9 +60,9 @@ class CalibratedModel:
         return self.weighted.weights(sites)
 
     def without(self, dropped: Dropped) -> "CalibratedModel":
-        layers = tuple(member.layer.without(dropped) for member in self.by_layer.values())
-        observations = self.observations.without(dropped)
-        return self.fit(layers, observations, conditioned=self.corrected is not None, like=self.corrected)
+        return replace(
+            self, vs30=self.vs30.without(dropped), observations=self.observations.without(dropped), like=self
+        )
 
 
 @dataclass(frozen=True, eq=False)

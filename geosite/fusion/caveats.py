@@ -3,16 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from geosite._arrays import Floats
 from geosite.errors import about, listing, warn
 from geosite.fusion.amplification_model import AmplificationModel, CalibratedModel
 from geosite.fusion.evidence import Evidence
+from geosite.fusion.maps import UNSAMPLED, VS30_UNSAMPLED
 from geosite.fusion.validation import FUSED, MEAN_ONLY
 from geosite.fusion.vs30_model import Vs30Model
 from geosite.grid.sites import Sites
+from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.scenario import WEAK_MOTION
 
 _LEAST_SUPPORT = 0.05
 _NOTABLE_SHARE = 0.02
+_SHORTEST_SKILLED_S = 0.3  # docs/validation.md has the evidence
+_MOSTLY_UNLIKE = 0.5
 _LARGEST_MEAN_Z2 = 2.0  # an honest sigma gives 1
 
 
@@ -47,6 +52,23 @@ def assumptions(evidence: Evidence) -> list[str]:
     return lines
 
 
+def without_shown_skill(evidence: Evidence) -> list[str]:
+    """A sentence on the measures whose map was no better than a constant, wherever it was held against records."""
+    through_vs30 = evidence.observations is None and any(layer.amplification is None for layer in evidence.layers)
+    short = [str(measure) for measure in evidence.context.measures if _is_short(measure)]
+    if not (through_vs30 and short):
+        return []
+    return [
+        f"No shown skill at {listing(short)}: without observations, maps made from Vs30 have not predicted recorded "
+        f"amplification under {_SHORTEST_SKILLED_S:g} s better than one number for the whole region. Do not rank "
+        "sites by them. To do better, give recordings as observed under [amplification]."
+    ]
+
+
+def _is_short(measure: Measure) -> bool:
+    return measure == PGA or (measure.kind == "SA" and measure.period_s < _SHORTEST_SKILLED_S)
+
+
 def _warn_of_layers(evidence: Evidence, model: AmplificationModel, sites: Sites) -> None:
     for name, member in model.by_layer.items():
         if np.isnan(member.at(sites).mean).all():
@@ -71,8 +93,8 @@ def _warn_of_disagreement(vs30: Vs30Model, sites: Sites) -> None:
     share_apart = np.mean(ln_ratio > np.log(3))
     if share_apart > _NOTABLE_SHARE:
         warn(
-            f"The layers' Vs30 differ by over a factor of 3 on {about(share_apart)} of the map, and the fused value "
-            "lies between. Compare them in layers/; stations on one kind of ground say little of another."
+            f"The layers' Vs30 differ by over a factor of 3 on {about(share_apart)} of the map. "
+            "Compare them in layers/; stations on one kind of ground say little of another."
         )
 
 
@@ -88,6 +110,15 @@ def _warn_of_reach(vs30: Vs30Model, sites: Sites) -> None:
         )
 
 
+def _warn_of_unsampled(unlike: Floats, *, stations: str, map_name: str) -> None:
+    share = np.mean(unlike > _MOSTLY_UNLIKE)
+    if share > _NOTABLE_SHARE:
+        warn(
+            f"On {about(share)} of the map the terrain or geology is unlike that at any {stations}. The layers have "
+            f"the last word there, and sigma is theirs; {map_name}.tif shows where."
+        )
+
+
 def warn_of_extrapolation(evidence: Evidence, model: AmplificationModel, vs30: Vs30Model, sites: Sites) -> None:
     """`sites` are an even sample of the map."""
     if not len(sites):
@@ -95,11 +126,15 @@ def warn_of_extrapolation(evidence: Evidence, model: AmplificationModel, vs30: V
     _warn_of_layers(evidence, model, sites)
     if isinstance(model, CalibratedModel):
         _warn_of_lines(model, sites)
+        if model.corrected is not None:
+            _warn_of_unsampled(model.corrected.unlike(sites), stations="observation", map_name=UNSAMPLED.name)
     elif model.vs30 is not None:
         evidence.site_model.warn_of_vs30(np.exp(model.vs30.fused.at(sites).mean))
     if vs30.by_layer:
         _warn_of_disagreement(vs30, sites)
         _warn_of_reach(vs30, sites)
+    if vs30.corrected is not None:
+        _warn_of_unsampled(vs30.corrected.at(sites).unlike, stations="Vs30 station", map_name=VS30_UNSAMPLED.name)
 
 
 def warn_of_signs(evidence: Evidence, model: AmplificationModel) -> None:
@@ -110,7 +145,7 @@ def warn_of_signs(evidence: Evidence, model: AmplificationModel) -> None:
         against = rows["b1"] * np.array(member.layer.predictor.expected_sign) < 0
         if contrary := rows["measure"][against].tolist():
             followed = member.mapped_lines is member.lines
-            effect = "The map follows that line" if followed else "It is mapped as level there"
+            effect = "Its own map follows that line" if followed else "It is mapped as level there"
             warn(f'Layer "{name}" varies with the observations against expectation at {listing(contrary)}. {effect}.')
 
 

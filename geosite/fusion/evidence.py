@@ -91,5 +91,7 @@ class Evidence:
     def fit(self, *, conditioned: bool) -> tuple[AmplificationModel, Vs30Model]:
         vs30 = Vs30Model(self.layers, self.context.grid.crs, conditioned)
         if self.observations is not None:
-            return CalibratedModel.fit(self.layers, self.observations, conditioned=conditioned), vs30
+            return CalibratedModel(
+                vs30=vs30, observations=self.observations, measures=self.context.measures, site_model=self.site_model
+            ), vs30
         return UncalibratedModel.of(self.layers, self.site_model, self.context, vs30, self.shifts), vs30

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.fusion.amplification_model import AmplificationModel
+from geosite.fusion.amplification_model import AmplificationModel, CalibratedModel
+from geosite.fusion.conditioning import Conditioned
 from geosite.fusion.vs30_model import Vs30Model
 from geosite.grid.maps import MapValues
 from geosite.grid.sites import Sites
@@ -31,6 +32,10 @@ def _dominant_layer(model: AmplificationModel, sites: Sites) -> Floats:
     return np.where(np.isnan(weights[0]), np.nan, weights.round(9).argmax(axis=0) + 1)
 
 
+def _unlike(field: Conditioned, sites: Sites) -> Floats:
+    return field.at(sites).unlike
+
+
 def ground_values(model: AmplificationModel, vs30: Vs30Model) -> dict[str, MapValues]:
     """By the variables of `ground_maps`."""
     layers = list(model.by_layer.values())
@@ -49,4 +54,8 @@ def ground_values(model: AmplificationModel, vs30: Vs30Model) -> dict[str, MapVa
             "layer_vs30": partial(_medians, vs30_layers),
             "layer_vs30_sigma": partial(_sigmas, vs30_layers),
         }
+    if isinstance(model, CalibratedModel) and model.corrected is not None and vs30.landscape.has_kinds:
+        values["unsampled"] = model.corrected.unlike
+    if vs30.corrected is not None and vs30.landscape.has_kinds:
+        values["vs30_unsampled"] = partial(_unlike, vs30.corrected)
     return values

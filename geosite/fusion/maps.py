@@ -38,7 +38,19 @@ VS30_SIGMA = _of_vs30(
     colours=Ramp("BuPu"),
     marks={"sigma_of": "ln"},
 )
-GROUND_MAPS = (AMPLIFICATION, SIGMA, DOMINANT_LAYER, WEIGHT, VS30, VS30_SIGMA)
+UNSAMPLED = _of_amplification(
+    name="unsampled",
+    title="Ground unlike any observed (0 to 1)",
+    long_name="how unlike the ground is to that at any station with observed amplification",
+    colours=Ramp("Oranges", limits=(0.0, 1.0)),
+)
+VS30_UNSAMPLED = _of_vs30(
+    name="vs30_unsampled",
+    title="Ground unlike any measured (0 to 1)",
+    long_name="how unlike the ground is to that at any station with measured Vs30",
+    colours=UNSAMPLED.colours,
+)
+GROUND_MAPS = (AMPLIFICATION, SIGMA, DOMINANT_LAYER, UNSAMPLED, WEIGHT, VS30, VS30_SIGMA, VS30_UNSAMPLED)
 
 
 def layer_labels(names: list[str], synthetic: list[str]) -> dict[str, str]:
@@ -47,14 +59,15 @@ def layer_labels(names: list[str], synthetic: list[str]) -> dict[str, str]:
 
 
 def ground_maps(measures: list[str], labels: dict[str, str], vs30_layers: list[str]) -> list[Map]:
-    """Those of one study, with their bands. `labels` are those of `layer_labels`."""
+    """Those that one study may have, with their bands. `labels` are those of `layer_labels`."""
     bands = Dimension("measure", tuple(measures))
     layers = Dimension("layer", tuple(labels))
     dominant = replace(DOMINANT_LAYER, colours=Classes(tuple(labels.values()), first=1))
     maps = [replace(each, bands=bands) for each in (AMPLIFICATION, SIGMA, dominant)]
+    maps.append(UNSAMPLED)
     maps += [replace(each, bands=bands, for_each_layer=layers) for each in (AMPLIFICATION, SIGMA, WEIGHT)]
     if vs30_layers:
         carriers = Dimension("vs30_layer", tuple(vs30_layers))
-        maps += [VS30, VS30_SIGMA]
+        maps += [VS30, VS30_SIGMA, VS30_UNSAMPLED]
         maps += [replace(each, for_each_layer=carriers) for each in (VS30, VS30_SIGMA)]
     return maps

@@ -13,7 +13,6 @@ from geosite.fusion.calibration import CORRELATION_COLUMNS
 from geosite.fusion.evidence import Evidence
 from geosite.fusion.validation import FUSED, Model, Truth, leave_blocks_out, leave_one_out
 from geosite.fusion.vs30_model import Vs30Model
-from geosite.layers.layer import KrigedQuantity
 
 TitledTrack = Callable[[str, list[int]], Iterable[int]]  # passes folds through, to show progress under a title
 
@@ -52,24 +51,19 @@ def validation_tables(
     return tables
 
 
-def _kriged_quantities(
-    evidence: Evidence, model: AmplificationModel, vs30: Vs30Model
-) -> Iterator[tuple[str, KrigedQuantity]]:
-    """Each with the name of its layer."""
+def _variograms(evidence: Evidence, model: AmplificationModel, vs30: Vs30Model) -> Iterator[pd.DataFrame]:
+    def labelled(lags: pd.DataFrame, measure: str, layer: str, quantity: str) -> pd.DataFrame:
+        return pd.DataFrame({"measure": measure, "layer": layer, "quantity": quantity}, index=lags.index).join(lags)
+
     for layer in evidence.layers:
         for kriged in layer.kriged:
-            yield layer.name, kriged
-    if vs30.by_layer and vs30.corrected_proxies:
-        yield FUSED, KrigedQuantity(measure="vs30", quantity="ln residual", field=vs30.corrected_proxies.residuals[0])
-    if isinstance(model, CalibratedModel) and model.corrected:
-        for measure, field in zip(evidence.context.measures, model.corrected.residuals, strict=True):
-            yield FUSED, KrigedQuantity(measure=str(measure), quantity="ln residual", field=field)
-
-
-def _variogram(layer: str, kriged: KrigedQuantity) -> pd.DataFrame:
-    lags = kriged.field.diagnostics()
-    labels = {"measure": kriged.measure, "layer": layer, "quantity": kriged.quantity}
-    return pd.DataFrame(labels, index=lags.index).join(lags)
+            yield labelled(kriged.field.diagnostics(), kriged.measure, layer.name, kriged.quantity)
+    if vs30.corrected is not None:
+        yield labelled(vs30.corrected.diagnostics(), "vs30", FUSED, "ln residual")
+    if isinstance(model, CalibratedModel) and model.corrected is not None:
+        for measure, field in zip(evidence.context.measures, model.corrected.fields, strict=True):
+            if field is not None:
+                yield labelled(field.diagnostics(), str(measure), FUSED, "ln residual")
 
 
 def fit_tables(evidence: Evidence, model: AmplificationModel, vs30: Vs30Model) -> dict[str, pd.DataFrame]:
@@ -77,7 +71,7 @@ def fit_tables(evidence: Evidence, model: AmplificationModel, vs30: Vs30Model) -
     calibrated = model.by_layer.values() if isinstance(model, CalibratedModel) else []
     correlations = [layer.correlations(evidence.context.measures) for layer in calibrated]
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
-    parts["variograms"] = [_variogram(*labelled) for labelled in _kriged_quantities(evidence, model, vs30)]
+    parts["variograms"] = list(_variograms(evidence, model, vs30))
     if evidence.observations is not None:
         parts["event_terms"].append(evidence.observations.event_terms)
     for layer in evidence.layers:

@@ -7,35 +7,28 @@ import numpy as np
 from pyproj import CRS
 
 from geosite._arrays import Floats
+from geosite.fusion.conditioned_vs30 import VS30_HABITS, ConditionedVs30, Vs30Expectation
 from geosite.fusion.conditioning import Conditioned
+from geosite.fusion.landscape import Landscape, SampledLandscape
 from geosite.fusion.weighting import Fusion, error_correlation
 from geosite.geostats.samples import Samples
+from geosite.geostats.variogram import Variogram
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Layer
-from geosite.layers.vs30 import LEAST_LN_VARIANCE
-from geosite.library.estimate import Dropped, Estimate, Estimator
-
-
-@dataclass(frozen=True, eq=False)
-class _Bracketed(Estimator):
-    """A stiff station on ground mapped as soft has a large residual, which would make rock nearby stiffer than any."""
-
-    corrected: Estimator
-    layers: list[Estimator]
-
-    def _estimate(self, sites: Sites) -> Estimate:
-        estimate = self.corrected.at(sites)
-        means = [layer.at(sites).mean for layer in self.layers]
-        return replace(estimate, mean=np.clip(estimate.mean, np.fmin.reduce(means), np.fmax.reduce(means)))
+from geosite.library.estimate import Dropped, Estimator
 
 
 @dataclass(frozen=True, eq=False)
 class Vs30Model:
-    """The layers' Vs30, fused. If `conditioned`, the stations also correct the layers that have none."""
+    """The layers' Vs30, fused; or if `conditioned`, those without stations corrected by the others' stations.
+
+    `like` is the same model with more stations, whose fit may still serve.
+    """
 
     layers: tuple[Layer, ...]
     crs: CRS
     conditioned: bool
+    like: "Vs30Model | None" = None
 
     @cached_property
     def by_layer(self) -> dict[str, Estimator]:
@@ -56,63 +49,75 @@ class Vs30Model:
     def blind_stations(self) -> Sites:
         return self.stations.blinded()
 
-    def _fuse(self, members: list[Estimator], *, noise_variance: float = 0.0) -> Fusion:
+    @cached_property
+    def _with_stations(self) -> dict[str, Estimator]:
+        return {layer.name: layer.vs30 for layer in self.layers if layer.vs30 and layer.measured_ln_vs30 is not None}
+
+    @cached_property
+    def _priors(self) -> dict[str, Estimator]:
+        """What each layer expects a station to measure, before any is heard."""
+        proxies = {name: vs30 for name, vs30 in self.by_layer.items() if name not in self._with_stations}
+        return proxies | {layer.name: layer.vs30_prior for layer in self.layers if layer.vs30_prior is not None}
+
+    @cached_property
+    def _prior(self) -> Fusion | None:
+        return Fusion(list(self._priors.values())) if self._priors else None
+
+    @cached_property
+    def landscape(self) -> Landscape:
+        return Landscape.of(self.layers, self._prior)
+
+    @cached_property
+    def _given_variogram(self) -> Variogram | None:
+        return next((layer.ln_vs30_variogram for layer in self.layers if layer.ln_vs30_variogram is not None), None)
+
+    @cached_property
+    def corrected(self) -> Conditioned | None:
+        """None where the layers are only weighted."""
+        is_plain_kriging = self._given_variogram is not None and len(self.by_layer) == 1  # as the user has set it up
+        if not self.conditioned or not len(self.measured) or is_plain_kriging:
+            return None
+        ground = SampledLandscape(self.landscape, self.stations)
+        return Conditioned(
+            measured=self.measured,
+            ground=ground,
+            expect=Vs30Expectation(self._prior, ground, self.measured),
+            habits=VS30_HABITS,
+            given_variogram=self._given_variogram,
+            like=None if self.like is None else self.like.corrected,
+        )
+
+    @cached_property
+    def _weighted(self) -> Fusion:
+        members = list(self.by_layer.values())
         correlation = None
         if len(members) > 1 and len(self.measured):
             left_out = [member.at(self.blind_stations) for member in members]
             correlation = error_correlation(left_out, self.measured.values[None])
-        return Fusion(members, correlation, tapered=self.conditioned, noise_variance=noise_variance)
-
-    def _members(self, *, with_stations: bool) -> dict[str, Estimator]:
-        kriged = {layer.name for layer in self.layers if layer.measured_ln_vs30 is not None}
-        return {name: member for name, member in self.by_layer.items() if (name in kriged) == with_stations}
+        return Fusion(members, correlation, tapered=self.conditioned)
 
     @cached_property
-    def _proxies(self) -> Fusion:
-        return self._fuse(list(self._members(with_stations=False).values()))
+    def fused(self) -> Estimator:
+        return self._weighted if self.corrected is None else ConditionedVs30(self.corrected)
 
     @cached_property
-    def _kriged(self) -> Fusion:
-        return self._fuse(list(self._members(with_stations=True).values()))
-
-    @cached_property
-    def corrected_proxies(self) -> Conditioned | None:
-        """The layers without stations, fused, plus their kriged residual at the others' stations."""
-        if not (self.conditioned and self._members(with_stations=False) and len(self.measured)):
-            return None
-        return Conditioned.fit(
-            self._proxies,
-            self.stations,
-            self.measured.values[None],
-            error_variance=self.measured.error_variance,
-            least_variance=LEAST_LN_VARIANCE,
-            exact=True,
-        )
-
-    @cached_property
-    def fused(self) -> Fusion:
-        """Kriged stations miss geologic contacts and corrected proxies invent some, so the two are fused."""
-        if self.corrected_proxies is None:
-            return self._fuse(list(self.by_layer.values()))
-        # Both explain the same stations. The one that puts more down to their errors claims the smaller
-        # variance without being better, so each is weighed by how well it would predict a measurement.
-        noise_variance = float(self.measured.error_variance.mean())
-        return self._fuse(
-            [_Bracketed(self.corrected_proxies, list(self.by_layer.values())), self._kriged],
-            noise_variance=noise_variance,
-        )
+    def _among_stations(self) -> Fusion:
+        return Fusion(list(self._with_stations.values()), tapered=True)
 
     def weights(self, sites: Sites) -> dict[str, Floats]:
-        """As far as stations settle the corrected proxies, the weight of those is credited to the stations."""
-        weights = np.nan_to_num(self.fused.weights(sites))
-        if self.corrected_proxies is None:
-            return dict(zip(self.by_layer, weights, strict=True))
-        _, _, support = self.corrected_proxies.residuals[0].at(sites)
-        unsettled = weights[0] * (1 - support)
-        of_proxies = unsettled * np.nan_to_num(self._proxies.weights(sites))
-        of_stations = (1 - unsettled) * self._kriged.weights(sites)
-        names = [*self._members(with_stations=False), *self._members(with_stations=True)]
-        return dict(zip(names, [*of_proxies, *of_stations], strict=True))
+        """The stations weigh as much as the share of the variance that they remove, or all where they are alone."""
+        if self.corrected is None:
+            return dict(zip(self.by_layer, np.nan_to_num(self._weighted.weights(sites)), strict=True))
+        weights: dict[str, Floats] = {}
+        left_to_stations = np.ones((1, len(sites)))
+        if self._prior is not None:
+            of_priors = (1 - self.corrected.at(sites).settled) * np.nan_to_num(self._prior.weights(sites))
+            weights = dict(zip(self._priors, of_priors, strict=True))
+            left_to_stations -= of_priors.sum(axis=0)
+        of_stations = np.maximum(left_to_stations, 0) * self._among_stations.weights(sites)
+        for name, weight in zip(self._with_stations, of_stations, strict=True):
+            weights[name] = weights.get(name, 0.0) + weight
+        return weights
 
     def without(self, dropped: Dropped) -> "Vs30Model":
-        return Vs30Model(tuple(layer.without(dropped) for layer in self.layers), self.crs, self.conditioned)
+        return replace(self, layers=tuple(layer.without(dropped) for layer in self.layers), like=self)

@@ -48,15 +48,14 @@ class Fusion(Estimator):
 
     w are the members' weights, s their standard deviations, and ρ is `correlation`, member by member by measure.
     Without one, errors are taken as fully correlated, so that agreement never narrows sigma.
-    If `tapered`, a member's weight also falls with its support. For the weights alone, `noise_variance` is added to
-    each member's variance, and none is taken as less than `least_variance`.
+    If `tapered`, a member's weight also falls with its support. For the weights alone, no member's
+    variance is taken as less than `least_variance`.
     """
 
     members: Sequence[Estimator]
     correlation: Floats | None = None
     _: KW_ONLY
     tapered: bool = False
-    noise_variance: float = 0.0
     least_variance: float = _LEAST_LN_VARIANCE
 
     def weights(self, sites: Sites) -> Floats:
@@ -73,7 +72,7 @@ class Fusion(Estimator):
 
     def _weights(self, sites: Sites) -> Floats:
         variances, _ = self._variances(sites)
-        precision = 1 / np.maximum(variances + self.noise_variance, self.least_variance)
+        precision = 1 / np.maximum(variances, self.least_variance)
         if self.tapered:
             for row, member in zip(precision, self.members, strict=True):
                 row *= np.maximum(member.at(sites).support, _LEAST_SUPPORT)

@@ -63,7 +63,7 @@ def _compact_blocks(xy: Floats, members: Ints, largest: int) -> list[Ints]:
     return [block for half in halves for block in _compact_blocks(xy, half, largest)]
 
 
-def _fitted_blocks(xy: Floats) -> list[Ints]:
+def fitted_blocks(xy: Floats) -> list[Ints]:
     """Of very many stations, compact blocks from all over show the short lags, and a scattered one the long."""
     everyone = np.arange(len(xy))
     if len(xy) <= MOST_AT_ONCE:
@@ -106,7 +106,7 @@ class _Block:
 
 def fit_matern(samples: Samples) -> Matern:
     """The most likely Matérn with nugget, under the samples' trend. Many are taken as independent blocks."""
-    parts = map(samples.take, _fitted_blocks(samples.xy))
+    parts = map(samples.take, fitted_blocks(samples.xy))
     blocks = [_Block(part, cdist(part.xy, part.xy, "sqeuclidean")) for part in parts]
     spread = float(samples.detrended.var(ddof=1))
 

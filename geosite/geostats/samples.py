@@ -35,8 +35,8 @@ def drift_terms(count: int, trend: Floats | None) -> Floats:
     return ones if trend is None else np.hstack([ones, trend])
 
 
-def trend_at(trend: Floats | None, which: Mask | Ints | slice) -> Floats | None:
-    return None if trend is None else trend[which]
+def rows_of(columns: Floats | None, which: Mask | Ints | slice) -> Floats | None:
+    return None if columns is None else columns[which]
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ class Samples:
 
     Repeats of a position stay separate samples: their scatter is the best evidence of the nugget.
     `trend` has a row a sample, and a column for each quantity that the mean follows, scaled to order one.
+    `amplitudes` likewise has the columns that scale the fields of a `Prior`.
     """
 
     x: Floats
@@ -52,6 +53,7 @@ class Samples:
     values: Floats
     error_variance: Floats
     trend: Floats | None = None
+    amplitudes: Floats | None = None
 
     @classmethod
     def of(
@@ -66,7 +68,7 @@ class Samples:
             raise InputError("a position, value or error is missing or negative. Mend or drop that station.")
         distinct_rows, kept = np.unique(rows, axis=0, return_index=True)
         x, y, values, error = np.ascontiguousarray(distinct_rows.T)
-        return cls(x, y, values, error_variance=error, trend=trend_at(trend, kept))
+        return cls(x, y, values, error_variance=error, trend=rows_of(trend, kept))
 
     def __len__(self) -> int:
         return self.values.size
@@ -77,7 +79,8 @@ class Samples:
             y=self.y[which],
             values=self.values[which],
             error_variance=self.error_variance[which],
-            trend=trend_at(self.trend, which),
+            trend=rows_of(self.trend, which),
+            amplitudes=rows_of(self.amplitudes, which),
         )
 
     @property

@@ -8,8 +8,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from geosite._arrays import Floats, Ints
-from geosite.geostats.kriging import OrdinaryKriging, uncorrelated_variance
-from geosite.geostats.local_kriging import LocalKriging
+from geosite.geostats.kriging import OrdinaryKriging
 from geosite.geostats.samples import COINCIDENT_M
 from geosite.geostats.spectrum import Spectrum
 from geosite.geostats.waves import Waves
@@ -48,7 +47,7 @@ class _Draw:
 class Realisations:
     """Fields with the kriging's mean and variance. Each depends on the seed and on its own number alone."""
 
-    kriging: OrdinaryKriging | LocalKriging
+    kriging: OrdinaryKriging
     spectrum: Spectrum
     seed: int
     numbers: range
@@ -57,7 +56,7 @@ class Realisations:
     def _draws(self) -> list[_Draw]:
         samples = self.kriging.samples
         variogram = self.kriging.variogram
-        error_sd = np.sqrt(uncorrelated_variance(samples, variogram) - variogram.nugget)
+        error_sd = np.sqrt(self.kriging.prior.uncorrelated_variance(samples) - variogram.nugget)
         repeats = np.bincount(samples.position)
         draws = []
         for number in self.numbers:

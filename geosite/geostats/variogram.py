@@ -1,6 +1,6 @@
 """Variogram models. Ranges and sills follow scikit-gstat: the sill is partial, and the range is the effective one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Protocol
 
@@ -160,6 +160,14 @@ class _FromSkgstat:
         # Its Matérn overflows at tiny lags, where the true value is the nugget.
         gamma = np.where(np.isfinite(gamma), gamma, self.nugget)
         return (self.sill + self.nugget - gamma).reshape(np.shape(distance_m))
+
+
+def rescaled(model: Variogram, factor: float) -> Variogram:
+    """The same shape, with `factor` times the variance."""
+    sizes = {"sill": factor * model.sill, "nugget": factor * model.nugget}
+    if isinstance(model, _FromSkgstat):
+        sizes["scale"] = factor * model.scale
+    return replace(model, **sizes)  # type: ignore[type-var]
 
 
 def as_variogram(model: Any, *, scale: float = 1.0) -> Variogram:

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Ints
 from geosite.geostats.samples import Samples
+from geosite.geostats.variogram import Variogram
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
@@ -61,6 +62,15 @@ class OwnAmplification:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Terrain:
+    """The lie of the land at some sites; NaN where unknown. Usual ground has about 0 in each."""
+
+    steepness: Floats  # of the 2 km around, in standard deviations
+    height: Floats  # above the valley floor, in standard deviations
+    stiffness: Floats  # that the site's own slope suggests, in ln Vs30
+
+
+@dataclass(frozen=True, kw_only=True)
 class KrigedQuantity:
     """A kriged field, with its labels in variograms.csv."""
 
@@ -79,6 +89,12 @@ class Layer:
     vs30: Estimator | None = None
     measured_ln_vs30: Samples | None = None
     amplification: OwnAmplification | None = None
+
+    # What it adds where stations correct the layers.
+    vs30_prior: Estimator | None = None  # if it has a better guide to measured Vs30 than `vs30`
+    ln_vs30_variogram: Variogram | None = None  # a user's, which is then not fitted
+    terrain: Callable[[Sites], Terrain] | None = None
+    units: Callable[[Sites], Ints] | None = None  # classes of ground, each with its own departure; -1 for none
 
     # What the results say of it.
     assumptions: tuple[str, ...] = ()
@@ -99,6 +115,8 @@ class Layer:
         layer = replace(self, predictor=replace(self.predictor, values=refitted(self.predictor.values)))
         if self.vs30 is not None:
             layer = replace(layer, vs30=refitted(self.vs30))
+        if self.vs30_prior is not None:
+            layer = replace(layer, vs30_prior=refitted(self.vs30_prior))
         if (own := self.amplification) is not None:
             layer = replace(layer, amplification=replace(own, values=refitted(own.values)))
         if (measured := self.measured_ln_vs30) is not None:

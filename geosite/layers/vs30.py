@@ -12,7 +12,7 @@ from geosite._arrays import Mask
 from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Matern, Variogram, as_variogram
+from geosite.geostats.variogram import Matern, Variogram, as_variogram, rescaled
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.doubted_rows import Keep, require_known
@@ -61,6 +61,11 @@ def _checked_variogram(given: Any, ln_vs30: Samples) -> Variogram:
     with concerning("variogram"):
         check_variogram(model, samples, kriged="slowness in s/m")
     return model
+
+
+def _in_logarithms(of_slowness: Variogram, ln_vs30: Samples) -> Variogram:
+    """To first order, the variance of a logarithm is the variance over the squared mean."""
+    return rescaled(of_slowness, float(np.exp(-ln_vs30.values).mean()) ** -2)
 
 
 def _slowness_variogram(model: Any, ln_vs30: Samples) -> Variogram:
@@ -194,8 +199,10 @@ class Vs30Keys(FileLayerKeys):
         measured = samples_of(~is_inferred)
         description = f"{len(everything)} stations from {stations.description}"
         vs30: KrigedVs30 | PartlyInferredVs30
+        inferred_alone = None
         if is_inferred.any():
             vs30 = PartlyInferredVs30.of(measured, samples_of(is_inferred), variogram)
+            inferred_alone = vs30.inferred_alone() if len(measured) else None
             description += f"; {len(everything) - len(measured)} are inferred, with sd {self._inferred_sd_ln:g}"
         else:
             vs30 = KrigedVs30.of(measured, variogram)
@@ -205,6 +212,8 @@ class Vs30Keys(FileLayerKeys):
             predictor=Predictor(values=vs30, expected_sign=-1, error="kriged"),
             vs30=vs30,
             measured_ln_vs30=measured if len(measured) else None,
+            vs30_prior=inferred_alone,
+            ln_vs30_variogram=None if variogram is None else _in_logarithms(variogram, everything),
             kriged=(vs30.quantity,),
         )
 

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite.geostats.reml import FEWEST_STATIONS
 from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Variogram
 from geosite.grid.sites import Sites
@@ -76,6 +77,15 @@ class PartlyInferredVs30(Estimator):
         )
         sd_ln = np.where(is_inferred, np.sqrt(ln_variance), 0.0)
         return cls(KrigedVs30(KrigedField(samples, variogram)), sd_ln=sd_ln)
+
+    def inferred_alone(self) -> "PartlyInferredVs30":
+        """A proxy for the measured stations to correct. Where they are few, the variogram is that of all."""
+        field = self.kriged.slowness
+        inferred = self.sd_ln > 0
+        samples = field.samples.take(inferred)
+        is_fittable = len(samples.distinct_xy) >= FEWEST_STATIONS and not samples.constant
+        variogram = field.variogram if is_fittable or field.kriging is None else field.kriging.variogram
+        return PartlyInferredVs30(KrigedVs30(KrigedField(samples, variogram)), sd_ln=self.sd_ln[inferred])
 
     @cached_property
     def _shared_error(self) -> KrigedField | None:

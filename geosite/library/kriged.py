@@ -10,8 +10,7 @@ import pandas as pd
 from geosite._arrays import Floats
 from geosite.geostats.averaging import averaged_variogram
 from geosite.geostats.empirical import empirical_variogram
-from geosite.geostats.kriging import OrdinaryKriging
-from geosite.geostats.local_kriging import LocalKriging
+from geosite.geostats.kriging import LocalKriging, OrdinaryKriging
 from geosite.geostats.reml import FEWEST_STATIONS, MOST_AT_ONCE, fit_matern, require_fittable
 from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Matern, Variogram, semivariance
@@ -55,7 +54,7 @@ class KrigedField:
     trend: Callable[[Sites], Floats] | None = None
 
     @cached_property
-    def kriging(self) -> OrdinaryKriging | LocalKriging | None:
+    def kriging(self) -> OrdinaryKriging | None:
         """None where validation has left too little."""
         samples = self.samples
         if not samples.determine_the_mean:

@@ -8,7 +8,6 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.kriging import OrdinaryKriging
-from geosite.geostats.local_kriging import LocalKriging
 from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
 from geosite.grid.grid import Grid
@@ -36,7 +35,7 @@ class Measurements:
     error_variance: Floats
     field: KrigedField
 
-    def fitted_kriging(self) -> OrdinaryKriging | LocalKriging:
+    def fitted_kriging(self) -> OrdinaryKriging:
         """Fit at once, so that a fault shows at the call and not when a lazy result is used."""
         with concerning(self.points.table.label):
             kriging = self.field.kriging

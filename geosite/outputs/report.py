@@ -108,7 +108,7 @@ def report_page(title: str, manifest: dict[str, Any], maps: list[list[Band]], ta
         title=title,
         manifest=manifest,
         topics=topics,
-        verdicts=_verdicts(tables["validation"]),
+        verdicts=_verdicts(tables["validation"]) + manifest.get("no_shown_skill", []),
         tables=[_table(described, tables[described.name]) for described in filled],
         variograms=_variograms(tables),
     )

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pyproj import CRS
 
 from geosite._version import __version__
+from geosite.fusion.caveats import without_shown_skill
 from geosite.geostats.variogram import Matern
 from geosite.grid.crs import crs_name
 from geosite.io.choices import choices_of
@@ -54,6 +55,7 @@ def describe(plan: Plan, warnings: list[str]) -> dict[str, Any]:
         "synthetic": plan.synthetic,
         "understood": plan.understood,
         "assumptions": plan.assumptions,
+        "no_shown_skill": without_shown_skill(plan.evidence),
         "warnings": warnings,
     }
 

@@ -7,8 +7,7 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter, map_coordinates
 
 import geosite
-from geosite.geostats.kriging import OrdinaryKriging
-from geosite.geostats.local_kriging import LocalKriging
+from geosite.geostats.kriging import LocalKriging, OrdinaryKriging
 from geosite.geostats.reml import fit_matern
 from geosite.geostats.samples import Samples
 from tests.benchmarks._timing import peak_gb, timed

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from geosite.geostats.kriging import OrdinaryKriging
-from geosite.geostats.local_kriging import LocalKriging
+from geosite.geostats.kriging import LocalKriging, OrdinaryKriging
 from geosite.geostats.reml import fit_matern
 from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Matern

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.special import j0
 
-from geosite.geostats.local_kriging import LocalKriging
+from geosite.geostats.kriging import LocalKriging
 from geosite.geostats.samples import Samples
 from geosite.geostats.simulation import Realisations
 from geosite.geostats.spectrum import Spectrum

@@ -10,7 +10,7 @@ import numpy as np
 from affine import Affine
 from pydantic import model_validator
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Ints
 from geosite.errors import InputError, listing, warn
 from geosite.grid.grid import Grid
 from geosite.grid.polygons import PolygonIndex
@@ -68,8 +68,13 @@ class UnitVs30(Estimator):
     ln_vs30: Floats
     variance: Floats
 
+    def unit_at(self, sites: Sites) -> Ints:
+        """-1 for none, and for a unit without a Vs30."""
+        label = sites.once(self.units, lambda: self.units.labels_at(sites))
+        return np.where(np.isnan(self.ln_vs30[label]), -1, label)
+
     def _estimate(self, sites: Sites) -> Estimate:
-        label = self.units.labels_at(sites)[None]
+        label = self.unit_at(sites)[None]
         return Estimate(self.ln_vs30[label], self.variance[label])
 
 
@@ -181,5 +186,6 @@ class GeologyKeys(FileLayerKeys):
             description=description,
             predictor=Predictor(values=vs30, expected_sign=-1, error="weights"),
             vs30=vs30,
+            units=vs30.unit_at,
             assumptions=(_DEFAULT_ASSUMPTION,) if self.units is None else (),
         )

@@ -8,6 +8,7 @@ import pandas as pd
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from geosite.errors import InputError, warn
+from geosite.grid.relief import Relief
 from geosite.grid.slope import MODEL_SCALE_M, ModelScaleSlope, cells_per_model_cell
 from geosite.io.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
 from geosite.io.found_files import Draft, FoundFile
@@ -18,6 +19,7 @@ from geosite.layers.layer import PROXY_SD_LN, Context, FileLayerKeys, Layer, Ope
 from geosite.layers.slope.estimates import LnSlope, SlopeAmplification, WaldAllenVs30
 from geosite.layers.slope.flatfile import fit_slope_model
 from geosite.layers.slope.models import TABLE_4
+from geosite.layers.slope.terrain import SlopeTerrain, TerrainVs30
 from geosite.library.terrain import open_dem, slope_from_dem, slope_from_slope_raster
 from geosite.shaking.coefficients import Coefficients
 
@@ -46,7 +48,7 @@ class SlopeKeys(FileLayerKeys):
     slope: Input = None
     elevation_unit: Literal["m", "ft"] | None = None
     slope_unit: Literal["m/m", "degrees", "percent"] | None = None
-    model: Literal["wald_allen", "table_4"] = "wald_allen"
+    model: Literal["wald_allen", "terrain", "table_4"] = "wald_allen"
     region: Literal["active", "stable"] = "active"
     flatfile: Input = None
     sd_ln: Annotated[Positive, Field(le=2)] = PROXY_SD_LN
@@ -72,6 +74,10 @@ class SlopeKeys(FileLayerKeys):
             raise ValueError('dem_url has no effect without dem = "copernicus". Remove it')
         if self.flatfile is not None and self.model != "table_4":
             raise ValueError('a flatfile refits Table 4. Add model = "table_4"')
+        if self.model == "terrain" and self.dem is None:
+            raise ValueError('model = "terrain" needs heights. Give dem in place of slope, or remove model')
+        if self.model == "terrain" and self.region != "active":
+            raise ValueError('model = "terrain" was fitted in active regions alone. Remove model, or region')
         return self
 
     @property
@@ -109,15 +115,23 @@ class SlopeKeys(FileLayerKeys):
             slope, held = slope_from_dem(raster, context.area, self.elevation_unit)
         _warn_of_scale(raster, slope)
         ln_slope = LnSlope(slope)
+        wald_allen = WaldAllenVs30(ln_slope, self.region, self.sd_ln)
+        terrain = SlopeTerrain(Relief(slope), wald_allen)
         layer = Layer(
             name=self.title,
             description=f"{held} from {raster.label}, {raster.shape[1]} x {raster.shape[0]} cells",
             predictor=Predictor(values=ln_slope, expected_sign=-1),
+            terrain=terrain,
         )
         if self.model == "table_4":
             return self._with_amplification(layer, ln_slope, context)
+        from_terrain = TerrainVs30(terrain, uses_height=slope.is_dem and self.region == "active", sd_ln=self.sd_ln)
+        if self.model == "terrain":
+            assumption = f"Vs30 follows slope and the height above the valley floor, with sd {self.sd_ln:g} in ln."
+            predictor = Predictor(values=from_terrain, expected_sign=-1)
+            return replace(layer, predictor=predictor, vs30=from_terrain, assumptions=(assumption,))
         assumption = f"Vs30 from slope is Wald & Allen's for {self.region} regions, with sd {self.sd_ln:g} in ln."
-        return replace(layer, vs30=WaldAllenVs30(ln_slope, self.region, self.sd_ln), assumptions=(assumption,))
+        return replace(layer, vs30=wald_allen, vs30_prior=from_terrain, assumptions=(assumption,))
 
     def _with_amplification(self, layer: Layer, ln_slope: LnSlope, context: Context) -> Layer:
         if context.calibrated:

@@ -1,15 +1,17 @@
-"""Kriging of very many samples, as a smooth blend of overlapping local systems."""
+"""A Gaussian process on very many samples, as a smooth blend of overlapping local systems."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import qr
 from scipy.spatial import KDTree
 
 from geosite._arrays import Floats, Ints
-from geosite.geostats.kriging import MeanAndVariance, OrdinaryKriging
-from geosite.geostats.samples import Samples, trend_at
-from geosite.geostats.variogram import Variogram
+from geosite.geostats.gaussian_process import GaussianProcess, MeanAndVariance
+from geosite.geostats.prior import Places, Prior
+from geosite.geostats.reml import MOST_AT_ONCE
+from geosite.geostats.samples import Samples
 
 _OWN_SAMPLES = 128
 _BLEND_SHARE = 0.15  # of a box's size, on each side of its edges
@@ -17,9 +19,10 @@ _CANDIDATES = 3000
 # A system holds the samples nearest its box, and ever fewer of those beyond, which carry the regional level.
 _RANKS = np.concatenate([np.arange(300), np.geomspace(302, _CANDIDATES - 1, 50).astype(int)])
 _ANCHOR_ROUNDS = 10
+_SCATTERED_SAMPLES = 1000
 
-# Given a local system, the indices of its samples and those of some points: rows of answers at these points.
-_Question = Callable[[OrdinaryKriging, Ints, Ints], Floats | MeanAndVariance]
+# Given a local system, the indices of its samples, and some places: rows of answers at those places.
+_Question = Callable[[GaussianProcess, Ints, Places], Floats | MeanAndVariance]
 
 
 def _boxes(xy: Floats, members: Ints, box: Floats) -> Iterator[tuple[Ints, Floats]]:
@@ -62,23 +65,23 @@ def _trend_anchors(samples: Samples) -> Ints:
     return np.concatenate(anchors)
 
 
-class LocalKriging:
-    """Answers as `OrdinaryKriging` does.
+class LocalProcess:
+    """Answers as `GaussianProcess` does.
 
     The boxes and their weights depend on the samples alone, so that a map has no seam at any tile's edge.
     """
 
-    def __init__(self, samples: Samples, variogram: Variogram, *, exact: bool = True) -> None:
+    def __init__(self, samples: Samples, prior: Prior, *, exact: bool = True) -> None:
         self.samples = samples
-        self.variogram = variogram
-        self.far_variance = variogram.sill + variogram.nugget
+        self.prior = prior
+        self.far_variance = float(prior.variance(Places.of(samples)).mean())
         self._exact = exact
         xy = samples.xy
         tree = KDTree(xy)
         plane = np.array([[-np.inf, -np.inf], [np.inf, np.inf]])
         boxes = list(_boxes(xy, np.arange(len(samples)), plane))
         self._systems = [_neighbourhood(tree, members, box) for members, box in boxes]
-        if samples.trend is not None:
+        if samples.trend is not None and prior.coefficient_sd is None:
             anchors = _trend_anchors(samples)
             self._systems = [np.union1d(system, anchors) for system in self._systems]
         sizes_m = np.array([np.ptp(xy[members], axis=0) for members, _ in boxes])
@@ -104,36 +107,40 @@ class LocalKriging:
                 smooth_step = inside**2 * (3 - 2 * inside)
                 yield int(box), points, smooth_step.prod(axis=1)
 
-    def _blended(self, x: Floats, y: Floats, ask: _Question, rows: int) -> Floats:
-        sums = np.zeros((rows, x.size))
-        weights = np.zeros(x.size)
-        for box, points, weight in self._reached(x, y):
+    def _blended(self, places: Places, ask: _Question, rows: int) -> Floats:
+        sums = np.zeros((rows, len(places)))
+        weights = np.zeros(len(places))
+        for box, reached, weight in self._reached(places.x, places.y):
             members = self._systems[box]
-            system = OrdinaryKriging(self.samples.take(members), self.variogram, exact=self._exact)
-            sums[:, points] += weight * np.asarray(ask(system, members, points))
-            weights[points] += weight
+            system = GaussianProcess(self.samples.take(members), self.prior, exact=self._exact)
+            sums[:, reached] += weight * np.asarray(ask(system, members, places.take(reached)))
+            weights[reached] += weight
         return sums / weights
 
-    def predict(self, x: Floats, y: Floats, trend: Floats | None = None) -> MeanAndVariance:
-        def ask(system: OrdinaryKriging, members: Ints, points: Ints) -> MeanAndVariance:
-            return system.predict(x[points], y[points], trend_at(trend, points))
+    @cached_property
+    def coefficients(self) -> Floats:
+        """Those of the whole region, from a scattered part of the samples. Each box has its own."""
+        scattered = np.random.default_rng(0).permutation(len(self.samples))[:_SCATTERED_SAMPLES]
+        return GaussianProcess(self.samples.take(scattered), self.prior).coefficients
 
-        mean, variance = self._blended(x, y, ask, rows=2)
+    def at(self, places: Places) -> MeanAndVariance:
+        mean, variance = self._blended(places, lambda system, _, reached: system.at(reached), rows=2)
         return mean, variance
 
-    def interpolate(self, values: Floats, x: Floats, y: Floats, trend: Floats | None = None) -> Floats:
-        def ask(system: OrdinaryKriging, members: Ints, points: Ints) -> Floats:
-            return system.interpolate(values[:, members], x[points], y[points], trend_at(trend, points))
+    def means_for(self, values: Floats, places: Places) -> Floats:
+        def ask(system: GaussianProcess, members: Ints, reached: Places) -> Floats:
+            return system.means_for(values[:, members], reached)
 
-        return self._blended(x, y, ask, rows=len(values))
+        return self._blended(places, ask, rows=len(values))
 
-    def predict_lattice(self, x: Floats, y: Floats, trend: Floats | None = None) -> MeanAndVariance:
-        mean, variance = self.predict(np.tile(x, y.size), np.repeat(y, x.size), trend)
-        return mean.reshape(y.size, -1), variance.reshape(y.size, -1)
+    def on_lattice(self, cells: Places, width: int) -> MeanAndVariance:
+        return self.at(cells)
 
-    def predict_blind(self, x: Floats, y: Floats, within_m: float, trend: Floats | None = None) -> MeanAndVariance:
-        def ask(system: OrdinaryKriging, members: Ints, points: Ints) -> MeanAndVariance:
-            return system.predict_blind(x[points], y[points], within_m, trend_at(trend, points))
-
-        mean, variance = self._blended(x, y, ask, rows=2)
+    def blind_at(self, places: Places, within_m: float) -> MeanAndVariance:
+        mean, variance = self._blended(places, lambda system, _, reached: system.blind_at(reached, within_m), rows=2)
         return mean, variance
+
+
+def conditioned_on(samples: Samples, prior: Prior, *, exact: bool = True) -> GaussianProcess | LocalProcess:
+    method = GaussianProcess if len(samples) <= MOST_AT_ONCE else LocalProcess
+    return method(samples, prior, exact=exact)

@@ -1,0 +1,133 @@
+"""What kind of ground each site is, and how unlike it is to the ground at the stations."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.spatial import KDTree
+
+from geosite._arrays import Floats, Ints
+from geosite.grid.sites import Sites
+from geosite.layers.layer import Layer, Terrain
+from geosite.library.estimate import Estimator
+
+_LN_USUAL_VS30, _LN_VS30_SD = np.log(400.0), 0.45  # of sites in general; they put ln Vs30 in standard units
+_CURVE_KNOTS = np.arange(-3.0, 3.1)  # a bell one standard unit wide stands on each
+_CURVE_NORM = 1.33  # makes the bells' squares add up to about one
+_TURN_PER_UNIT = 0.6  # radians; with the tanh below, the flattest plain and the steepest range are about unrelated
+_UNLIKE_FROM, _UNLIKE_BY = 0.5, 1.5  # distance in standard units to the station of likest terrain
+_LOOKUP_AXIS = np.linspace(-5, 5, 201)
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """From the first layer that knows the terrain. Without one, the layers' Vs30 tells lowland from upland."""
+
+    terrain_at: Callable[[Sites], Terrain] | None
+    vs30: Estimator | None
+    units_at: list[Callable[[Sites], Ints]]
+
+    @classmethod
+    def of(cls, layers: Sequence[Layer], vs30: Estimator | None) -> "Landscape":
+        terrain_at = next((layer.terrain for layer in layers if layer.terrain is not None), None)
+        return cls(terrain_at, vs30, [layer.units for layer in layers if layer.units is not None])
+
+    @property
+    def has_kinds(self) -> bool:
+        """Whether any layer tells one kind of ground from another."""
+        return self.terrain_at is not None or self.vs30 is not None
+
+    def terrain(self, sites: Sites) -> Terrain:
+        if self.terrain_at is not None:
+            return self.terrain_at(sites)
+        unknown = np.full(len(sites), np.nan)
+        if self.vs30 is None:
+            return Terrain(steepness=unknown, height=unknown, stiffness=unknown)
+        stiffness = (self.vs30.at(sites).mean[0] - _LN_USUAL_VS30) / _LN_VS30_SD
+        return Terrain(steepness=stiffness, height=unknown, stiffness=unknown)
+
+
+@dataclass(frozen=True, eq=False)
+class SampledLandscape:
+    """A landscape as one set of stations has seen it. Where terrain is unknown, it is their usual one."""
+
+    landscape: Landscape
+    stations: Sites
+
+    @cached_property
+    def _usual(self) -> dict[str, float]:
+        known = {
+            name: values[~np.isnan(values)] for name, values in vars(self.landscape.terrain(self.stations)).items()
+        }
+        return {name: float(values.mean()) if values.size else 0.0 for name, values in known.items()}
+
+    def _departure(self, sites: Sites, name: str) -> Floats:
+        return np.nan_to_num(getattr(self.landscape.terrain(sites), name) - self._usual[name])
+
+    def _steepness_and_height(self, sites: Sites) -> tuple[Floats, Floats]:
+        """Steepness stands in for a height that is unknown."""
+        steepness = self._usual["steepness"] + self._departure(sites, "steepness")
+        height = self.landscape.terrain(sites).height
+        return steepness, np.where(np.isnan(height), steepness, height)
+
+    def terrain_columns(self, sites: Sites) -> dict[str, Floats]:
+        """Trend columns, by what they stand for. Those of `curve` add up to any smooth function of height."""
+        _, height = self._steepness_and_height(sites)
+        return {
+            "stiffness": self._departure(sites, "stiffness")[:, None],
+            "height": self._departure(sites, "height")[:, None],
+            "curve": np.exp(-((height[:, None] - _CURVE_KNOTS) ** 2) / 2) / _CURVE_NORM,
+        }
+
+    @cached_property
+    def _seen_units(self) -> list[Ints]:
+        at_stations = [units_at(self.stations) for units_at in self.landscape.units_at]
+        return [np.unique(units[units >= 0]) for units in at_stations]
+
+    def unit_columns(self, sites: Sites) -> Floats:
+        """A column for each unit that has a station, with 1 at the sites in it."""
+        pairs = zip(self.landscape.units_at, self._seen_units, strict=True)
+        return np.hstack([np.empty((len(sites), 0)), *(units_at(sites)[:, None] == seen for units_at, seen in pairs)])
+
+    def in_unseen_unit(self, sites: Sites) -> Floats:
+        unseen = np.zeros(len(sites), dtype=bool)
+        for units_at, seen in zip(self.landscape.units_at, self._seen_units, strict=True):
+            units = units_at(sites)
+            unseen |= (units >= 0) & ~np.isin(units, seen)
+        return unseen
+
+    @cached_property
+    def _steepness_seen(self) -> tuple[float, float]:
+        departures = self._departure(self.stations, "steepness")
+        return departures.min(), departures.max()
+
+    def roughness(self, sites: Sites) -> Floats:
+        """What scatter grows with: steepness over the stations' usual, held within theirs."""
+        return np.clip(self._departure(sites, "steepness"), *self._steepness_seen)
+
+    def kind(self, sites: Sites) -> Floats:
+        """Unit vectors that turn from lowland to upland, so that a valley's stations say little of the range above."""
+        if not self.landscape.has_kinds:
+            return np.ones((len(sites), 1))
+        uplandness = np.mean(self._steepness_and_height(sites), axis=0)
+        angle = _TURN_PER_UNIT * 2 * np.tanh(uplandness / 2)
+        return np.column_stack([np.cos(angle), np.sin(angle)])
+
+    @cached_property
+    def _unlikeness_table(self) -> Floats:
+        """By steepness (rows) and height (columns): it spares each cell a search."""
+        terrains = np.stack(np.meshgrid(_LOOKUP_AXIS, _LOOKUP_AXIS, indexing="ij"), axis=-1)
+        seen = np.clip(np.column_stack(self._steepness_and_height(self.stations)), *_LOOKUP_AXIS[[0, -1]])
+        distance, _ = KDTree(seen).query(terrains)
+        share = np.clip((distance - _UNLIKE_FROM) / (_UNLIKE_BY - _UNLIKE_FROM), 0, 1)
+        return share**2 * (3 - 2 * share)
+
+    def unlike_terrain(self, sites: Sites) -> Floats:
+        """From 0, where some station stands on like terrain, to 1."""
+        positions = [
+            np.interp(values, _LOOKUP_AXIS, np.arange(_LOOKUP_AXIS.size))
+            for values in self._steepness_and_height(sites)
+        ]
+        return map_coordinates(self._unlikeness_table, positions, order=1, mode="nearest")

@@ -1,0 +1,127 @@
+"""What a Gaussian process assumes before it sees any value: a trend, and a sum of random fields."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from geosite._arrays import Floats
+from geosite.geostats.samples import COINCIDENT_M, Samples, rows_of
+from geosite.geostats.tabulated import DistanceTable
+from geosite.geostats.variogram import Exponential, Matern, MaternSum, Variogram
+
+
+@lru_cache(maxsize=32)
+def _table_of(variogram: Variogram) -> DistanceTable:
+    return DistanceTable.of(variogram.covariance)
+
+
+@dataclass(frozen=True)
+class Places:
+    """Positions in metres, with the columns of the trend and the fields' amplitudes there, a row each."""
+
+    x: Floats
+    y: Floats
+    trend: Floats | None = None
+    amplitudes: Floats | None = None
+
+    @classmethod
+    def of(cls, samples: Samples) -> "Places":
+        return cls(samples.x, samples.y, samples.trend, samples.amplitudes)
+
+    def __len__(self) -> int:
+        return self.x.size
+
+    def take(self, which: Floats | slice) -> "Places":
+        return Places(self.x[which], self.y[which], rows_of(self.trend, which), rows_of(self.amplitudes, which))
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A stationary field, or one whose size and kind vary from place to place.
+
+    With `columns` of the places' amplitudes, the covariance of two places is the variogram's times the dot product
+    of their amplitudes. One column scales the field. Two that turn with some property, as a cosine and a sine, make
+    places that differ in it less alike.
+    """
+
+    variogram: Variogram
+    columns: slice | None = None
+
+    @cached_property
+    def _table(self) -> DistanceTable:
+        return _table_of(self.variogram)
+
+    @property
+    def is_smooth_far_off(self) -> bool:
+        """A user's model may have a kink at its range."""
+        return isinstance(self.variogram, Matern | MaternSum | Exponential)
+
+    def amplitudes(self, places: Places) -> Floats:
+        if self.columns is None or places.amplitudes is None:
+            return np.ones((len(places), 1))
+        return places.amplitudes[:, self.columns]
+
+    def scale(self, places: Places) -> Floats:
+        """The factor on the variogram's variances at each place."""
+        return np.square(self.amplitudes(places)).sum(axis=1)
+
+    def unscaled_covariance(self, first: Places, x: Floats, y: Floats) -> Floats:
+        stretched = self.variogram.anisotropy.stretched
+        return self._table.between(*stretched(first.x, first.y), *stretched(x, y))
+
+    def covariance(self, first: Places, second: Places) -> Floats:
+        covariance = self.unscaled_covariance(first, second.x, second.y)
+        if self.columns is not None:
+            covariance *= self.amplitudes(first) @ self.amplitudes(second).T
+        return covariance
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """`coefficient_sd` is that of the constant and of each trend column, about zero. Without it they are free."""
+
+    fields: tuple[Field, ...]
+    coefficient_sd: Floats | None = None
+
+    def nugget(self, places: Places) -> Floats:
+        return np.sum([field.variogram.nugget * field.scale(places) for field in self.fields], axis=0)
+
+    def sill(self, places: Places) -> Floats:
+        return np.sum([field.variogram.sill * field.scale(places) for field in self.fields], axis=0)
+
+    def variance(self, places: Places) -> Floats:
+        """About the trend."""
+        return self.sill(places) + self.nugget(places)
+
+    def covariance(self, first: Places, second: Places) -> Floats:
+        """Without the nugget; a row for each of the first."""
+        total = self.fields[0].covariance(first, second)
+        for field in self.fields[1:]:
+            total += field.covariance(first, second)
+        return total
+
+    def add_nugget(self, covariance: Floats, samples: Places, places: Places) -> None:
+        """It is shared among the samples that lie at a place's very position."""
+        in_box = np.flatnonzero(
+            (samples.x >= places.x.min() - COINCIDENT_M)
+            & (samples.x <= places.x.max() + COINCIDENT_M)
+            & (samples.y >= places.y.min() - COINCIDENT_M)
+            & (samples.y <= places.y.max() + COINCIDENT_M)
+        )
+        if in_box.size:
+            apart = np.abs(samples.x[in_box, None] - places.x) + np.abs(samples.y[in_box, None] - places.y)
+            sample, place = np.nonzero(apart <= COINCIDENT_M)
+            repeats = np.bincount(place)[place]
+            covariance[in_box[sample], place] += self.nugget(places.take(place)) / repeats
+
+    def uncorrelated_variance(self, samples: Samples) -> Floats:
+        """Of each sample: the nugget and its error, or more where repeats of its position differ by more."""
+        places = Places.of(samples)
+        position = samples.position
+        repeats = np.bincount(position)
+        deviation = samples.values - (np.bincount(position, samples.values) / repeats)[position]
+        scatter = np.bincount(position, deviation**2) / np.maximum(repeats - 1, 1)
+        least = 1e-8 * self.variance(places)  # keeps the system solvable where repeats agree
+        of_repeats = np.where(repeats[position] > 1, np.maximum(scatter[position], least), 0.0)
+        return np.maximum(self.nugget(places) + samples.error_variance, of_repeats)
