@@ -71,6 +71,11 @@ class Scenario:
     def ln_rock_motion(self, measure: Measure, sites: Sites) -> Floats:
         return self.model.ln_rock_motion(measure, self.seen_from(sites))
 
+    def between_and_within(self, measure: Measure, sites: Sites) -> tuple[Floats, Floats]:
+        """The model's tau and phi at each site, in ln units. Phi holds the scatter from site to site."""
+        tau, phi = self.model.tau_and_phi(measure, self.seen_from(sites))
+        return np.broadcast_to(tau, len(sites)), np.broadcast_to(phi, len(sites))
+
     def total_sigma(self, measure: Measure, sites: Sites) -> Floats:
         return np.broadcast_to(self.model.total_sigma(measure, self.seen_from(sites)), len(sites))
 
