@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from geosite.io.points import Points
     from geosite.jobs import Runner
     from geosite.layers.layer import Context
-    from geosite.shaking.surface import SurfaceShaking
+    from geosite.shaking.surface import Shaking
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +55,7 @@ class CheckedHazard(ABC):
     stations: pd.DataFrame | None = None  # x, y, source and name of its points, for stations.gpkg
 
     @abstractmethod
-    def assess(self, shaking: SurfaceShaking, runner: Runner) -> Assessment: ...
+    def assess(self, shaking: Shaking, runner: Runner) -> Assessment: ...
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,10 +16,10 @@ from geosite.io.results_folder import FORMAT_VERSION
 from geosite.jobs.progress import Progress
 from geosite.jobs.resumable import run_jobs
 from geosite.jobs.workers import Workers
-from geosite.library.estimate import Estimator
 from geosite.outputs.folder import Findings
-from geosite.shaking.surface import SurfaceShaking
+from geosite.shaking.surface import Shaking
 from geosite.study.plan import Plan
+from geosite.study.shaking import study_shaking
 
 
 def _attrs(plan: Plan) -> dict[str, object]:
@@ -47,12 +47,8 @@ def _stations(plan: Plan) -> pd.DataFrame | None:
 
 
 def _assess_hazards(
-    plan: Plan, amplification: Estimator, resume: Path | None, workers: Workers, progress: Progress
+    plan: Plan, shaking: Shaking, resume: Path | None, workers: Workers, progress: Progress
 ) -> list[Assessment]:
-    context = plan.context
-    shaking = SurfaceShaking(
-        scenario=context.scenario, amplification=amplification, amplified=context.measures, rock=context.rock
-    )
     assessments = []
     for hazard, checked in plan.hazards:
         folder = resume if hazard.resumable else None
@@ -82,7 +78,8 @@ def analyse(plan: Plan, resume: Path | None, workers: Workers, progress: Progres
     attrs = _attrs(plan)
     features: dict[str, Features] = {}
     pages: dict[str, Callable[[str], str]] = {}
-    for assessment in _assess_hazards(plan, model.fused, resume, workers, progress):
+    shaking = study_shaking(plan, model.fused)
+    for assessment in _assess_hazards(plan, shaking, resume, workers, progress):
         values |= assessment.maps
         tables |= assessment.tables
         attrs |= assessment.tags

@@ -18,17 +18,15 @@ from geosite.jobs import Job, Runner
 from geosite.shaking.measure import Measure
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel
-from geosite.shaking.surface import SurfaceShaking
+from geosite.shaking.surface import Shaking
 
 _DRAWS_PER_BLOCK = 5000
 _SYNTHETIC_PAIRS = 5
 
 
-def surface_demand(city: City, shaking: SurfaceShaking) -> Demand:
-    """The spectrum at each building, at the periods of both the ground-motion model and the amplification."""
-    model_periods_s = shaking.scenario.model.coefficients.periods_s
-    amplified_s = np.clip(shaking.amplified_periods_s, model_periods_s[0], model_periods_s[-1])
-    periods_s = np.unique([*model_periods_s, *amplified_s])
+def surface_demand(city: City, shaking: Shaking) -> Demand:
+    """The spectrum at each building."""
+    periods_s = np.array(shaking.spectrum_periods_s)
     ln_median_g, sigma = shaking.at(Measure.parse_all(periods_s), city.centres)
     return Demand(periods_s, ln_median_g.T, sigma.T)
 
@@ -102,7 +100,7 @@ def _warn_of_periods(periods_s: Floats, amplified_s: list[float]) -> None:
         )
 
 
-def assess(city: City, shaking: SurfaceShaking, runner: Runner) -> Damage:
+def assess(city: City, shaking: Shaking, runner: Runner) -> Damage:
     """Draws every building many times, and shakes each draw."""
     city, demand = _with_known_shaking(city, surface_demand(city, shaking))
     monte_carlo = MonteCarlo(
@@ -115,5 +113,5 @@ def assess(city: City, shaking: SurfaceShaking, runner: Runner) -> Damage:
     )
     results = np.concatenate(runner(_block_jobs(monte_carlo, city.stock, demand)))
     draws = {name: results[:, :, column] for column, name in enumerate(DRAW_COLUMNS)}
-    _warn_of_periods(np.median(draws["period_s"], axis=1), shaking.amplified_periods_s)
+    _warn_of_periods(np.median(draws["period_s"], axis=1), shaking.site_periods_s)
     return Damage(city=city, monte_carlo=monte_carlo, demand=demand, draws=draws)

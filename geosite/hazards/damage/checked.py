@@ -17,14 +17,14 @@ from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors, vector_extent
 from geosite.jobs import Runner
 from geosite.layers.layer import Context
-from geosite.shaking.surface import SurfaceShaking
+from geosite.shaking.surface import Shaking
 
 
 @dataclass(frozen=True, kw_only=True)
 class CheckedCity(CheckedHazard):
     city: City
 
-    def assess(self, shaking: SurfaceShaking, runner: Runner) -> Assessment:
+    def assess(self, shaking: Shaking, runner: Runner) -> Assessment:
         damage = assess(self.city, shaking, runner)
         cells = BuiltCells.of(damage.city.outlines, damage.reached)
         buildings = Features(table=buildings_table(damage), column="damage_state", classes=DAMAGE_CLASSES)

@@ -14,10 +14,10 @@ from geosite.hazards.liquefaction.maps import MEDIAN, IndexMap, chances_over
 from geosite.hazards.liquefaction.survey import Survey
 from geosite.hazards.liquefaction.triggering import ConeSounding, Sounding
 from geosite.jobs import Runner
-from geosite.shaking.surface import SurfaceShaking
+from geosite.shaking.surface import Shaking
 
 
-def _directivity_factors(survey: Survey, shaking: SurfaceShaking) -> Floats:
+def _directivity_factors(survey: Survey, shaking: Shaking) -> Floats:
     """What each sounding's load is multiplied by: 1, unless the study asks and the rupture is near."""
     if survey.keys.directivity is None:
         return np.ones(len(survey.sites))
@@ -82,7 +82,7 @@ def _depth_rows(name: str, sounding: Sounding, csr_75: Floats) -> pd.DataFrame:
 
 
 def assess_soundings(
-    survey: Survey, shaking: SurfaceShaking, runner: Runner
+    survey: Survey, shaking: Shaking, runner: Runner
 ) -> tuple[IndexMap | None, dict[str, pd.DataFrame]]:
     """The map of the index, if the soundings allow one, and the tables by sounding and by depth."""
     loads = site_response_loads(survey, shaking, runner) if survey.records else simplified_loads(survey, shaking)

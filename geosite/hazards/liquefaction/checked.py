@@ -13,7 +13,7 @@ from geosite.hazards.liquefaction.soundings import Soundings, read_soundings
 from geosite.hazards.liquefaction.survey import Survey, read_survey
 from geosite.jobs import Runner
 from geosite.layers.layer import Context
-from geosite.shaking.surface import SurfaceShaking
+from geosite.shaking.surface import Shaking
 
 _PRELIMINARY = {"preliminary": "liquefaction includes an untested factor for rupture directivity"}
 
@@ -22,7 +22,7 @@ _PRELIMINARY = {"preliminary": "liquefaction includes an untested factor for rup
 class CheckedSoundings(CheckedHazard):
     survey: Survey
 
-    def assess(self, shaking: SurfaceShaking, runner: Runner) -> Assessment:
+    def assess(self, shaking: Shaking, runner: Runner) -> Assessment:
         index_map, tables = assess_soundings(self.survey, shaking, runner)
         return Assessment(
             maps={} if index_map is None else {INDEX.name: index_map.at},

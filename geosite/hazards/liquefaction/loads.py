@@ -15,7 +15,7 @@ from geosite.jobs import Runner
 from geosite.shaking.measure import PGA
 from geosite.shaking.records.components import rotd50
 from geosite.shaking.records.record import Record
-from geosite.shaking.surface import SurfaceShaking
+from geosite.shaking.surface import Shaking
 from geosite.soil.column import SoilProfile
 
 _DEPTHS = 21  # at which site response is read; its load varies smoothly between them
@@ -30,7 +30,7 @@ class Loads:
     csr_75: list[Floats]
 
 
-def simplified_loads(survey: Survey, shaking: SurfaceShaking) -> Loads:
+def simplified_loads(survey: Survey, shaking: Shaking) -> Loads:
     (ln_pga,), (sigma,) = shaking.at((PGA,), survey.sites)
     if (unknown := np.isnan(ln_pga)).any():
         raise InputError(
@@ -60,14 +60,15 @@ def _responded(sounding: Sounding, profile: SoilProfile, motions: list[Record], 
     return np.array(rows)
 
 
-def _record_scales(survey: Survey, shaking: SurfaceShaking) -> tuple[Floats, Floats]:
+def _record_scales(survey: Survey, shaking: Shaking) -> tuple[Floats, Floats]:
     """The median rock PGA at each sounding, and factors as sounding by DEVIATES (or one, if unscaled) by motion."""
     recorded_g = np.repeat([rotd50(*pair, ["PGA"])[0] for pair in survey.records], 2)
     if survey.keys.scale_by == "none":
         rock_g = np.full(len(survey.sites), np.exp(np.log(recorded_g).mean()))
         return rock_g, np.ones((rock_g.size, 1, recorded_g.size))
-    rock_g = np.exp(shaking.scenario.ln_rock_motion(PGA, survey.sites))
-    scatter = np.exp(np.outer(shaking.scenario.total_sigma(PGA, survey.sites), DEVIATES))
+    (ln_rock_g,), (sigma,) = shaking.on_rock((PGA,), survey.sites)
+    rock_g = np.exp(ln_rock_g)
+    scatter = np.exp(np.outer(sigma, DEVIATES))
     return rock_g, (rock_g[:, None] * scatter)[:, :, None] / recorded_g
 
 
@@ -78,7 +79,7 @@ def _never_falling(csr_75: Floats) -> Floats:
     return np.vstack([below_median, from_median])
 
 
-def site_response_loads(survey: Survey, shaking: SurfaceShaking, runner: Runner) -> Loads:
+def site_response_loads(survey: Survey, shaking: Shaking, runner: Runner) -> Loads:
     motions = [motion for pair in survey.records for motion in pair]
     rock_g, scales = _record_scales(survey, shaking)
     inputs = zip(survey.soundings, survey.profiles, scales, strict=True)
