@@ -123,7 +123,12 @@ def test_the_key_covers_the_demand(usual, more_median, more_sigma):
         ln_median_g, sigma = shaking.at(measures, sites)
         return ln_median_g + more_median, sigma + more_sigma
 
-    changed = SimpleNamespace(scenario=shaking.scenario, amplified_periods_s=shaking.amplified_periods_s, at=at)
+    changed = SimpleNamespace(
+        scenario=shaking.scenario,
+        spectrum_periods_s=shaking.spectrum_periods_s,
+        site_periods_s=shaking.site_periods_s,
+        at=at,
+    )
     assert resume_keys(city, changed) != resume_keys(city, shaking)
 
 
