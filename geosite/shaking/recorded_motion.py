@@ -91,7 +91,9 @@ def read_recorded_motion(
 ) -> RecordedMotion:
     """From a table or a ShakeMap station list, with every measure that it has."""
     keys = keys or StationKeys()
-    table = read_station_table(as_source(source), "[scenario] stations", crs=keys.crs, layer=keys.layer, id_column=keys.id)
+    table = read_station_table(
+        as_source(source), "[scenario] stations", crs=keys.crs, layer=keys.layer, id_column=keys.id
+    )
     require_known(table, keys.keep)
     table = sound_recordings(_of_one_earthquake(table, keys), keys.keep)
     points = locate(table, keys.crs)

@@ -15,10 +15,13 @@ from geosite.io.section import Input, Number, Section
 from geosite.io.text import label_of
 from geosite.io.vector_files import NotVectorDataError
 from geosite.io.vectors import read_vectors
+from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import DEFAULT_MODEL, GROUND_MOTION_MODELS
+from geosite.shaking.recorded_motion import RecordedMotion, read_recorded_motion
 from geosite.shaking.rupture_files import OpenQuakeRupture, read_openquake_rupture, refuse_unread_format
 from geosite.shaking.rupture_outline import surface_projection
 from geosite.shaking.scenario import Scenario, Source
+from geosite.shaking.station_keys import StationKeys
 
 if TYPE_CHECKING:
     ModelName = str
@@ -48,18 +51,20 @@ def _drawn_rupture(rupture: Any, label: str, stated_crs: Any) -> tuple[shapely.G
     return shape, parse_crs(features.crs)
 
 
-class ScenarioKeys(Section):
+class ScenarioKeys(StationKeys):
     magnitude: Annotated[Number, Field(ge=2, le=9.5)]
     epicentre: Epicentre | None = None
     rupture: Input = None
     rake_deg: Annotated[Number, Field(ge=-180, le=360)] | None = None
     depth_km: Annotated[Number, Field(ge=0.5, le=100)] = 3.0
     model: ModelName | None = None
-    crs: object = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.refuse_beside("epicentre", "rupture", "crs")
+        self.refuse_beside("epicentre", "rupture")
+        if self.stations is None:
+            self.refuse_beside("epicentre", "crs")
+            self.refuse_keys_of_stations()
         return self
 
     def _warn_of_differences(self, stated: OpenQuakeRupture, label: str) -> None:
@@ -92,3 +97,9 @@ class ScenarioKeys(Section):
             depth_km=self.depth_km,
             model=GROUND_MOTION_MODELS[self.model or DEFAULT_MODEL],
         )
+
+    def read_stations(self, measures: tuple[Measure, ...] = ()) -> RecordedMotion | None:
+        """None without `stations`. A table gives the measures that it has, and record files give `measures`."""
+        if self.stations is None:
+            return None
+        return read_recorded_motion(self.stations, self, measures=measures)

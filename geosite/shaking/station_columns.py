@@ -197,5 +197,7 @@ def stated_vs30_mps(table: Table) -> Floats:
     low, high = VS30_LIMITS_MPS
     impossible = (vs30_mps < low) | (vs30_mps > high)
     if impossible.any():
-        warn(f"{table.label}: Vs30 is not from {low:g} to {high:g} m/s in {table.rows_where(impossible)}, and is unused.")
+        warn(
+            f"{table.label}: Vs30 is not from {low:g} to {high:g} m/s in {table.rows_where(impossible)}, and is unused."
+        )
     return np.where(impossible, np.nan, vs30_mps)

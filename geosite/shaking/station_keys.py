@@ -30,3 +30,12 @@ class StationKeys(RecordingKeys):
         if unit in ("amp", "ln_amp"):
             raise ValueError('stations hold motion, not amplification. Give "g", "%g", "cm/s2" or "m/s2"')
         return unit
+
+    def refuse_keys_of_stations(self) -> None:
+        """For a section without `stations`."""
+        idle = self.given("layer", "id", "columns", "unit", "pgv_unit", "event", "event_column")
+        idle += self.given("magnitude_column", "rjb_column")
+        if self.keep:
+            idle.append("keep")
+        if idle:
+            raise ValueError(f"{idle[0]} says how to read stations. Add stations, or remove it")
