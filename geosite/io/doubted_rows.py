@@ -16,16 +16,16 @@ _MOST_BARE_NAMES = 12
 Doubts = dict[int, str]  # what is amiss with each of some rows, by its index in the table
 
 
-def _as_list(keep: Any) -> Any:
+def as_keep(keep: Any) -> bool | tuple[int | str, ...]:
     if isinstance(keep, bool):
         return keep
     entries = keep if isinstance(keep, list | tuple) else [keep]
     if any(isinstance(entry, bool) or not isinstance(entry, str | int | np.integer) for entry in entries):
-        raise ValueError('give true, or a list of IDs in quotes and row numbers, such as ["S01", 12]')
+        raise InputError('keep must be true, or a list of IDs in quotes and row numbers, such as ["S01", 12]')
     return tuple(entry if isinstance(entry, str) else int(entry) for entry in entries)
 
 
-Keep = Annotated[bool | tuple[int | str, ...], BeforeValidator(_as_list)]  # all rows, or row numbers and IDs
+Keep = Annotated[bool | tuple[int | str, ...], BeforeValidator(as_keep)]  # all rows, or row numbers and IDs
 
 
 def _ids(table: Table) -> list[str]:

@@ -1,6 +1,7 @@
 """Tables of what stations recorded: amplification, or ground motion."""
 
 import re
+from dataclasses import replace
 from difflib import get_close_matches
 
 import numpy as np
@@ -13,6 +14,8 @@ from geosite.shaking.column_names import MeasureColumn, described_columns, model
 from geosite.shaking.measure import HIGHPASS_MARGIN, LARGEST_ACCELERATION_G, Measure
 
 _LARGEST_LN_AMPLIFICATION = 7.0
+_LARGEST_USUAL_LEVEL = np.log(5)
+_LN_PER_CENT = np.log(0.01)
 _ABOUT_A_MEASURE = r"sigma|sd|std|stddev|flag|err|error"
 
 
@@ -52,7 +55,7 @@ def _lacking(table: Table, measure: Measure, key: str | None) -> InputError:
         if key:
             message += f' Choose one as in {key} = {{ "{measure.as_period}" = "{nearest[0]}" }}.'
     elif not columns:
-        message += f" Its columns are {listing(table.header, 12)}."
+        message += f" Its columns are {table.nearest(motion, 'amp')}."
     return InputError(message)
 
 
@@ -149,9 +152,28 @@ def refuse_beyond_any_record(table: Table, column: MeasureColumn, ln_values: Flo
         table.refuse(beyond_any_record(column, ln_values), f"{column.name} is no amplification. Check its name.")
 
 
-def ln_values(table: Table, measure: Measure, column: MeasureColumn) -> Floats:
-    """As `unscreened_ln_values`, where there is no screen to follow: a value beyond any record is refused."""
-    assert column.measure == measure
-    values = unscreened_ln_values(table, column)
-    refuse_beyond_any_record(table, column, values, remedy="End its name with its unit, such as _gal, _mps2 or _%g.")
-    return values
+def _median(values: Floats) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.median(known)) if known.size else np.nan
+
+
+def ln_over_rock(
+    table: Table, column: MeasureColumn, ln_rock: Floats | float, *, remedy: str
+) -> tuple[MeasureColumn, Floats]:
+    """The column with its unit settled, and ln amplification. `remedy` says how to state the unit of a motion.
+
+    A few wild rows are left to a screen, but not where the others are in the same wrong unit.
+    """
+    ln_values = unscreened_ln_values(table, column)
+    ln_divisor = ln_rock if column.holds == "motion" else 0.0
+    is_nearer_as_per_cent = _median(ln_values - ln_divisor) > -_LN_PER_CENT / 2
+    if column.may_be_percent and column.unit_column is None and is_nearer_as_per_cent:
+        column = replace(column, unit="%g")
+        ln_values = ln_values + _LN_PER_CENT
+    ln_amplification = ln_values - ln_divisor
+
+    wild = beyond_any_record(column, ln_values)
+    others_are_usual = abs(_median(ln_amplification[~wild])) < _LARGEST_USUAL_LEVEL
+    if wild.any() and not (are_strays(ln_values, wild) and others_are_usual):
+        refuse_beyond_any_record(table, column, ln_values, remedy=remedy)
+    return column, ln_amplification

@@ -104,7 +104,7 @@ def _rare_marks(table: Table) -> _Found:
             yield column, marked
 
 
-def _without(table: Table, found: list[tuple[str, Mask]], reason: str, keep: Keep) -> Table:
+def _without(table: Table, found: list[tuple[str, Mask]], reason: str, keep: Keep | None) -> Table:
     doubted = np.zeros(len(table), dtype=bool)
     evidence: Counter[str] = Counter()
     for column, rows in found:
@@ -126,7 +126,7 @@ def _warn_of_unknown_codes(table: Table, understood: set[str]) -> None:
             )
 
 
-def sound_recordings(table: Table, keep: Keep) -> Table:
+def sound_recordings(table: Table, keep: Keep | None) -> Table:
     """The rows that, by the table's own account, are sound recordings of the open ground. Others are named."""
     table = _without(table, list(_signs_in(table, _FELT_REPORTS)), "is a felt report and no recording", keep)
     table = _without(table, list(_signs_in(table, _VERTICAL)), "is of vertical motion", keep)

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import geosite
 from geosite.io.table import read_table
 from geosite.shaking.measure import PGA, PGV, Measure
-from geosite.shaking.recordings import column_for, ln_values, measure_columns
+from geosite.shaking.recordings import column_for, ln_over_rock, measure_columns
 from geosite.shaking.records.stations import each_stations_records, with_recorded_motions
 from geosite.shaking.stated_earthquakes import event_names, read_earthquakes
 
@@ -27,7 +27,8 @@ def one_row(cells):
 
 def values(table, period):
     measure = Measure.parse(period)
-    return np.exp(ln_values(table, measure, column_for(table, measure)))
+    _, ln_values = ln_over_rock(table, column_for(table, measure), 0.0, remedy="End its name with _gal.")
+    return np.exp(ln_values)
 
 
 @pytest.mark.parametrize(

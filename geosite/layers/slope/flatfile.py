@@ -1,6 +1,7 @@
 """The slope model of Thompson et al. (2011), Eq. 10, fitted to a flatfile and compared as in their Eq. 11."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,15 +11,18 @@ import pandas as pd
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.geostats.regression import LeastSquares
+from geosite.io.doubted_rows import Keep, as_keep, require_known
 from geosite.io.table import Table, read_table
 from geosite.io.text import as_source
+from geosite.layers.slope.flatfile_rows import screened_amplification
 from geosite.layers.slope.models import ln_floored, wald_allen_ln_vs30
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from geosite.shaking.models.borcherdt import BORCHERDT
 from geosite.shaking.models.model import SiteModel
-from geosite.shaking.recordings import column_for, ln_values, measure_columns
+from geosite.shaking.recordings import measure_columns
 from geosite.shaking.rock_residuals import RecordedEarthquakes
+from geosite.shaking.sensor_flags import sound_recordings
 from geosite.soil.vs30_tables import find_vs30_column, vs30_values
 
 _FEWEST_RECORDS = 10
@@ -35,17 +39,28 @@ class _Flatfile:
     ln_slope: Floats
     ln_vs30: Floats
     earthquakes: RecordedEarthquakes
+    ln_amplification: dict[Measure, Floats]  # of the measures that the model covers
 
     @classmethod
-    def read(cls, source: Any) -> "_Flatfile":
+    def read(cls, source: Any, keep: Keep | None) -> "_Flatfile":
         table = read_table(as_source(source), "the flatfile")
+        require_known(table, keep or False)
+        table = sound_recordings(table, keep)
         slope_column = table.require("slope", r"slope(_m_m|_mpm)?")
         table = table.leave_out(np.isnan(table.numbers(slope_column)), "has no slope")
         slope = table.numbers(slope_column)
         table.refuse((slope < 0) | (slope > _STEEPEST), f"{slope_column} is not a slope in m/m. Convert it.")
         vs30_column = find_vs30_column(table)
         vs30_mps = vs30_values(table, vs30_column) if vs30_column else np.full(len(table), np.nan)
-        return cls(table, ln_floored(slope), np.log(vs30_mps), RecordedEarthquakes.of(table, BOORE_ATKINSON))
+        earthquakes = RecordedEarthquakes.of(table, BOORE_ATKINSON)
+        measures = tuple(filter(BOORE_ATKINSON.coefficients.covers, measure_columns(table)))
+        return cls(
+            table=table,
+            ln_slope=ln_floored(slope),
+            ln_vs30=np.log(vs30_mps),
+            earthquakes=earthquakes,
+            ln_amplification=screened_amplification(table, measures, earthquakes, keep),
+        )
 
     def _predicted(self, model: SiteModel, measure: Measure, ln_vs30: Floats) -> Floats:
         if not model.coefficients.covers(measure):
@@ -54,13 +69,10 @@ class _Flatfile:
 
     def fit(self, measure: Measure, region: str) -> dict[str, Any] | None:
         """One row of the result; None if the records cannot settle it."""
-        column = column_for(self.table, measure)
-        if not BOORE_ATKINSON.coefficients.covers(measure):
+        if measure not in self.ln_amplification:
             return None
         ln_rock = self.earthquakes.ln_rock_motion(measure)
-        ln_amplification = ln_values(self.table, measure, column)
-        if column.holds == "motion":
-            ln_amplification = ln_amplification - ln_rock
+        ln_amplification = self.ln_amplification[measure]
         known = ~np.isnan(ln_amplification)
         design = np.column_stack([np.ones(len(self.table)), self.ln_slope, ln_rock])[known]
         if known.sum() < _FEWEST_RECORDS or np.linalg.matrix_rank(design) < design.shape[1]:
@@ -79,7 +91,10 @@ class _Flatfile:
 
 
 def fit_slope_model(
-    flatfile: str | os.PathLike[str] | pd.DataFrame, *, region: Literal["active", "stable"] = "active"
+    flatfile: str | os.PathLike[str] | pd.DataFrame,
+    *,
+    region: Literal["active", "stable"] = "active",
+    keep: bool | Sequence[int | str] | None = None,
 ) -> pd.DataFrame:
     """Fit amplification to slope and rock motion, for each measure of a table of records.
 
@@ -93,6 +108,9 @@ def fit_slope_model(
         and `psa_1.0`, and optionally `rake` (degrees) and `vs30` (m/s).
     region : {"active", "stable"}, default "active"
         Which of Wald & Allen's tables the comparison uses.
+    keep : bool or list of int and str, optional
+        Felt reports, housed or flagged sensors, and motions that no ground could give are named and left out.
+        This keeps those with the listed row numbers and station IDs, or all if it is True.
 
     Returns
     -------
@@ -113,7 +131,7 @@ def fit_slope_model(
     """
     if region not in ("active", "stable"):
         raise InputError(f'region is "{region}". Give "active" or "stable".')
-    records = _Flatfile.read(flatfile)
+    records = _Flatfile.read(flatfile, None if keep is None else as_keep(keep))
     fits = {measure: records.fit(measure, region) for measure in measure_columns(records.table)}
     rows = [row for row in fits.values() if row is not None]
     label = records.table.label
