@@ -47,12 +47,10 @@ def collect_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def concerning(subject: str) -> Iterator[None]:
-    """Name the file or key in errors from code that only sees numbers."""
+    """Name the file or key in errors from code that only sees numbers. Code that names it stays outside."""
     try:
         yield
     except InputError as error:
-        if str(error).startswith(subject):
-            raise
         raise InputError(f"{subject}: {error}") from None
 
 

@@ -9,8 +9,9 @@ import typer
 
 import geosite
 from geosite.cli.printing import printed_rows
-from geosite.errors import InputError, OutputError, concerning, warn
+from geosite.errors import InputError, concerning, warn
 from geosite.io.choices import Choices, with_choices
+from geosite.io.writing import whole_files, writing_to
 from geosite.shaking.measure import Measure
 
 Periods = Annotated[str, typer.Option(help="PGA, PGV or seconds, separated by commas.")]
@@ -36,6 +37,10 @@ def _band_hz(text: str) -> tuple[float, float]:
     return low, high
 
 
+def _place_of(file: Path, channel: "geosite.Record") -> str:
+    return f"{file.name}, {channel.component}" if channel.component else file.name
+
+
 def _warn_of_filter(file: Path, channel: "geosite.Record", measures: list[Measure]) -> None:
     usable_period_s = channel.usable_period_s
     if usable_period_s is not None and any(measure.period_s > usable_period_s for measure in measures):
@@ -45,7 +50,7 @@ def _warn_of_filter(file: Path, channel: "geosite.Record", measures: list[Measur
 def _warn_of_drift(file: Path, channel: "geosite.Record") -> None:
     final_speed_cmps = abs(channel.velocity_cmps[-1])
     if final_speed_cmps > 0.5 * channel.pgv_cmps:
-        warn(f"{file.name}, {channel.component}: the velocity drifts, so PGV is unreliable. Filter the record.")
+        warn(f"{_place_of(file, channel)}: the velocity drifts, so PGV is unreliable. Filter the record.")
 
 
 def _measurements(file: Path, channel: "geosite.Record", measures: list[Measure]) -> dict[str, Any]:
@@ -97,7 +102,7 @@ def record(
                         row["kappa_s"] = geosite.record_kappa_s(channel, _band_hz(kappa_band))
                 row["sensor"] = _sensor(channel)
                 if channel.problem:
-                    warn(f"{file.name}, {channel.component}: its header flags it for {channel.problem}.")
+                    warn(f"{_place_of(file, channel)}: its header flags it for {channel.problem}.")
                 rows.append(row)
 
 
@@ -148,16 +153,6 @@ def _horizontal(file: Path, component: str | None, units: str | None, layer: str
     return chosen[0]
 
 
-def _warn_of_sensor(file: Path, motion: "geosite.Record", within: bool) -> None:
-    from geosite.shaking.records.free_field import warn_unless_free_field
-
-    if motion.housing == "borehole":
-        if not within:
-            warn(f"{file.name} was recorded in a borehole, but is used as the motion of an outcrop. Add --within.")
-        motion = replace(motion, housing="")
-    warn_unless_free_field([motion])
-
-
 def respond(
     profile: Annotated[
         Path, typer.Argument(help="Layers from the top; the last row is the half-space.", metavar="PROFILE")
@@ -179,6 +174,7 @@ def respond(
     record_layer: Annotated[str | None, typer.Option(help="The sheet of RECORD, if it has several.")] = None,
 ) -> None:
     """Equivalent-linear site response: surface PSA over the input's."""
+    from geosite.shaking.records.free_field import warn_unless_input_motion
     from geosite.soil.excitation import spectrum_of
 
     measures = _measures(periods)
@@ -186,7 +182,8 @@ def respond(
         raise InputError("--periods: give PGA or seconds, such as 0.1,0.5,1.")
     with printed_rows() as rows:
         motion = _horizontal(record, component, units, record_layer)
-        _warn_of_sensor(record, motion, within)
+        warn_unless_input_motion(motion, within=within, remedy="Add --within.")
+        motion = replace(motion, housing="", problem="")  # or the library would warn again, in Python's terms
         _warn_of_filter(record, motion, measures)
         response = geosite.respond(
             _on_sheet(profile, layer),
@@ -238,7 +235,6 @@ def directivity(
             columns = MAIN_COLUMNS
         rows += table[columns].to_dict("records")
     if plot is not None:
-        try:
-            geosite.plot_directivity(table).savefig(plot)
-        except OSError as error:
-            raise OutputError(f"cannot write {plot}: {error.strerror}. Choose another place.") from None
+        figure = geosite.plot_directivity(table)
+        with writing_to(plot), whole_files(plot.parent) as scratch:
+            figure.savefig(scratch / plot.name)

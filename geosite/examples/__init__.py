@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geosite.errors import InputError, OutputError, listing
-from geosite.io.writing import writing_to
+from geosite.io.writing import whole_files, writing_to
 
 if TYPE_CHECKING:
     from geosite.outputs.result import Result
@@ -27,9 +27,10 @@ def _write(name: str, folder: Path) -> None:
                 f"{folder} has its own {listing(changed)}, which the demo will not replace. "
                 f"Run that study with: geosite run {folder / 'study.toml'}, or choose another folder with --out."
             )
-        folder.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            shutil.copyfile(file, folder / file.name)
+        with whole_files(folder) as staged:
+            for file in files:
+                if file not in already_there:
+                    shutil.copyfile(file, staged / file.name)
 
 
 def demo(

@@ -1,16 +1,15 @@
 """A file together with how it is to be read, as in { file = "cpt.xlsx", layer = "Data" }."""
 
-import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
+from numbers import Integral
 from pathlib import Path, PosixPath, WindowsPath
 from typing import TYPE_CHECKING, Any
 
 from geosite.errors import InputError
 
-_KEYS = ("file", "layer", "sheet", "band", "nodata", "crs")
+_KEYS = ("file", "layer", "sheet", "band", "nodata", "crs", "units")
 _MISNOMERS_OF_FILE = ("path", "filename", "source")
 
 if TYPE_CHECKING:
@@ -25,8 +24,9 @@ class Choices:
 
     layer: str | None = None  # a workbook's sheet too
     band: int | None = None
-    nodata: float | None = None
+    nodata: Any = None  # in any form that `Gaps.of` takes
     crs: Any = None
+    units: str | None = None  # of a record
 
     def given(self) -> dict[str, Any]:
         chosen = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -62,8 +62,23 @@ def is_file_with_choices(value: Any) -> bool:
     return "file" in value or all(key in _KEYS + _MISNOMERS_OF_FILE for key in value)
 
 
-def _is_number(value: Any, kind: type) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool)
+def refuse_units(source: Any, remedy: str) -> None:
+    """For readers of anything but records, which would otherwise pass over the unit in silence."""
+    if choices_of(source).units is not None:
+        raise InputError(f"{source.name}: units is a choice for record files only. {remedy}")
+
+
+def _is_band_number(band: Any) -> bool:
+    return isinstance(band, Integral) and not isinstance(band, bool) and int(band) >= 1
+
+
+def _check_nodata(nodata: Any) -> None:
+    from geosite.io.raster_gaps import Gaps  # slow, and every command imports this module
+
+    try:
+        Gaps.of(nodata)
+    except InputError as error:
+        raise InputError(f"{error}.") from None
 
 
 def file_and_choices(keys: Mapping[str, Any]) -> tuple[str | os.PathLike[str], Choices]:
@@ -75,18 +90,20 @@ def file_and_choices(keys: Mapping[str, Any]) -> tuple[str | os.PathLike[str], C
         raise InputError("layer and sheet mean the same. Give one of them.")
     layer = keys.get("layer", keys.get("sheet"))
     band = keys.get("band")
-    nodata = keys.get("nodata")
+    units = keys.get("units")
     if layer is not None and not isinstance(layer, str):
         raise InputError(f"a layer or a sheet is chosen by its name, in quotes, not by {layer!r:.60}.")
-    if band is not None and not (_is_number(band, Integral) and band >= 1):
+    if band is not None and not _is_band_number(band):
         raise InputError(f"band must be a whole number from 1, not {band!r:.60}.")
-    if nodata is not None and not (_is_number(nodata, Real) and math.isfinite(nodata)):
-        raise InputError(f"nodata must be a finite number, not {nodata!r:.60}.")
+    if units is not None and not isinstance(units, str):
+        raise InputError(f'units must be a name, such as "g" or "cm/s2", not {units!r:.60}.')
+    _check_nodata(keys.get("nodata"))
     return keys["file"], Choices(
         layer=layer,
         band=None if band is None else int(band),
-        nodata=None if nodata is None else float(nodata),
+        nodata=keys.get("nodata"),
         crs=keys.get("crs"),
+        units=units,
     )
 
 

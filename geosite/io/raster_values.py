@@ -27,8 +27,7 @@ Limits = tuple[float, float]
 
 
 def _how_to_give(gaps: Gaps, path: Path | None) -> str:
-    is_one_number = gaps == Gaps(gaps.fills[:1])
-    if path is not None and is_one_number:
+    if path is not None:
         return f"add nodata = {gaps}, as in {how_to_choose(path, 'nodata', str(gaps))}"
     return f"add nodata = {gaps} to the layer or the call, or set such cells to nodata beforehand"
 

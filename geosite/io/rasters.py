@@ -17,7 +17,7 @@ from geosite.errors import InputError
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Window, window_shape, windows
 from geosite.grid.raster import window_under
-from geosite.io.choices import choices_of
+from geosite.io.choices import choices_of, refuse_units
 from geosite.io.raster_arrays import array_band_names, open_array_band
 from geosite.io.raster_band import Band, choose_band
 from geosite.io.raster_files import band_descriptions, open_file_band
@@ -115,6 +115,7 @@ def open_raster(
 ) -> InputRaster:
     """One band of a file or a DataArray. `role` is what messages call a DataArray. A file's own choices come first."""
     label = label_of(source, role)
+    refuse_units(source, "Remove it, and declare the unit in the raster, or convert the values.")
     choices = choices_of(source)
     crs = choices.crs or crs
     opened: Band

@@ -15,15 +15,16 @@ from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.io.attribute_tables import attribute_table
 from geosite.io.cells import read_cells
-from geosite.io.choices import choices_of
+from geosite.io.choices import choices_of, refuse_units
 from geosite.io.column_names import by_likeness, plain_name
 from geosite.io.foreign_formats import refuse_plain_json
+from geosite.io.raster_gaps import Gaps
 from geosite.io.rows import UncomputedFormula
 from geosite.io.spelled_numbers import NOT_A_NUMBER, evident_marks, parse_number
 from geosite.io.text import first_bytes, label_of
 from geosite.io.vectors import VECTOR_SUFFIXES, read_vectors
 
-__all__ = ["Table", "as_text", "plain_name", "read_table"]
+__all__ = ["Table", "as_text", "fill_values_of", "plain_name", "read_table"]
 
 _MISSING_NUMBERS = (-999.0, -9999.0, -99999.0)
 _COLUMNS_LISTED = 12
@@ -51,7 +52,7 @@ class Table:
     folder: Path = Path()  # that paths in its cells are relative to
     semicolons: bool = False
     crs: Any = None  # chosen for this file alone
-    nodata: float | None = None
+    fill_values: tuple[float, ...] = ()  # likewise
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -140,7 +141,7 @@ class Table:
                 place = f"{self.label}, row {self.row_numbers[row]}, {column}"
                 raise InputError(f'{place}: "{cell!s:.60}" {fault}') from None
         self.refuse(np.isinf(values), f"{column} is infinite. Correct it or leave it empty.")
-        is_fill = np.isin(values, _MISSING_NUMBERS) | (values == self.nodata)
+        is_fill = np.isin(values, _MISSING_NUMBERS + self.fill_values)
         return np.where(is_fill, np.nan, values)
 
     def number_in(self, cell: Any) -> float:
@@ -220,13 +221,25 @@ def _from_frame(frame: Any, label: str) -> Table:
     )
 
 
+def fill_values_of(source: Any) -> tuple[float, ...]:
+    """The numbers that the user says are missing values in a table."""
+    gaps = Gaps.of(choices_of(source).nodata)
+    if gaps != Gaps(gaps.fills):
+        raise InputError(
+            f"{source.name} is read as a table, where limits would hold for every column. "
+            "Give nodata as a number or a list of numbers."
+        )
+    return gaps.fills
+
+
 def read_table(source: Any, role: str, *, crs: Any = None, layer: str | None = None) -> Table:
     """From CSV, TSV, xlsx, a vector file, a DataFrame or a GeoDataFrame; `layer` picks a sheet too."""
     choices = choices_of(source)
     if choices.band is not None:
         raise InputError(f"{source.name} is read as a table, which has no bands. Remove band.")
+    refuse_units(source, "Remove it, and end each column's name with its unit.")
     table = _read(source, role, crs=choices.crs or crs, layer=choices.layer or layer)
-    return replace(table, crs=choices.crs, nodata=choices.nodata)
+    return replace(table, crs=choices.crs, fill_values=fill_values_of(source))
 
 
 def _read(source: Any, role: str, *, crs: Any, layer: str | None) -> Table:

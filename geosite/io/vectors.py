@@ -15,7 +15,7 @@ from geosite.grid.clipping import clipped_to_reach, polygons_moved_to
 from geosite.grid.crs import continuous_longitudes
 from geosite.grid.extent import Extent
 from geosite.io.broken_shapes import emptied_where_not_finite
-from geosite.io.choices import choices_of
+from geosite.io.choices import choices_of, refuse_units
 from geosite.io.stated_crs import STATE_THE_CRS, MissingCrsError, resolve_crs
 from geosite.io.vector_files import PARQUET_SUFFIXES, read_vector_file
 
@@ -44,6 +44,7 @@ def _crs_that_fits(shapes: np.ndarray, label: str, own: CRS | None, stated: Any)
 
 def read_vectors(source: Any, label: str, *, crs: Any = None, layer: str | None = None) -> gpd.GeoDataFrame:
     """A copy in two dimensions, with a CRS. A feature that cannot be read has an empty geometry, and is named."""
+    refuse_units(source, "Remove it, and end each column's name with its unit.")
     choices = choices_of(source)
     if choices.band is not None:
         raise InputError(f"{label} is read as vector data, which has no bands. Remove band.")

@@ -7,6 +7,7 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning
+from geosite.geostats.reml import FEWEST_STATIONS
 from geosite.io.doubted_rows import are_strays, rows_to_leave_out
 from geosite.io.points import Points, locate
 from geosite.io.section import Input
@@ -25,7 +26,7 @@ def _from_records(table: Table) -> Floats:
     """NaN for a station with a channel that is dead or lacking; the user is told."""
     f0_hz = np.full(len(table), np.nan)
     faults = {}
-    for row, components in enumerate(each_stations_records(table)):
+    for row, components in enumerate(each_stations_records(table, fewest_rows=FEWEST_STATIONS)):
         if components is None or components.vertical is None:
             faults[row] = "a channel is lacking or dead"
         elif fault := dead_channel([*components.horizontals, components.vertical]):

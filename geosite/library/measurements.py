@@ -45,7 +45,7 @@ class Measurements:
 
 def _column_named(table: Table, name: Any, argument: str) -> str:
     if not isinstance(name, str):
-        raise InputError(f"{argument} must be a column's name, as text. Choose from {listing(table.header, 12)}.")
+        raise InputError(f"{argument} must be a column's name, as text. Choose from {table.nearest(argument)}.")
     return table.require(argument, named=name)
 
 

@@ -120,7 +120,9 @@ def profile_from(table: Table, default_damping: float = 0.0) -> Profile:
     table.refuse((vs_mps < 10) | (vs_mps > 5000), "the velocity is not from 10 to 5,000 m/s. Give it in m/s.")
     damping = damping_column(table)
     damping[np.isnan(damping)] = default_damping
-    return Profile(thickness_m, vs_mps, density_kgm3=density_kgm3(table), damping=damping)
+    density = density_kgm3(table)
+    with concerning(table.label):
+        return Profile(thickness_m, vs_mps, density_kgm3=density, damping=damping)
 
 
 def density_kgm3(table: Table) -> Floats:
@@ -195,7 +197,6 @@ def read_profiles(source: TableSource) -> dict[str, Profile]:
     300
     """
     table = read_table(as_source(source), "the profiles")
-    with concerning(table.label):
-        column = id_column(table, PROFILE_SUBJECTS, what="the profile's ID", key=None, groups_rows=True)
-        warn_of_likely_columns(table)
-        return {name: profile_from(rows) for name, rows in split_profiles(table, column).items()}
+    column = id_column(table, PROFILE_SUBJECTS, what="the profile's ID", key=None, groups_rows=True)
+    warn_of_likely_columns(table)
+    return {name: profile_from(rows) for name, rows in split_profiles(table, column).items()}

@@ -6,7 +6,9 @@ from typing import Literal
 import numpy as np
 
 from geosite.errors import InputError, concerning, listing, warn
+from geosite.io.choices import is_file_with_choices
 from geosite.io.text import as_source
+from geosite.shaking.records.free_field import warn_unless_input_motion
 from geosite.shaking.records.record import Record
 from geosite.soil.arguments import require_between
 from geosite.soil.column import SoilProfile, Sublayers
@@ -46,7 +48,8 @@ def respond(
     ----------
     profile : Profile, str, path or pandas.DataFrame
         The layers from the surface down; the last is the elastic half-space. A table has the columns of
-        `read_profiles`, and also each layer's ``model`` and properties, named as under `soils`.
+        `read_profiles`, and also each layer's ``model`` and properties, named as under `soils`. A workbook's sheet
+        is chosen as in ``{"file": "site.xlsx", "layer": "Soil"}``.
     motion : Record or Spectrum
         A horizontal record, or a spectrum, which is analysed by random vibration theory.
     soils : str, dict or list of them, optional
@@ -113,7 +116,7 @@ def respond(
     if isinstance(profile, Profile):
         label = _LABEL
         soil_profile = _with_soils(profile, soils, curves, water_table_m, k0)
-    elif isinstance(profile, Mapping):
+    elif isinstance(profile, Mapping) and not is_file_with_choices(profile):
         raise InputError(f"the profile is a dict ({listing(profile)}). Give one Profile, a DataFrame or a path.")
     elif soils is not None:
         raise InputError("soils is for a Profile. Give the table a column model, or read it with read_profiles.")
@@ -144,6 +147,8 @@ def _check_motion(motion: object, input_motion: object) -> None:
         raise InputError(f"the record's component {motion.component} is vertical. Give a horizontal one.")
     if input_motion not in ("outcrop", "within"):
         raise InputError(f'input_motion is "{input_motion}". Give "outcrop" or "within".')
+    if isinstance(motion, Record):
+        warn_unless_input_motion(motion, within=input_motion == "within", remedy='Give input_motion="within".')
 
 
 def _with_soils(

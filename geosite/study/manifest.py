@@ -34,6 +34,8 @@ def _plain(value: Any, folder: Path) -> Any:
         return {key: _plain(item, folder) for key, item in value if item is not None}
     if isinstance(value, list | tuple):
         return [_plain(item, folder) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _plain(item, folder) for key, item in value.items()}
     if isinstance(value, Path):
         chosen = {key: _plain(choice, folder) for key, choice in choices_of(value).given().items()}
         return {"file": _name(value, folder), **chosen} if chosen else _name(value, folder)

@@ -17,10 +17,11 @@ from geosite.grid.sites import Sites
 from geosite.hazards.hazard import OpenedHazard
 from geosite.io.points import Points
 from geosite.io.text import label_of
-from geosite.io.vectors import polygons_in, read_vectors, vector_extent
+from geosite.io.vectors import read_vectors, vector_extent
 from geosite.layers.layer import OpenedLayer
 from geosite.library.grids import GridKeys, choose_grid
 from geosite.library.kriged import near_the_map
+from geosite.library.polygons import mask_polygons
 from geosite.study.schema import Study
 
 _MOST_CELLS = 2_000_000_000
@@ -106,8 +107,7 @@ class OpenedStudy:
     def mapped_cells(self, grid: Grid, area: Extent) -> Callable[[Sites], Mask] | None:
         """None where every cell is mapped."""
         if self.mask is not None:
-            polygons, _ = polygons_in(self.mask, self.mask_label, area)
-            return _Within.any_of(polygons)
+            return _Within.any_of(mask_polygons(self.mask, self.mask_label, grid, area))
         covered = [extent for extent in self._extents if extent.has_area]
         if self._frame is not None or self.grid_keys.given("bounds", "like") or not covered:
             return None

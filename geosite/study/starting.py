@@ -5,10 +5,10 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from geosite.errors import InputError, OutputError, collect_warnings, listing
+from geosite.errors import InputError, OutputError, collect_warnings
 from geosite.hazards.kinds import HAZARDS
 from geosite.io.found_files import Draft, FoundFile, find_files
-from geosite.io.writing import writing_to
+from geosite.io.writing import whole_files, writing_to
 from geosite.layers.kinds import LAYER_KINDS
 
 _OPENING = """# Written by geosite init from the files' names and columns. Read it, then run: geosite check study.toml
@@ -30,6 +30,7 @@ _WITHOUT_INPUTS = """# No input was recognised. With bounds under [grid], this g
 # kind = "slope"
 # dem = "copernicus"
 """
+_USEFUL_COLUMNS = "longitude latitude vs30 unit storeys height thickness depth"
 
 
 def _quoted(value: str | list[str]) -> str:
@@ -51,7 +52,7 @@ def _claim(drafter: Callable[[list[FoundFile]], list[Draft]], unused: list[Found
 
 def _not_used(file: FoundFile) -> str:
     layer = "" if file.layer is None else f", layer {_quoted(file.layer)}"
-    why = file.problem if file.table is None else f"Its columns are {listing(file.table.header, 12)}."
+    why = file.problem if file.table is None else f"Its columns are {file.table.nearest(_USEFUL_COLUMNS)}."
     return f"# Not used: {_quoted(file.name)}{layer}. {' '.join(why.split())}".rstrip()
 
 
@@ -97,5 +98,7 @@ def init(folder: str | os.PathLike[str] = ".") -> Path:
             raise InputError(f"{place} is not a folder. Give the one that holds your files.")
         if path.exists():
             raise OutputError(f"{path} exists, and is not replaced. Rename it first.")
-        path.write_text(study_text(place), "utf-8")
+        text = study_text(place)
+        with whole_files(place) as scratch:
+            (scratch / path.name).write_text(text, "utf-8")
     return path

@@ -73,3 +73,10 @@ def test_the_units_without_a_cell_are_those_that_the_map_lacks(seed):
     index = PolygonIndex(shapely.buffer(shapely.linestrings(ends), 40), np.arange(8))
     lacking = np.setdiff1d(np.arange(8), index.labels_at(GRID.sites(GRID.whole)))
     assert index.labels_without_a_cell(GRID, among=np.arange(8)).tolist() == lacking.tolist()
+
+
+def test_a_study_names_the_part_of_its_mask_that_gets_no_cell():
+    west_quarter = strips("a", "b", "c", "d").geometry[0]
+    mask = gpd.GeoDataFrame(geometry=[west_quarter, STRIP, strips("a", "b").geometry[1]], crs=UTM)
+    keys = study({"kind": "geology", "polygons": strips("KJf")}, grid={"resolution_m": 1000, "mask": mask})
+    assert "features 2 get no cell" in " ".join(geosite.check(keys).split())

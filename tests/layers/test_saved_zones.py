@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 import geosite
 from geosite.errors import InputError
 from geosite.shaking.measure import PGA
-from geosite.soil.zones.fit import fit_zones
 from geosite.soil.zones.simulation import Simulation, SiteResponseKeys
 from geosite.soil.zones.tables import read_zone_model
 from tests.support import raster, stations, strips, study
@@ -33,9 +32,7 @@ def factors(layer, periods=("PGA",), **keys):
 
 def test_a_saved_model_keeps_the_rock_motion_of_its_simulation():
     simulation = Simulation.of(SiteResponseKeys(**SITE_RESPONSE), (PGA,))
-    runs = simulation.runs(lambda jobs: [job() for _, job in jobs])
-    inputs = simulation.profiles, runs, simulation.campaign, simulation.thresholds(runs)
-    table = fit_zones(*inputs, synthetic=False, stochastic=simulation.stochastic).tables["zone_model"]
+    table = simulation.tables(lambda jobs: [job() for _, job in jobs])["zone_model"]
     distances_km = np.array([5.0, 50.0])
     saved = read_zone_model(table, "the model").stochastic
     assert_allclose(saved.peaks((PGA,), 5.5, distances_km), simulation.stochastic.peaks((PGA,), 5.5, distances_km))

@@ -1,20 +1,23 @@
 """Full disks, held files and folders that cannot be written to."""
 
+import errno
 import json
 import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import geosite
 from geosite import _caches, cli
+from geosite.cli import sites
 from geosite.io.geopackage import is_whole
 from geosite.io.geotiff import CogWriter
 from geosite.io.vectors import write_geopackage
 from tests.outputs.held import hold
-from tests.support import hills, raster, stations
+from tests.support import hills, pulse_pairs, raster, stations
 
 ROOT = Path(__file__).parents[2]
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and devices")
@@ -124,3 +127,32 @@ def test_caches_go_to_a_private_folder_only_where_nothing_else_can_be_written_to
     assert _caches.provide_caches.__wrapped__()
     for variable in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR"):
         assert Path(os.environ[variable]).stat().st_mode & 0o777 == 0o700
+
+
+def half_written(path):
+    with Path(path).open("wb") as file:
+        file.write(b"half")
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def test_a_full_disk_leaves_no_half_of_a_study_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "write_text", lambda path, *_: half_written(path))
+    with pytest.raises(geosite.OutputError, match="Free some space"):
+        geosite.init(tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_full_disk_leaves_no_half_of_a_demo(tmp_path, monkeypatch):
+    monkeypatch.setattr("geosite.examples.shutil", SimpleNamespace(copyfile=lambda _, path: half_written(path)))
+    with pytest.raises(geosite.OutputError, match="Free some space"):
+        geosite.demo("liquefaction", out=tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_full_disk_leaves_the_earlier_plot_of_directivity(tmp_path, monkeypatch):
+    pulse_pairs(tmp_path).to_csv(tmp_path / "pairs.csv", index=False)
+    (tmp_path / "plot.png").write_bytes(b"earlier")
+    monkeypatch.setattr(geosite, "plot_directivity", lambda table: SimpleNamespace(savefig=half_written))
+    with pytest.raises(geosite.OutputError, match="Free some space"):
+        sites.directivity(tmp_path / "pairs.csv", select=False, plot=tmp_path / "plot.png")
+    assert (tmp_path / "plot.png").read_bytes() == b"earlier"

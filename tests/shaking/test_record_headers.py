@@ -15,7 +15,10 @@ from geosite.io.table import read_table
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.formats.housing import housing_named
 from geosite.shaking.records.stations import each_stations_records, horizontals_of, with_recorded_motions
-from tests.support import shared
+from geosite.soil.zones.keys import SiteResponseKeys
+from geosite.soil.zones.motions import recorded_motions
+from tests.support import shared, study
+from tests.support import stations as station_points
 
 FIXTURES = Path(__file__).parents[2] / "fixtures" / "records"
 
@@ -243,3 +246,27 @@ def test_each_command_takes_its_sheets_from_one_workbook(tmp_path, capsys):
     assert capsys.readouterr().out.startswith("period_s,amplification")
     sites.directivity(book, profile=book, select=False, water_table=2.0, layer="Pairs", profile_layer="Soil")
     assert "synthetic_afad.txt" in capsys.readouterr().out
+
+
+def test_the_library_warns_of_a_borehole_motion_and_its_remedy_works(tmp_path):
+    (borehole,) = geosite.read_records(kiknet(tmp_path, 1))
+    profile = geosite.Profile([10, 0], [300, 800], damping=0.05)
+    with collect_warnings() as warnings:
+        geosite.respond(profile, borehole, soils="linear", input_motion="within")
+        assert not warnings
+        geosite.respond(profile, borehole, soils="linear")
+    assert 'input_motion="within"' in warnings[0]
+
+
+def test_a_zone_simulation_warns_of_a_borehole_motion(tmp_path):
+    pgas_g = tuple(np.geomspace(0.01, 0.4, 10).tolist())
+    with collect_warnings() as warnings:
+        recorded_motions(SiteResponseKeys(profiles="unread.csv", records=[kiknet(tmp_path, 1)], scale_to_pga_g=pgas_g))
+    assert "was recorded in a borehole" in warnings[0]
+
+
+def test_too_few_surface_stations_for_f0_are_refused_with_the_reason(tmp_path):
+    files = [f"{kiknet(tmp_path, north)};{kiknet(tmp_path, north + 1)}" for north in (1, 1, 1, 4, 4, 4)]
+    sites = station_points(6).assign(files=files, ln_amp_1=np.arange(6) / 10)
+    with pytest.raises(geosite.InputError, match=r"\(3 of 6\)\. In rows 1, 2, 3: .*borehole"):
+        geosite.check(study({"kind": "f0", "stations": sites}, observed=sites.drop(columns="files")))

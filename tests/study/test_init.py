@@ -24,3 +24,9 @@ def test_every_file_is_drafted_or_named(tmp_path):
     assert '# buildings = "town.gpkg"\n# layer = "houses"' in text
     assert '# Not used: "town.gpkg", layer "wards". Its columns are ward, people.' in text
     assert '# Not used: "vs30_sigma.tif"' in text
+
+
+def test_of_many_columns_the_likeliest_are_listed(tmp_path):
+    columns = [f"q{number}" for number in range(20)] + ["rec_latitud"]
+    pd.DataFrame(1, index=[0, 1], columns=columns).to_csv(tmp_path / "wide.csv", index=False)
+    assert "Its columns are rec_latitud, " in geosite.init(tmp_path).read_text("utf-8")

@@ -15,8 +15,7 @@ from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.material_words import material_named
 from geosite.hazards.damage.use_words import form_of, sector_of
 from geosite.hazards.damage.usual_columns import LIKELY_WORDS, OTHER_NAMES, PLAIN_NAMES, UNLIKELY_WORDS
-from geosite.io.choices import choices_of
-from geosite.io.table import Table, plain_name, read_table
+from geosite.io.table import Table, fill_values_of, plain_name, read_table
 
 _SHAPEFILE_LETTERS = 10
 _FITS: dict[str, Callable[[str], bool]] = {
@@ -36,12 +35,11 @@ def _as_one_value(cell: Any) -> Any:
 
 
 def attribute_table(features: gpd.GeoDataFrame, label: str, keys: DamageKeys) -> Table:
-    """Without the fill value that the study states, and with lists, such as Overture's, as text."""
+    """Without the fill values that the study states, and with lists, such as Overture's, as text."""
     table = read_table(features, label)
     cells = np.frompyfunc(_as_one_value, 1, 1)(table.cells)
-    nodata = choices_of(keys.buildings).nodata
-    if nodata is not None:
-        cells[pd.DataFrame(cells).apply(pd.to_numeric, errors="coerce").eq(nodata).to_numpy(dtype=bool)] = None
+    if fill_values := fill_values_of(keys.buildings):
+        cells[pd.DataFrame(cells).apply(pd.to_numeric, errors="coerce").isin(fill_values).to_numpy(dtype=bool)] = None
     return replace(table, cells=cells)
 
 

@@ -17,7 +17,8 @@ def mended_outlines(shapes: gpd.GeoSeries, crs: CRS, remarks: Remarks) -> np.nda
     geometry = shapes.to_crs(crs).to_numpy().copy()
     geometry[~np.isfinite(shapely.bounds(geometry)).all(axis=1)] = None
     invalid = ~shapely.is_valid(geometry) & ~shapely.is_missing(geometry)
-    geometry[invalid] = shapely.make_valid(geometry[invalid])
+    # The default method would turn the overlap of two parts into a hole.
+    geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure")
     members, feature = shapely.get_parts(geometry, return_index=True)
     parts, member = shapely.get_parts(members, return_index=True)
     feature = feature[member]

@@ -9,7 +9,7 @@ from geosite.errors import InputError, concerning, warn
 from geosite.hazards.liquefaction.pulse import normal_and_parallel
 from geosite.io.table import Table
 from geosite.shaking.records.record import Record
-from geosite.shaking.records.stations import Components, file_cells, read_cell_records
+from geosite.shaking.records.stations import Components, file_cells, read_cell_records, units_by_row
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ def fault_pairs(table: Table) -> Iterator[FaultPair]:
     if np.isnan(strikes_deg).all():
         raise InputError(f"{table.label}: {strike_column} is missing in every row. Give the fault's strike in degrees.")
     magnitudes = _numbers(table, "the magnitude", "mw|magnitude")
+    units = units_by_row(table)
     for row, cells in enumerate(files):
         name = " ".join(filter(None, cells))
         place = f"{table.label}, row {table.row_numbers[row]}"
@@ -66,7 +67,8 @@ def fault_pairs(table: Table) -> Iterator[FaultPair]:
             warn(f"{place} is skipped: it has no {'strike' if name else 'file'}.")
             continue
         with concerning(place):
-            horizontals = [channel for channel in read_cell_records(cells, table.folder) if not channel.vertical]
+            channels = read_cell_records(cells, table.folder, units[row])
+            horizontals = [channel for channel in channels if not channel.vertical]
             first, second = Components.of(_oriented(horizontals, azimuths_deg[:, row].tolist())).horizontals
             normal, parallel = normal_and_parallel(first, second, strikes_deg[row])
         yield FaultPair(place=place, file=name, magnitude=magnitudes[row], normal=normal, parallel=parallel)

@@ -18,6 +18,7 @@ from geosite.hazards.liquefaction.keys import DirectivityKeys, LiquefactionKeys
 from geosite.hazards.liquefaction.soundings import SOUNDING_SUBJECTS, Soundings
 from geosite.hazards.liquefaction.triggering import INDEX_DEPTH_M, ConeSounding, Sounding
 from geosite.io.ids import id_column, match_ids
+from geosite.io.raster_units import in_unit
 from geosite.io.rasters import open_raster
 from geosite.io.table import as_text, read_table
 from geosite.io.text import label_of
@@ -100,7 +101,11 @@ class Survey:
 def _water_table_m(source: Any, sites: Sites) -> Floats:
     if source is None or (isinstance(source, int | float) and not isinstance(source, bool)):
         return np.full(len(sites), np.nan if source is None else float(source))
-    return nearest(open_raster(source, "[liquefaction] water_table_m"), sites)
+    raster = open_raster(source, "[liquefaction] water_table_m")
+    depth_m = in_unit(raster, "m")
+    if depth_m is not raster:
+        warn(f"{depth_m.label} is converted to metres.")
+    return nearest(depth_m, sites)
 
 
 def _with_water(keys: LiquefactionKeys, soundings: list[Sounding], names: np.ndarray, sites: Sites) -> list[Sounding]:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from geosite.errors import InputError, listing, warn
+from geosite.errors import InputError, concerning, listing, warn
 from geosite.io.table import Table, plain_name
 from geosite.shaking.records.channels import (
     acceleration_unit_g,
@@ -67,18 +67,22 @@ def _read_column(table: Table, column: str, dt_s: float, default_unit: str | Non
     name, stated_unit = _name_and_unit(column)
     unit = stated_unit or default_unit
     if not unit:
-        raise InputError(f"column {column} states no unit. End its name with _g, _mps2 or _cmps2, or give --units.")
+        raise InputError(
+            f"{table.label}: column {column} states no unit. End its name with _g, _mps2 or _cmps2, or give --units."
+        )
     if default_unit and units_differ(unit, default_unit):
         warn(f"{table.label}: column {column} states its own unit, so the units {default_unit} are not used for it.")
     samples = table.numbers(column)
     table.refuse(np.isnan(samples), f"{column} is missing: the record is truncated or has gaps. Fill or cut them.")
-    return channel(samples, unit=unit, dt_s=dt_s, component=name)
+    with concerning(table.label):
+        return channel(samples, unit=unit, dt_s=dt_s, component=name)
 
 
 def records_in_columns(table: Table, default_unit: str | None) -> list[Record]:
     """A Record for each column of acceleration. The user is told of the other columns."""
     if table.matching(_SPECTRAL_AXIS) and not table.matching(_TIME):
-        raise not_an_accelerogram("a spectrum")
+        with concerning(table.label):
+            raise not_an_accelerogram("a spectrum")
     time_column = table.require("time in seconds", _TIME)
     dt_s = _time_step_s(table, time_column)
 
@@ -92,7 +96,8 @@ def records_in_columns(table: Table, default_unit: str | None) -> list[Record]:
         else:
             records.append(_read_column(table, column, dt_s, default_unit))
     if not records:
-        raise not_an_accelerogram(next(iter(left_out.values()), "time alone"))
+        with concerning(table.label):
+            raise not_an_accelerogram(next(iter(left_out.values()), "time alone"))
     if left_out:
         warn(f"{table.label}: {listing(left_out)} are not acceleration, and were left out.")
     return records

@@ -1,6 +1,7 @@
 """Whether channels are what a map needs: the motion of open ground, at one station in one earthquake."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -62,3 +63,12 @@ def warn_unless_free_field(channels: Sequence[Record]) -> None:
             f"{name_of(channels)} {' and '.join(doubts)}, but is used as sound free-field motion. "
             "If that is not meant, give another record."
         )
+
+
+def warn_unless_input_motion(record: Record, *, within: bool, remedy: str) -> None:
+    """For the motion under a profile, which may be a borehole's if it is taken as `within`. `remedy` says how."""
+    if record.housing == "borehole":
+        if not within:
+            warn(f"{name_of([record])} was recorded in a borehole, but is used as the motion of an outcrop. {remedy}")
+        record = replace(record, housing="")
+    warn_unless_free_field([record])

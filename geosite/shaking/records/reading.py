@@ -1,12 +1,13 @@
 """Strong-motion records from files, tables and ObsPy."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from geosite.errors import InputError, concerning, warn
-from geosite.io.choices import choices_of
+from geosite.io.choices import choices_of, with_choices
 from geosite.io.table import read_table
 from geosite.io.text import as_source, label_of, read_text, require_file
 from geosite.shaking.records.columns import records_in_columns
@@ -63,7 +64,9 @@ def read_records(source: Any, *, units: str | None = None, layer: str | None = N
         raise InputError(f'units is {units!r}. Give a name, such as "g" or "cm/s2".')
     source = as_source(source)
     if isinstance(source, Path):
-        records = _read_file(source, units, choices_of(source).layer or layer)
+        choices = choices_of(source)
+        file = with_choices(Path(source), replace(choices, units=None))  # the reader of tables takes no units
+        records = _read_file(file, choices.units or units, choices.layer or layer)
     else:
         records = _read_object(source, units)
     label = label_of(source, "the record")
@@ -75,8 +78,7 @@ def read_records(source: Any, *, units: str | None = None, layer: str | None = N
 
 def _read_object(source: Any, units: str | None) -> list[Record]:
     if isinstance(source, pd.DataFrame):
-        with concerning("the record"):
-            return records_in_columns(read_table(source, "the record"), units)
+        return records_in_columns(read_table(source, "the record"), units)
     # ObsPy is not a dependency, so its Stream and Trace are known by their attributes.
     if hasattr(source, "traces"):
         return [read_trace(trace, units) for trace in source.traces]
@@ -98,15 +100,15 @@ def _first_bytes(path: Path) -> bytes:
 
 def _read_file(path: Path, units: str | None, layer: str | None) -> list[Record]:
     head = _first_bytes(path)
+    if path.suffix.lower() in _WORKBOOK_SUFFIXES:
+        return records_in_columns(read_table(path, "", layer=layer), units)
+    if layer is not None:
+        warn(f'{path.name} is not a workbook, so the layer "{layer}" is not used.')
     with concerning(path.name):
-        if path.suffix.lower() in _WORKBOOK_SUFFIXES:
-            return records_in_columns(read_table(path, "", layer=layer), units)
-        if layer is not None:
-            warn(f'{path.name} is not a workbook, so the layer "{layer}" is not used.')
         if seismic_format := seismic_format_of(head):
             return [read_trace(trace, units) for trace in read_traces(path, seismic_format)]
         refuse_known_binary(head)
-        return _read_text_file(path, units)
+    return _read_text_file(path, units)
 
 
 def _read_text_file(path: Path, units: str | None) -> list[Record]:
@@ -114,17 +116,21 @@ def _read_text_file(path: Path, units: str | None) -> list[Record]:
     # An editor may add empty lines above a header, but PEER's may also begin with one of its own.
     for lines in (text.rstrip().split("\n"), text.rstrip().lstrip("\n").split("\n")):
         if text_format := format_of(lines):
-            records = _read_lines(lines, text_format)
-            require_whole_exponent(text)
+            with concerning(path.name):
+                records = _read_lines(lines, text_format)
+                require_whole_exponent(text)
             if units:
                 warn(f"{path.name} states its own units, so the units {units} are not used for it.")
             return records
     if path.suffix.lower() != ".csv":  # a record that was converted to CSV may keep its header as comments
-        refuse_known_text(lines)
+        with concerning(path.name):
+            refuse_known_text(lines)
     if path.suffix.lower() in _TABLE_SUFFIXES:
         return records_in_columns(read_table(path, ""), units)
     names = ", ".join(known.name for known in FORMATS)
-    raise InputError(f"not a known kind of record. Give {names}, SAC, miniSEED, or CSV with a time column.")
+    raise InputError(
+        f"{path.name}: not a known kind of record. Give {names}, SAC, miniSEED, or CSV with a time column."
+    )
 
 
 def _read_lines(lines: list[str], text_format: TextFormat) -> list[Record]:

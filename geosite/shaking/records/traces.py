@@ -24,7 +24,7 @@ def _unit(trace: Any, units: str | None) -> str:
         return str(unit)
     raise InputError(
         'it does not state its units. If it is acceleration, give them: --units m/s2, units="m/s2", '
-        "or a column units in a table of stations."
+        'a column units in a table of stations, or in a study { file = "...", units = "m/s2" }.'
     )
 
 

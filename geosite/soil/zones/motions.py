@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geosite.errors import InputError, warn
+from geosite.shaking.records.free_field import warn_unless_free_field
 from geosite.shaking.records.reading import read_records
 from geosite.shaking.records.record import Record
 from geosite.shaking.stochastic import StochasticModel
@@ -23,6 +24,8 @@ def recorded_motions(keys: SiteResponseKeys) -> list[Record]:
     records = [channel for channel in channels if not channel.vertical]
     if verticals := len(channels) - len(records):
         warn(f"[site_response] records: {verticals} vertical channels are not used.")
+    for record in records:
+        warn_unless_free_field([record])
     if keys.scale_to_pga_g:
         records = [_scaled(record, pga_g) for record in records for pga_g in keys.scale_to_pga_g]
 

@@ -166,7 +166,10 @@ class Simulation:
     def run(self, runner: Runner) -> SimulatedZones:
         """Run every analysis, and fit the zones' model."""
         runs = self.runs(runner)
-        return fit_zones(self.profiles, runs, self.campaign, self.thresholds(runs), synthetic=self.synthetic)
+        thresholds = self.thresholds(runs)
+        return fit_zones(
+            self.profiles, runs, self.campaign, thresholds, synthetic=self.synthetic, stochastic=self.stochastic
+        )
 
     def tables(self, runner: Runner) -> dict[str, pd.DataFrame]:
         """The tables of `run` alone."""

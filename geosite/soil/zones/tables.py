@@ -93,8 +93,9 @@ def _form_of(table: Table) -> _Form:
 def _measures(table: Table) -> tuple[Table, list[Measure]]:
     """The rows that are read, and the measure of each."""
     if column := table.find("the measure", "measure"):
+        texts = table.texts(column)
         with concerning(table.label):
-            return table, [Measure.parse(text) for text in table.texts(column)]
+            return table, [Measure.parse(text) for text in texts]
     column = table.require("the period", "t|period(_s)?")
     table.refuse(np.isnan(table.numbers(column)), f"{column} is missing. Fill it in.")
     table = table.take(table.numbers(column) > 0)  # V5 and V6 list PGV, which has other equations, as -10

@@ -259,3 +259,17 @@ def test_a_typology_in_a_users_own_words():
     for name, rows in read(row_of())[0].typology.rows.items():
         assert_allclose(city.typology.rows[name], rows)
     assert "dampng are unknown" in warnings
+
+
+def test_overlapping_parts_of_a_footprint_are_one_building():
+    buildings = footprints(storeys=[2, 2])
+    west, south, _, _ = buildings.total_bounds
+    wings = [shapely.box(west + start, south, west + start + 12, south + 10) for start in (0, 8)]
+    buildings = buildings.iloc[:1].set_geometry([shapely.MultiPolygon(wings)], crs=buildings.crs)
+    assert_allclose(read(buildings)[0].stock.length_m, 20, rtol=0.01)
+
+
+def test_a_list_of_fill_values(tmp_path):
+    footprints(storeys=[2, 77, 88, 3]).to_file(tmp_path / "b.gpkg")
+    city, _ = read({"file": tmp_path / "b.gpkg", "nodata": [77, 88]})
+    assert_array_equal(city.stock.storeys, [2, NAN, NAN, 3])

@@ -203,3 +203,9 @@ def test_fill_values_log_words_and_unused_columns():
     assert read_soundings(log, None, None, None).by_name["1"].blows.tolist() == [0, 100, 7]
     said = geosite.check(ground_study(cones().assign(standpipe=1), water_table_m=240))
     assert "standpipe are not used" in said and "end above the water table" in " ".join(said.split())
+
+
+def test_a_water_table_in_feet():
+    in_feet = raster(lambda east, north: 10).assign_attrs(units="ft")
+    said = " ".join(geosite.check(ground_study(water_table_m=in_feet)).split())
+    assert "with water at 3.0 to 3.0 m" in said and "read as ft" in said
