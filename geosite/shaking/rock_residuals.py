@@ -70,11 +70,12 @@ class RecordedEarthquakes:
             rake_deg = np.full(len(table), scenario.rake_deg) if rake_deg is None else rake_deg
             rjb_km = scenario.rjb_km(sites) if rjb_km is None else rjb_km
         if magnitude is None or rjb_km is None:
-            other_remedy = ", or describe that earthquake under [scenario]" if may_use_scenario else ""
-            raise InputError(
-                f"{table.label}: recorded motion needs its earthquake. Add columns magnitude and rjb_km, "
-                f"or name them with magnitude_column and rjb_column{other_remedy}."
-            )
+            remedies = ["Add columns magnitude and rjb_km"]
+            if sites is not None:  # a flatfile has neither sites nor these keys
+                remedies.append("name them with magnitude_column and rjb_column")
+            if may_use_scenario:
+                remedies.append("describe that earthquake under [scenario]")
+            raise InputError(f"{table.label}: recorded motion needs its earthquake. {', or '.join(remedies)}.")
         earthquakes = SourceToSite(
             magnitude=magnitude, rjb_km=rjb_km, rake_deg=np.nan if rake_deg is None else rake_deg
         )

@@ -55,3 +55,8 @@ def test_psa03_is_in_g_or_in_per_cent(scale):
 def test_a_column_of_units():
     row, _ = fit(pga=980.665 * motion_g("PGA"), units="cm/s2")
     assert row.b0 == pytest.approx(0, abs=1e-9)
+
+
+def test_a_flatfile_is_not_told_of_keys_that_it_lacks():
+    with pytest.raises(geosite.InputError, match=r"Add columns magnitude and rjb_km\.$"):
+        geosite.fit_slope_model(pd.DataFrame({"slope": SLOPE, "pga": 0.1}))
