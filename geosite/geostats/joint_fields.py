@@ -1,0 +1,103 @@
+"""Unconditional random fields of several quantities that are correlated with each other, as sums of plane waves.
+
+Realisations of one batch share their waves' frequencies, and differ in amplitudes and phases. The cosines are then
+found once, and a batch is a matrix product. Given the frequencies each field is Gaussian, and independent of the others.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numba
+import numpy as np
+
+from geosite._arrays import Floats, Ints
+from geosite.geostats.simulation import _position_keys, _white_noise
+from geosite.geostats.spectrum import Spectrum
+from geosite.geostats.variogram import Variogram
+from geosite.geostats.waves import _GOLDEN_ANGLE, WAVES, _cosine
+
+BATCH = 20
+_POINTS_PER_TABLE = 256  # keeps the cosines in the processor's cache
+
+
+@lru_cache(maxsize=64)
+def _spectrum_of(variogram: Variogram) -> Spectrum:
+    return Spectrum.of(variogram)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class JointFields:
+    """One batch of realisations. `mixing` times its transpose is the correlation between the quantities.
+
+    It is lower triangular.
+    """
+
+    mixing: Floats
+    x_frequency: Floats  # turns a metre
+    y_frequency: Floats
+    band: Ints  # of each wave, in any spectrum
+    chance: Floats  # that each wave had of its band
+    wave_deviates: Floats  # quantity; realisation; every wave's cosine and then every wave's sine
+    noise_keys: Ints  # quantity, realisation
+
+    @classmethod
+    def draw(cls, variograms: list[Variogram], mixing: Floats, random: np.random.Generator) -> "JointFields":
+        """The waves are chosen to suit all of some isotropic variograms, as `Waves.draw` chooses them for one."""
+        spectra = [_spectrum_of(variogram) for variogram in variograms]
+        chance = np.cbrt(np.mean([spectrum.shares for spectrum in spectra], axis=0))
+        chance /= chance.sum()
+        quantiles = (np.arange(WAVES) + random.random(WAVES)) / WAVES
+        band = np.searchsorted(np.cumsum(chance)[:-1], quantiles, side="right")
+        direction = random.uniform(0, 2 * np.pi) + _GOLDEN_ANGLE * np.arange(WAVES)
+        frequency = spectra[0].wavenumbers[band] / (2 * np.pi)
+        return cls(
+            mixing=mixing,
+            x_frequency=frequency * np.cos(direction),
+            y_frequency=frequency * np.sin(direction),
+            band=band,
+            chance=chance[band],
+            wave_deviates=correlated_deviates(mixing, 2 * WAVES, random),
+            noise_keys=random.integers(2**64, size=(len(mixing), BATCH), dtype=np.uint64),
+        )
+
+    def _amplitudes(self, quantity: int, variogram: Variogram) -> Floats:
+        shares = _spectrum_of(variogram).shares[self.band] / self.chance
+        sd = np.sqrt(variogram.sill * shares / shares.sum())
+        return self.wave_deviates[quantity] * np.tile(sd, 2)
+
+    def smooth_at(self, wanted: list[tuple[int, Variogram]], x: Floats, y: Floats) -> Floats:
+        """Each wanted quantity under its variogram, without the nugget: by that pair, realisation and point."""
+        amplitudes = np.vstack([self._amplitudes(quantity, variogram) for quantity, variogram in wanted])
+        fields = np.empty((len(amplitudes), x.size))
+        for start in range(0, x.size, _POINTS_PER_TABLE):
+            part = slice(start, start + _POINTS_PER_TABLE)
+            fields[:, part] = amplitudes @ _cosines_and_sines(self.x_frequency, self.y_frequency, x[part], y[part]).T
+        return fields.reshape(len(wanted), BATCH, x.size)
+
+    def noise_at(self, quantity_count: int, x: Floats, y: Floats) -> Floats:
+        """Standard normal, and the same whenever a position is asked: by the first quantities, realisation and point."""
+        positions = _position_keys(x, y)
+        white = np.array([[_white_noise(positions, key) for key in keys] for keys in self.noise_keys[:quantity_count]])
+        return np.tensordot(self.mixing[:quantity_count, :quantity_count], white, axes=1)
+
+
+def correlated_deviates(mixing: Floats, count: int, random: np.random.Generator) -> Floats:
+    """`count` standard normal numbers for each quantity and each realisation of a batch, in that order of axes."""
+    return np.tensordot(mixing, random.standard_normal((len(mixing), BATCH, count)), axes=1)
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+def _cosines_and_sines(x_frequency: Floats, y_frequency: Floats, x: Floats, y: Floats) -> Floats:
+    """A row a point: every wave's cosine, and then every wave's sine."""
+    count = x_frequency.size
+    table = np.empty((x.size, 2 * count))
+    for point in range(x.size):
+        east = x[point]
+        north = y[point]
+        cosines = table[point, :count]
+        sines = table[point, count:]
+        for wave in range(count):
+            turns = x_frequency[wave] * east + y_frequency[wave] * north
+            cosines[wave] = _cosine(turns)
+            sines[wave] = _cosine(turns - 0.25)
+    return table

@@ -1,0 +1,1 @@
+"""Shaking that is conditioned on the recordings of its earthquake."""

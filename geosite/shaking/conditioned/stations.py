@@ -1,0 +1,155 @@
+"""The stations that a study's shaking is conditioned on: chosen and checked, before anything is fitted."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from geosite._arrays import Floats, Mask
+from geosite.errors import InputError, listing, warn
+from geosite.grid.extent import Extent
+from geosite.grid.sites import Sites
+from geosite.library.estimate import Estimate, Estimator
+from geosite.shaking.conditioned.plausibility import require_plausible, without_wild_stations
+from geosite.shaking.measure import PGV, Measure
+from geosite.shaking.recorded_motion import RecordedMotion
+from geosite.shaking.rock_shift import ReferenceRockKeys
+from geosite.shaking.scenario import Scenario
+from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
+from geosite.shaking.surface import SurfaceShaking
+
+ASSUMED_VS30_MPS = 400.0
+_ASSUMED_SD_LN = 0.6
+_STATED_SD_LN = 0.3  # a station's Vs30 is as often inferred as measured
+_REACH_KM = 200.0  # beyond, only the stronger motions trigger an instrument, and other waves carry them
+_PAST_THE_MAP_KM = 50.0
+_TWINS_WITHIN_M = 500.0  # agencies round positions differently
+_TWINS_WITHIN_LN = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class _StationVs30(Estimator):
+    """Answers for its own stations alone."""
+
+    stations: Sites
+    vs30_mps: Floats
+
+    def _estimate(self, sites: Sites) -> Estimate:
+        is_whole = sites is self.stations  # two stations at one position may state different values
+        vs30_mps = self.vs30_mps if is_whole else self.vs30_mps[KDTree(self.stations.xy).query(sites.xy)[1]]
+        is_stated = ~np.isnan(vs30_mps)
+        ln_vs30 = np.log(np.where(is_stated, vs30_mps, ASSUMED_VS30_MPS))
+        sd_ln = np.where(is_stated, _STATED_SD_LN, _ASSUMED_SD_LN)
+        return Estimate(ln_vs30[None], sd_ln[None] ** 2)
+
+
+def on_own_ground(recorded: RecordedMotion, sites: Sites, scenario: Scenario) -> tuple[Floats, Floats]:
+    """ln median and sigma at the stations by the scenario's model alone, from their own Vs30 or an assumed one."""
+    amplification = Vs30Amplification(
+        vs30=_StationVs30(sites, recorded.vs30_mps),
+        site_model=scenario.model,
+        measures=recorded.measures,
+        ln_rock_pga_g=rock_pga_of(scenario),
+    )
+    rock = ReferenceRockKeys(vs30_mps=scenario.model.reference_vs30_mps)
+    shaking = SurfaceShaking(scenario=scenario, amplification=amplification, amplified=recorded.measures, rock=rock)
+    return shaking.at(recorded.measures, sites)
+
+
+def _leave_out(recorded: RecordedMotion, which: Mask, reason: str) -> RecordedMotion:
+    if which.any():
+        names = listing(recorded.take(which).ids)
+        warn(f"{recorded.label}: {which.sum()} of {len(recorded)} stations left out, as each {reason}: {names}.")
+    return recorded.take(~which)
+
+
+def _within_reach(recorded: RecordedMotion, scenario: Scenario, area: Extent) -> RecordedMotion:
+    farthest_mapped_km = scenario.rjb_km(Sites(area.x, area.y, area.crs)).max()
+    reach_km = max(_REACH_KM, farthest_mapped_km + _PAST_THE_MAP_KM)
+    points = recorded.points
+    rjb_km = scenario.rjb_km(Sites(points.x, points.y, points.crs))
+    is_far = ~(rjb_km <= reach_km)
+    if is_far.all():
+        raise InputError(
+            f"{recorded.label}: the nearest station is {rjb_km.min():,.0f} km from the earthquake, and those within "
+            f"{reach_km:.0f} km are used. Are these recordings of another earthquake? Check their positions and its."
+        )
+    return _leave_out(recorded, is_far, f"lies over {reach_km:.0f} km from the earthquake")
+
+
+def _with_usable_measures(recorded: RecordedMotion, scenario: Scenario, mapped: tuple[Measure, ...]) -> RecordedMotion:
+    """Those that both the model and the study's amplification can predict."""
+    amplified_kinds = {measure == PGV for measure in mapped}
+    is_usable = np.array(
+        [(each == PGV) in amplified_kinds and scenario.model.coefficients.covers(each) for each in recorded.measures]
+    )
+    is_usable &= ~np.isnan(recorded.ln_motion).all(axis=1)
+    if not is_usable.any():
+        raise InputError(
+            f"{recorded.label} has only {listing(recorded.measures)}, which the study does not predict. "
+            f"Add one that {scenario.model.citation} covers to periods under [amplification]."
+        )
+    usable = replace(
+        recorded,
+        measures=tuple(measure for measure, is_kept in zip(recorded.measures, is_usable, strict=True) if is_kept),
+        ln_motion=recorded.ln_motion[is_usable],
+        ln_sigma=None if recorded.ln_sigma is None else recorded.ln_sigma[is_usable],
+    )
+    return _leave_out(usable, np.isnan(usable.ln_motion).all(axis=0), "has no measure that the study predicts")
+
+
+def _without_twins(recorded: RecordedMotion, sites: Sites) -> RecordedMotion:
+    """One recording under two names would count double, and feign that neighbours agree exactly."""
+    ln_motion = recorded.ln_motion.copy()
+    is_twin = np.zeros(len(recorded), dtype=bool)
+    for first, second in sorted(KDTree(sites.xy).query_pairs(_TWINS_WITHIN_M)):
+        differences = np.abs(ln_motion[:, first] - ln_motion[:, second])
+        shared = differences[~np.isnan(differences)]
+        if shared.size and shared.max() <= _TWINS_WITHIN_LN and not is_twin[first]:
+            is_twin[second] = True
+            ln_motion[:, first] = np.where(np.isnan(ln_motion[:, first]), ln_motion[:, second], ln_motion[:, first])
+    reason = f"repeats the motion of another within {_TWINS_WITHIN_M:.0f} m"
+    return _leave_out(replace(recorded, ln_motion=ln_motion), is_twin, reason)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stations:
+    """`sites` are in the map's CRS. The layers have been read only around the stations that are `in_area`."""
+
+    recorded: RecordedMotion
+    sites: Sites
+    in_area: Mask
+
+    @classmethod
+    def checked(
+        cls,
+        recorded: RecordedMotion,
+        scenario: Scenario,
+        area: Extent,
+        mapped: tuple[Measure, ...],
+        keep: Collection[str] = (),
+    ) -> "Stations":
+        """`mapped` are the study's measures. Stations that `keep` names are used however wild their motion."""
+        recorded = _within_reach(recorded, scenario, area)
+        recorded = _with_usable_measures(recorded, scenario, mapped)
+        recorded = _without_twins(recorded, recorded.points.sites(area.crs))
+
+        sites = recorded.points.sites(area.crs)
+        ln_median, sigma = on_own_ground(recorded, sites, scenario)
+        require_plausible(recorded, sites, scenario, ln_median, sigma)
+        recorded = without_wild_stations(recorded, ln_median, keep)
+
+        sites = recorded.points.sites(area.crs)
+        in_area = ((sites.xy >= (area.x.min(), area.y.min())) & (sites.xy <= (area.x.max(), area.y.max()))).all(axis=1)
+        return cls(recorded=recorded, sites=sites, in_area=in_area)
+
+    @property
+    def description(self) -> str:
+        recorded = self.recorded
+        counts = (~np.isnan(recorded.ln_motion)).sum(axis=1)
+        by_measure = listing(f"{measure} at {count:,}" for measure, count in zip(recorded.measures, counts, strict=True))
+        return (
+            f"{len(recorded):,} of {recorded.label} are used, {(~self.in_area).sum():,} of them off the map "
+            f"({by_measure}); {recorded.description}"
+        )
