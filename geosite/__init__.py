@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from geosite.outputs.suggesting import suggest as suggest
     from geosite.outputs.write_geotiff import write_geotiff as write_geotiff
     from geosite.shaking.amplify import amplify as amplify
+    from geosite.shaking.models.custom import CustomModel as CustomModel
     from geosite.shaking.records.components import fundamental_frequency_hz as fundamental_frequency_hz
     from geosite.shaking.records.components import rotate as rotate
     from geosite.shaking.records.components import rotd50 as rotd50
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
 
 # Imported on first use: the scientific stack takes seconds to load.
 _HOMES = {
+    "CustomModel": "shaking.models.custom",
     "Profile": "soil.profile",
     "Record": "shaking.records.record",
     "Response": "soil.equivalent_linear",

@@ -1,6 +1,7 @@
 """The list of the kinds of layer."""
 
 from geosite.layers.custom import CustomKeys
+from geosite.layers.esrm20.layer import Esrm20Keys
 from geosite.layers.f0 import F0Keys
 from geosite.layers.geology.layer import GeologyKeys
 from geosite.layers.layer import LayerKeys
@@ -16,5 +17,6 @@ LAYER_KINDS: tuple[type[LayerKeys], ...] = (
     F0Keys,
     ProfilesKeys,
     ZonesKeys,
+    Esrm20Keys,
     CustomKeys,
 )

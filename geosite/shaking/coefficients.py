@@ -1,13 +1,16 @@
 """Tables of a model's coefficients by intensity measure."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import Measure
 
@@ -72,6 +75,10 @@ class Coefficients:
             (1 - weight_of_longer, self.rows[Measure("SA", shorter_s)]),
             (weight_of_longer, self.rows[Measure("SA", longer_s)]),
         ]
+
+    def blend(self, measure: Measure, term: Callable[[Row], Floats]) -> Floats:
+        """A term of a row, interpolated in log period. Unlike `at`, this suits terms that have hinges."""
+        return np.sum([weight * term(row) for weight, row in self.around(measure)], axis=0)
 
     def at(self, measure: Measure) -> Row:
         """The measure's coefficients, interpolated in log period."""

@@ -78,12 +78,30 @@ def _require_conversion(rocks: str, from_mps: float, rock: ReferenceRockKeys) ->
         raise InputError(f'{rocks}; conversion = "{rock.conversion}" covers 180-1300 m/s only. Name another.')
 
 
+def _by_own_site_term(
+    scenario: Scenario, from_mps: float, to_mps: float, measures: tuple[Measure, ...]
+) -> RockShift | None:
+    """None unless the scenario's model has a linear site term that covers both rocks."""
+    model = scenario.model
+    low_mps, high_mps = model.vs30_range_mps
+    if not (model.converts_rocks and low_mps <= min(from_mps, to_mps) and max(from_mps, to_mps) <= high_mps):
+        return None
+    any_ln_pga_g = np.zeros(2)
+    on_own_rock, on_study_rock = model.ln_site_terms(measures, np.log([from_mps, to_mps]), any_ln_pga_g).T
+    return RockShift((on_own_rock - on_study_rock)[None], scenario)
+
+
 def rock_shift(
     subject: str, from_mps: float, rock: ReferenceRockKeys, measures: tuple[Measure, ...], scenario: Scenario
 ) -> RockShift | None:
-    """None where the rocks are the same. No conversion holds everywhere, so none is made unless it is named."""
+    """None where the rocks are the same.
+
+    No conversion holds everywhere, so none is made unless it is named, or the scenario's model brings its own.
+    """
     if from_mps == rock.vs30_mps:
         return None
+    if rock.conversion is None and (shift := _by_own_site_term(scenario, from_mps, rock.vs30_mps, measures)):
+        return shift
     rocks = (
         f"{subject} is relative to rock of {from_mps:g} m/s, and the study's reference rock is {rock.vs30_mps:g} m/s"
     )

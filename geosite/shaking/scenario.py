@@ -7,12 +7,12 @@ import shapely
 from pyproj import CRS
 
 from geosite._arrays import Floats
-from geosite.errors import InputError, about, warn
+from geosite.errors import InputError
 from geosite.grid.crs import LON_LAT, centre_of, equidistant_from, transform, transform_shapes
 from geosite.grid.sites import Sites
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import DEFAULT_MODEL, GROUND_MOTION_MODELS
-from geosite.shaking.models.model import GroundMotionModel, SourceToSite
+from geosite.shaking.models.model import USUAL_HYPOCENTRE_KM, GroundMotionModel, SourceToSite
 
 _FARTHEST_CREDIBLE_KM = 1000.0
 
@@ -45,11 +45,19 @@ class Scenario:
     rake_deg: float
     source: Source | float | None
     depth_km: float = 3.0  # of the rupture's top
+    hypocentre_depth_km: float | None = None
     model: GroundMotionModel = GROUND_MOTION_MODELS[DEFAULT_MODEL]
 
     @property
     def has_place(self) -> bool:
         return isinstance(self.source, Source)
+
+    @property
+    def focal_depth_km(self) -> float:
+        """That of the hypocentre: as stated, or else the usual one, but no shallower than the rupture's top."""
+        if self.hypocentre_depth_km is None:
+            return max(USUAL_HYPOCENTRE_KM, self.depth_km)
+        return self.hypocentre_depth_km
 
     def require_location(self) -> Source | float:
         if self.source is None:
@@ -66,7 +74,13 @@ class Scenario:
         return np.hypot(self.rjb_km(sites), self.depth_km if self.has_place else 0.0)
 
     def seen_from(self, sites: Sites) -> SourceToSite:
-        return SourceToSite(magnitude=self.magnitude, rjb_km=self.rjb_km(sites), rake_deg=self.rake_deg)
+        return SourceToSite(
+            magnitude=self.magnitude,
+            rjb_km=self.rjb_km(sites),
+            rake_deg=self.rake_deg,
+            hypocentre_depth_km=self.focal_depth_km,
+            top_depth_km=self.depth_km,
+        )
 
     def ln_rock_motion(self, measure: Measure, sites: Sites) -> Floats:
         return self.model.ln_rock_motion(measure, self.seen_from(sites))
@@ -88,16 +102,8 @@ class Scenario:
 
     def warn_of_range(self, sites: Sites) -> None:
         """`sites` are an even sample of the map."""
-        model = self.model
-        low, high = model.magnitude_range
-        if not low <= self.magnitude <= high:
-            warn(f"[scenario]: M {self.magnitude:g} extrapolates {model.citation}, which covers M {low:g}-{high:g}.")
-        far = self.rjb_km(sites) > model.farthest_km
-        if far.any():
-            warn(
-                f"[scenario]: {about(far.mean())} of the map is beyond the {model.farthest_km:g} km that "
-                f"{model.citation} covers."
-            )
+        self.model.warn_of_earthquake(self.seen_from(sites))
+        self.model.warn_of_place(sites)
 
 
 # The slope model of Thompson et al. (2011) has no linear limit, so weak motion must be a definite one. This gives

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import geopandas as gpd
 import numpy as np
 import shapely
-from pydantic import Field, model_validator
+from pydantic import Field, WrapValidator, model_validator
 from pyproj import CRS
 
 from geosite.errors import InputError, listing, warn
@@ -16,7 +16,7 @@ from geosite.io.text import label_of
 from geosite.io.vector_files import NotVectorDataError
 from geosite.io.vectors import read_vectors
 from geosite.shaking.measure import Measure
-from geosite.shaking.models.kinds import DEFAULT_MODEL, GROUND_MOTION_MODELS
+from geosite.shaking.models.kinds import GROUND_MOTION_MODELS, ground_motion_model, or_own_model
 from geosite.shaking.recorded_motion import RecordedMotion, read_recorded_motion
 from geosite.shaking.rupture_files import OpenQuakeRupture, read_openquake_rupture, refuse_unread_format
 from geosite.shaking.rupture_outline import surface_projection
@@ -26,7 +26,7 @@ from geosite.shaking.station_keys import StationKeys
 if TYPE_CHECKING:
     ModelName = str
 else:
-    ModelName = Literal[tuple(GROUND_MOTION_MODELS)]
+    ModelName = Annotated[Literal[tuple(GROUND_MOTION_MODELS)], WrapValidator(or_own_model)]
 
 
 class Epicentre(Section):
@@ -57,6 +57,7 @@ class ScenarioKeys(StationKeys):
     rupture: Input = None
     rake_deg: Annotated[Number, Field(ge=-180, le=360)] | None = None
     depth_km: Annotated[Number, Field(ge=0.5, le=100)] = 3.0
+    hypocentre_depth_km: Annotated[Number, Field(ge=0, le=700)] | None = None
     model: ModelName | None = None
 
     @model_validator(mode="after")
@@ -95,7 +96,8 @@ class ScenarioKeys(StationKeys):
             rake_deg=np.nan if self.rake_deg is None else self.rake_deg,
             source=self._source(),
             depth_km=self.depth_km,
-            model=GROUND_MOTION_MODELS[self.model or DEFAULT_MODEL],
+            hypocentre_depth_km=self.hypocentre_depth_km,
+            model=ground_motion_model(self.model),
         )
 
     def read_stations(self, measures: tuple[Measure, ...] = ()) -> RecordedMotion | None:

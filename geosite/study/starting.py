@@ -10,6 +10,9 @@ from geosite.hazards.kinds import HAZARDS
 from geosite.io.found_files import Draft, FoundFile, find_files
 from geosite.io.writing import whole_files, writing_to
 from geosite.layers.kinds import LAYER_KINDS
+from geosite.shaking.models.kinds import SITE_MODELS
+from geosite.shaking.models.model import FIRM_ROCK_MPS
+from geosite.study.regional_model import RegionalModels, models_for, place_of
 
 _OPENING = """# Written by geosite init from the files' names and columns. Read it, then run: geosite check study.toml
 title = {title}
@@ -20,11 +23,15 @@ title = {title}
 
 # [scenario]                              # without it, the maps are for weak motion
 # magnitude = 6.5
-# epicentre = {{ lon = -120.3, lat = 36.2 }}
+# epicentre = {{ lon = {lon:.2f}, lat = {lat:.2f} }}
+{model}
 
 [amplification]
 periods = ["PGA", 0.2, 0.5, 1.0, 2.0]
+{site_model}
 """
+_EXAMPLE_PLACE = (-120.3, 36.2)
+_THROUGH_VS30 = {"slope", "geology", "vs30"}  # other layers bring their own rock, which may not be the site model's
 _WITHOUT_INPUTS = """# No input was recognised. With bounds under [grid], this gives a first map anywhere:
 # [[layer]]
 # kind = "slope"
@@ -56,17 +63,41 @@ def _not_used(file: FoundFile) -> str:
     return f"# Not used: {_quoted(file.name)}{layer}. {' '.join(why.split())}".rstrip()
 
 
+def _model_lines(models: RegionalModels) -> str:
+    lines = [f'model = "{models.model}"   # {models.why_model}', *models.for_a_scenario]
+    return "\n".join(f"# {line}" for line in lines)
+
+
+def _site_model_line(models: RegionalModels, layers: list[Draft]) -> str:
+    line = f'site_model = "{models.site_model}"   # {models.why_site_model}'
+    shares_their_rock = SITE_MODELS[models.site_model].reference_vs30_mps == FIRM_ROCK_MPS
+    if shares_their_rock or all(draft.keys["kind"] in _THROUGH_VS30 for draft in layers):
+        return line
+    return f"# {line}; needs a conversion under [reference_rock]"
+
+
+def _opening(title: str, place: tuple[float, float] | None, layers: list[Draft]) -> str:
+    models = models_for(place)
+    lon, lat = place or _EXAMPLE_PLACE
+    return _OPENING.format(
+        title=_quoted(title), lon=lon, lat=lat, model=_model_lines(models), site_model=_site_model_line(models, layers)
+    )
+
+
 def study_text(folder: Path) -> str:
     with collect_warnings():  # geosite check gives those of the files that are used
-        unused = list(find_files(folder))
+        found = list(find_files(folder))
+        unused = list(found)
         # Hazards choose first, because their polygons would pass for a layer's.
         hazards = [
             _section(f"[{hazard.section}]   # needs a [scenario]", draft, prefix="# ")
             for hazard in HAZARDS
             for draft in _claim(hazard.keys.draft, unused)
         ]
-        layers = [_section("[[layer]]", draft) for kind in LAYER_KINDS for draft in _claim(kind.draft, unused)]
-    opening = _OPENING.format(title=_quoted(folder.resolve().name))
+        drafts = [draft for kind in LAYER_KINDS for draft in _claim(kind.draft, unused)]
+        place = place_of(folder, [file for file in found if file not in unused])
+    opening = _opening(folder.resolve().name, place, drafts)
+    layers = [_section("[[layer]]", draft) for draft in drafts]
     parts = [opening, *(layers or [_WITHOUT_INPUTS]), *hazards, *map(_not_used, unused)]
     return "\n".join(parts).rstrip() + "\n"
 
@@ -82,7 +113,8 @@ def init(folder: str | os.PathLike[str] = ".") -> Path:
     Returns
     -------
     pathlib.Path
-        The study file. Its comments name each file that was not used.
+        The study file. It names the models that suit the place of the files, and its comments name each file
+        that was not used.
 
     Examples
     --------

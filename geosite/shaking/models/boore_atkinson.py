@@ -9,6 +9,7 @@ from geosite._arrays import Floats
 from geosite.shaking.coefficients import Coefficients, Row, packaged
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import FIRM_ROCK_MPS, GroundMotionModel, SourceToSite
+from geosite.shaking.models.regions import ACTIVE_CRUST
 
 _LN_VS30_KNOTS = np.log([180.0, 300.0, FIRM_ROCK_MPS])  # where the nonlinear slope is b1, b2 and zero
 _REFERENCE_MAGNITUDE = 4.5
@@ -16,11 +17,9 @@ _REFERENCE_DISTANCE_KM = 1.0
 
 
 def _magnitude_scaling(row: Row, earthquake: SourceToSite) -> Floats:
-    rake_deg = (np.asarray(earthquake.rake_deg) + 180) % 360 - 180
-    unspecified = np.isnan(rake_deg)
-    strike_slip = (np.abs(rake_deg) <= 30) | (np.abs(rake_deg) >= 150)
-    normal = rake_deg < 0
-    by_mechanism = np.select([unspecified, strike_slip, normal], [row["e1"], row["e2"], row["e3"]], row["e4"])
+    by_mechanism = earthquake.by_mechanism(
+        unspecified=row["e1"], strike_slip=row["e2"], normal=row["e3"], reverse=row["e4"]
+    )
     past_hinge = np.asarray(earthquake.magnitude) - row["Mh"]
     below_hinge = row["e5"] * past_hinge + row["e6"] * past_hinge**2
     return by_mechanism + np.where(past_hinge <= 0, below_hinge, row["e7"] * past_hinge)
@@ -47,6 +46,7 @@ def _intensity(ln_rock_pga_g: Floats) -> Floats:
 class BooreAtkinson(GroundMotionModel):
     citation = "Boore & Atkinson (2008)"
     coefficients = Coefficients.of(citation, packaged("boore_atkinson_2008.csv"))
+    region = ACTIVE_CRUST
     vs30_range_mps = (180.0, 1300.0)
     magnitude_range = (5.0, 8.0)
     farthest_km = 200.0

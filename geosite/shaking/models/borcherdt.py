@@ -6,6 +6,7 @@ from geosite._arrays import Floats
 from geosite.shaking.coefficients import Coefficients, packaged
 from geosite.shaking.measure import PGA, PGV, Measure
 from geosite.shaking.models.model import SiteModel
+from geosite.shaking.models.regions import ACTIVE_CRUST
 
 # Unverified, being recalled from the paper: the range of its site classes, and its bands of 0.1-0.5 s
 # (short period) and 0.4-2 s (mid period). The bands are blended where they overlap.
@@ -16,6 +17,7 @@ _MID_BAND = {measure: {"mid_share": 1.0} for measure in (PGV, Measure("SA", 0.5)
 class Borcherdt(SiteModel):
     citation = "Borcherdt (1994)"
     coefficients = Coefficients(citation, _SHORT_BAND | _MID_BAND)
+    region = ACTIVE_CRUST
     vs30_range_mps = (150.0, 1620.0)
 
     def ln_site_terms(self, measures: tuple[Measure, ...], ln_vs30: Floats, ln_rock_pga_g: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""The layer of slope and geologic era, for Europe."""
