@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from geosite.soil.respond import respond as respond
     from geosite.study.running import check as check
     from geosite.study.running import run as run
+    from geosite.study.simulated_shaking import simulate_shaking as simulate_shaking
     from geosite.study.starting import init as init
 
 # Imported on first use: the scientific stack takes seconds to load.
@@ -90,6 +91,7 @@ _HOMES = {
     "sample": "outputs.sampling",
     "simulate": "library.simulation",
     "simulate_record": "shaking.reference_rock",
+    "simulate_shaking": "study.simulated_shaking",
     "slope": "library.terrain",
     "suggest": "outputs.suggesting",
     "to_grid": "library.regridding",

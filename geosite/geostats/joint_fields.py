@@ -1,7 +1,7 @@
 """Unconditional random fields of several quantities that are correlated with each other, as sums of plane waves.
 
 Realisations of one batch share their waves' frequencies, and differ in amplitudes and phases. The cosines are then
-found once, and a batch is a matrix product. Given the frequencies each field is Gaussian, and independent of the others.
+found once, and a batch is a matrix product. Given the frequencies the fields are Gaussian and independent.
 """
 
 from dataclasses import dataclass
@@ -75,7 +75,7 @@ class JointFields:
         return fields.reshape(len(wanted), BATCH, x.size)
 
     def noise_at(self, quantity_count: int, x: Floats, y: Floats) -> Floats:
-        """Standard normal, and the same whenever a position is asked: by the first quantities, realisation and point."""
+        """Standard normal, and a function of position: by the first quantities, realisation and point."""
         positions = _position_keys(x, y)
         white = np.array([[_white_noise(positions, key) for key in keys] for keys in self.noise_keys[:quantity_count]])
         return np.tensordot(self.mixing[:quantity_count, :quantity_count], white, axes=1)

@@ -15,11 +15,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from geosite.hazards.hazard import ReportedTable
 from geosite.hazards.kinds import HAZARDS
 from geosite.outputs.bands import Band
+from geosite.outputs.shaking_scores import CONDITIONING_TABLES, shaking_verdicts
 
 _MOST_ROWS = 200
 _TABLES = (
     ReportedTable("validation", "Stations left out, layer by layer (ln units)"),
     ReportedTable("validation_blocks", "Whole blocks of stations left out (ln units)"),
+    *CONDITIONING_TABLES,
     ReportedTable("correlations", "Regressions: ln amplification = b0 + b1 x, with scatter s"),
     ReportedTable("site_response", "Site response by zone"),
     *(table for hazard in HAZARDS for table in hazard.reported_tables),
@@ -108,7 +110,7 @@ def report_page(title: str, manifest: dict[str, Any], maps: list[list[Band]], ta
         title=title,
         manifest=manifest,
         topics=topics,
-        verdicts=_verdicts(tables["validation"]) + manifest.get("no_shown_skill", []),
+        verdicts=_verdicts(tables["validation"]) + shaking_verdicts(tables) + manifest.get("no_shown_skill", []),
         tables=[_table(described, tables[described.name]) for described in filled],
         variograms=_variograms(tables),
     )

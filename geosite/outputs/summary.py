@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from geosite.hazards.kinds import HAZARDS
+from geosite.outputs.shaking_scores import shaking_score_lines
 
 _WIDTH = 100
 
@@ -63,6 +64,7 @@ def summarise(manifest: dict[str, Any], tables: dict[str, pd.DataFrame]) -> str:
         lines += _validation_lines(f"Fused map at stations left out {explained}", tables["validation"])
     if "validation_blocks" in tables:
         lines += _validation_lines("Fused map at whole blocks left out", tables["validation_blocks"])
+    lines += shaking_score_lines(tables)
     lines += _section("Limits", manifest.get("no_shown_skill", []))
     if "site_response" in tables:
         lines += ["", _site_response_line(tables["site_response"])]

@@ -28,7 +28,11 @@ def spatial_correlation(measure: Measure) -> TwoRanges:
     short = float(np.interp(ln_period, np.log(_PERIODS_S), _SHORT_SHARES))
     long = float(np.interp(ln_period, np.log(_PERIODS_S), _LONG_SHARES))
     return TwoRanges(
-        short_sill=short, short_range_m=_SHORT_RANGE_M, long_sill=long, long_range_m=_LONG_RANGE_M, nugget=1 - short - long
+        short_sill=short,
+        short_range_m=_SHORT_RANGE_M,
+        long_sill=long,
+        long_range_m=_LONG_RANGE_M,
+        nugget=1 - short - long,
     )
 
 

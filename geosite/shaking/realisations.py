@@ -1,5 +1,6 @@
 """Equally likely fields of an earthquake's shaking, correlated in space and between periods."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -130,12 +131,17 @@ class ShakingRealisations:
             ln_motion[row] += correction.process.means_for(misfits, places)
         return ln_motion[:, : self.count].transpose(1, 0, 2)
 
-    def at(self, sites: Sites) -> Floats:
-        """ln motion in single precision, by realisation, measure and site. The measures must differ."""
-        ln_motion = np.empty((self.count, len(self.measures), len(sites)), dtype=np.float32)
+    def in_blocks(self, sites: Sites) -> Iterator[tuple[slice, Floats]]:
+        """As `at`, for a few of the sites at a time, so that memory does not grow with them."""
         values_per_site = len(self._batches) * BATCH * len(self.measures)
         step = int(np.clip(_VALUES_PER_BLOCK // values_per_site, 1, _MOST_SITES_PER_BLOCK))
         for start in range(0, len(sites), step):
-            block = np.arange(start, min(start + step, len(sites)))
-            ln_motion[..., start : start + step] = self._in_block(sites.take(block))
+            block = slice(start, start + step)
+            yield block, self._in_block(Sites(sites.x[block], sites.y[block], sites.crs))
+
+    def at(self, sites: Sites) -> Floats:
+        """ln motion in single precision, by realisation, measure and site; NaN where the shaking is unknown."""
+        ln_motion = np.empty((self.count, len(self.measures), len(sites)), dtype=np.float32)
+        for block, in_block in self.in_blocks(sites):
+            ln_motion[..., block] = in_block
         return ln_motion

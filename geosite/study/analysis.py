@@ -17,6 +17,8 @@ from geosite.jobs.progress import Progress
 from geosite.jobs.resumable import run_jobs
 from geosite.jobs.workers import Workers
 from geosite.outputs.folder import Findings
+from geosite.shaking.conditioned.shaking import ConditionedShaking
+from geosite.shaking.conditioned.tables import conditioning_tables
 from geosite.shaking.surface import Shaking
 from geosite.study.plan import Plan
 from geosite.study.shaking import study_shaking
@@ -43,6 +45,8 @@ def _attrs(plan: Plan) -> dict[str, object]:
 def _stations(plan: Plan) -> pd.DataFrame | None:
     of_hazards = [checked.stations for _, checked in plan.hazards if checked.stations is not None]
     tables = plan.evidence.stations() + of_hazards
+    if plan.recording_stations is not None:
+        tables.append(plan.recording_stations.table)
     return pd.concat(tables, ignore_index=True) if tables else None
 
 
@@ -79,6 +83,9 @@ def analyse(plan: Plan, resume: Path | None, workers: Workers, progress: Progres
     features: dict[str, Features] = {}
     pages: dict[str, Callable[[str], str]] = {}
     shaking = study_shaking(plan, model.fused)
+    if isinstance(shaking, ConditionedShaking):
+        with progress.stage("Conditioning on the recordings"):
+            tables |= conditioning_tables(shaking, plan.context.measures)
     for assessment in _assess_hazards(plan, shaking, resume, workers, progress):
         values |= assessment.maps
         tables |= assessment.tables

@@ -16,6 +16,7 @@ from geosite.grid.sites import Sites
 from geosite.hazards.hazard import CheckedHazard, Hazard
 from geosite.layers.layer import Context
 from geosite.library.grids import grid_extent
+from geosite.shaking.conditioned.stations import Stations
 from geosite.shaking.models.kinds import SITE_MODELS
 from geosite.shaking.models.model import SiteModel
 from geosite.shaking.rock_shift import ReferenceRockKeys
@@ -35,6 +36,7 @@ class Plan:
     evidence: Evidence
     hazards: list[tuple[Hazard, CheckedHazard]]
     mapped: Callable[[Sites], Mask] | None
+    recording_stations: Stations | None = None
 
     @property
     def context(self) -> Context:
@@ -87,13 +89,16 @@ class Plan:
         lines += [f"{hazard.section}: {checked.description}" for hazard, checked in self.hazards]
         if self.evidence.observations is not None:
             lines.append(f"observed: {self.evidence.observations.description}")
+        if self.recording_stations is not None:
+            lines.append(f"recordings: {self.recording_stations.description}")
         return lines
 
     @property
     def assumptions(self) -> list[str]:
         of_hazards = [line for _, checked in self.hazards for line in checked.assumptions]
         of_layers = [line for layer in self.evidence.layers for line in layer.assumptions]
-        return list(dict.fromkeys(caveats.assumptions(self.evidence) + of_hazards + of_layers))
+        of_recordings = [] if self.recording_stations is None else [self.recording_stations.assumption]
+        return list(dict.fromkeys(caveats.assumptions(self.evidence) + of_recordings + of_hazards + of_layers))
 
 
 def _reference_rock(
@@ -120,6 +125,12 @@ def _check_scenario(plan: Plan) -> None:
     scenario.require_near(sites)
     if plan.hazards or plan.evidence.uses_scenario_model:
         scenario.warn_of_range(sites)
+
+
+def _recording_stations(study: Study, context: Context) -> Stations | None:
+    if study.scenario is None or (recorded := study.scenario.read_stations(context.measures)) is None:
+        return None
+    return Stations.checked(recorded, context.scenario, context.area, context.measures, study.scenario.keep)
 
 
 def make_plan(study: Study, path: Path | None) -> Plan:
@@ -159,7 +170,12 @@ def make_plan(study: Study, path: Path | None) -> Plan:
     ]
 
     plan = Plan(
-        study=study, path=path, evidence=evidence, hazards=hazards, mapped=opened.mapped_cells(grid, context.area)
+        study=study,
+        path=path,
+        evidence=evidence,
+        hazards=hazards,
+        mapped=opened.mapped_cells(grid, context.area),
+        recording_stations=_recording_stations(study, context),
     )
     _check_scenario(plan)
     return plan

@@ -1,12 +1,11 @@
 """Whether recordings can be those of the scenario's earthquake, in the unit that they were read in."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.grid.sites import Sites
+from geosite.io.doubted_rows import Keep, rows_to_leave_out
 from geosite.shaking.measure import G_CMPS2, G_MPS2, PGV, Measure
 from geosite.shaking.recorded_motion import RecordedMotion
 from geosite.shaking.scenario import Scenario
@@ -80,19 +79,21 @@ def require_plausible(
         _require_level(recorded.label, measure, residuals[row, judged], sigma[row, judged], scenario)
 
 
-def without_wild_stations(recorded: RecordedMotion, ln_median: Floats, keep: Collection[str]) -> RecordedMotion:
+def without_wild_stations(recorded: RecordedMotion, ln_median: Floats, keep: Keep) -> RecordedMotion:
     """A dead or mis-scaled instrument would put a hole or a peak into the map."""
     residuals = recorded.ln_motion - ln_median
-    departures = np.abs(residuals - np.nanmedian(residuals, axis=1, keepdims=True))
-    can_outvote = (~np.isnan(residuals)).sum(axis=1) >= _FEWEST_TO_OUTVOTE
-    is_wild = (departures[can_outvote] > np.log(_WILD_RATIO)).any(axis=0) & ~np.isin(recorded.ids, list(keep))
-    if not is_wild.any():
-        return recorded
-    finding = (
-        f"{recorded.label}: {is_wild.sum()} of {len(recorded)} stations depart from the others by over "
-        f"{_WILD_RATIO:.0f} times, allowing for distance and ground: {listing(recorded.take(is_wild).ids)}."
-    )
+    departures = np.nan_to_num(residuals - np.nanmedian(residuals, axis=1, keepdims=True))
+    departures[(~np.isnan(residuals)).sum(axis=1) < _FEWEST_TO_OUTVOTE] = 0.0
+    is_wild = (np.abs(departures) > np.log(_WILD_RATIO)).any(axis=0)
     if is_wild.sum() > max(1, _MOST_WILD_SHARE * len(recorded)):
-        raise InputError(f"{finding} Does the file mix units or earthquakes? Give one earthquake, in one unit.")
-    warn(f"{finding} They are left out. To use one, name it in keep under [scenario].")
-    return recorded.take(~is_wild)
+        raise InputError(
+            f"{recorded.label}: {is_wild.sum()} of {len(recorded)} stations depart from the others by over "
+            f"{_WILD_RATIO:.0f} times: {listing(recorded.take(is_wild).ids)}. "
+            "Does the file mix units or earthquakes? Give one earthquake, in one unit."
+        )
+    doubts = {}
+    for station in np.flatnonzero(is_wild).tolist():
+        worst = np.abs(departures[:, station]).argmax()
+        doubts[station] = f"{recorded.measures[worst]} is {_in_words(departures[worst, station])} the expected"
+    reason = f"departs from the other stations by over {_WILD_RATIO:.0f} times, allowing for distance and ground"
+    return recorded.take(~rows_to_leave_out(recorded.points.table, doubts, reason, keep))

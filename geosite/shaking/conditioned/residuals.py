@@ -46,8 +46,8 @@ class Residuals:
 
 def _warn_of_ground(residuals: Residuals) -> None:
     treatments = {
-        OWN_VS30: "their own Vs30 stands for their ground",
-        ASSUMED_VS30: f"have no Vs30, so {ASSUMED_VS30_MPS:.0f} m/s is assumed and they count for less (add a column vs30)",
+        OWN_VS30: "have the model's site term for their own Vs30",
+        ASSUMED_VS30: f"have no Vs30, so {ASSUMED_VS30_MPS:.0f} m/s is assumed (add a column vs30)",
     }
     for ground, treatment in treatments.items():
         names = residuals.ids[residuals.ground == ground]

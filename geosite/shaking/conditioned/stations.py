@@ -1,15 +1,16 @@
 """The stations that a study's shaking is conditioned on: chosen and checked, before anything is fitted."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
 from geosite._arrays import Floats, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
+from geosite.io.doubted_rows import Keep
 from geosite.library.estimate import Estimate, Estimator
 from geosite.shaking.conditioned.plausibility import require_plausible, without_wild_stations
 from geosite.shaking.measure import PGV, Measure
@@ -128,9 +129,10 @@ class Stations:
         scenario: Scenario,
         area: Extent,
         mapped: tuple[Measure, ...],
-        keep: Collection[str] = (),
+        keep: Keep = False,
     ) -> "Stations":
         """`mapped` are the study's measures. Stations that `keep` names are used however wild their motion."""
+        scenario.require_location()
         recorded = _within_reach(recorded, scenario, area)
         recorded = _with_usable_measures(recorded, scenario, mapped)
         recorded = _without_twins(recorded, recorded.points.sites(area.crs))
@@ -148,8 +150,22 @@ class Stations:
     def description(self) -> str:
         recorded = self.recorded
         counts = (~np.isnan(recorded.ln_motion)).sum(axis=1)
-        by_measure = listing(f"{measure} at {count:,}" for measure, count in zip(recorded.measures, counts, strict=True))
+        by_measure = listing(
+            f"{measure} at {count:,}" for measure, count in zip(recorded.measures, counts, strict=True)
+        )
         return (
             f"{len(recorded):,} of {recorded.label} are used, {(~self.in_area).sum():,} of them off the map "
             f"({by_measure}); {recorded.description}"
         )
+
+    @property
+    def assumption(self) -> str:
+        return (
+            "The shaking is conditioned on recordings, taken as the mean of two horizontals on the open ground. They "
+            "correct the motion at the surface; the amplification stays that under the model's motion on rock."
+        )
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """For drawing them on the maps."""
+        return pd.DataFrame({"x": self.sites.x, "y": self.sites.y, "source": "recorded", "station": self.recorded.ids})

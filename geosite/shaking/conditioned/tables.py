@@ -1,4 +1,4 @@
-"""What a run says of its conditioning: the fit, the validation and each station, with the warnings that they call for."""
+"""What a run says of its conditioning: the fit, the validation and each station, with their warnings."""
 
 import numpy as np
 import pandas as pd

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from geosite._arrays import Floats, Ints
-from geosite.geostats.samples import position_groups
 from geosite.geostats.same_site import site_groups
+from geosite.geostats.samples import position_groups
 from geosite.grid.sites import Sites
 from geosite.shaking.conditioned.correction import Correction
 from geosite.shaking.conditioned.residuals import Residuals
