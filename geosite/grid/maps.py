@@ -52,6 +52,7 @@ class Map:
     topic: str  # its heading in the report
     colours: Ramp | Classes
     unit: str = "1"
+    band_units: dict[str, str] = field(default_factory=dict)  # for bands that differ from `unit`
     marks: dict[str, str] = field(default_factory=dict)  # further attributes, for programs
     bands: Dimension | None = None
     band_colours: dict[str, Ramp] = field(default_factory=dict)  # for bands that differ from `colours`
@@ -70,10 +71,17 @@ class Map:
         return math.prod(len(dimension.labels) for dimension in self.dimensions)
 
     @property
+    def _all_units(self) -> str:
+        """An array has one attribute for all of its bands."""
+        labels = () if self.bands is None else self.bands.labels
+        others = [f"{band} in {self.band_units[band]}" for band in labels if band in self.band_units]
+        return "; ".join([self.unit, *others])
+
+    @property
     def attrs(self) -> dict[str, Any]:
         """Those of the CF conventions."""
         if isinstance(self.colours, Ramp):
-            return {"long_name": self.long_name, "units": self.unit, **self.marks}
+            return {"long_name": self.long_name, "units": self._all_units, **self.marks}
         return {
             "long_name": self.long_name,
             "flag_values": np.array(list(self.colours.by_value), dtype=np.float32),

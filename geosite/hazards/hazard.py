@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from geosite.errors import InputError
 from geosite.grid.maps import Classes, Map, MapValues
 from geosite.io.section import Section
+from geosite.shaking.measure import PGA
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from geosite.io.points import Points
     from geosite.jobs import Runner
     from geosite.layers.layer import Context
+    from geosite.shaking.scenario import Scenario
     from geosite.shaking.surface import Shaking
 
 
@@ -44,6 +46,7 @@ class Assessment:
     features: dict[str, Features] = field(default_factory=dict)
     pages: dict[str, Callable[[str], str]] = field(default_factory=dict)  # HTML, from the study's title
     tags: dict[str, str] = field(default_factory=dict)  # go into every raster, and into study.nc
+    stations: pd.DataFrame | None = None  # x, y, source, name and shaking of its points, for stations.gpkg
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +55,6 @@ class CheckedHazard(ABC):
 
     description: str
     assumptions: list[str]
-    stations: pd.DataFrame | None = None  # x, y, source and name of its points, for stations.gpkg
 
     @abstractmethod
     def assess(self, shaking: Shaking, runner: Runner) -> Assessment: ...
@@ -107,8 +109,27 @@ def require_earthquake(context: Context, section: str) -> None:
         )
 
 
-def require_shaking(context: Context, section: str) -> None:
-    """That the study can give spectral acceleration at the surface."""
+def shaking_in_words(scenario: Scenario, quantity: str) -> str:
+    """`quantity` is such as "motion" or "PGA"."""
+    if scenario.shakemap is not None:
+        return f"the {quantity} of {scenario.shakemap.label}"
+    return f"the rock {quantity} of {scenario.model.citation} times this amplification"
+
+
+def lack_of_shaking(scenario: Scenario) -> str:
+    """Why the shaking is unknown at a site, as the start of a sentence."""
+    return "no layer has data" if scenario.shakemap is None else f"{scenario.shakemap.label} has no shaking"
+
+
+def require_mapped_pga(context: Context, section: str) -> None:
+    """Of the study's ShakeMap, if it has one."""
+    shakemap = context.scenario.shakemap
+    if shakemap is not None and PGA not in shakemap.measures:
+        raise InputError(f"{section} needs PGA, which {shakemap.label} lacks. Give a ShakeMap that has it.")
+
+
+def require_amplified_shaking(context: Context, section: str) -> None:
+    """That the model's motion on rock and the study's amplification give spectral acceleration at the surface."""
     from geosite.shaking.surface import model_rock_shift
 
     require_earthquake(context, section)

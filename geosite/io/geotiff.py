@@ -85,7 +85,7 @@ class CogWriter:
         *,
         dtype: str,
         classes: bool,
-        unit: str,
+        units: Sequence[str],
         tags: dict[str, str],
     ) -> None:
         self.path = path
@@ -111,7 +111,7 @@ class CogWriter:
                 photometric="minisblack",
             )
             self._file.descriptions = bands
-            self._file.units = [unit] * len(bands)
+            self._file.units = units
             self._file.update_tags(**tags)
 
     @contextmanager

@@ -22,6 +22,17 @@ from geosite.outputs.legends import Legend, legend_of
 _ROUND_LENGTHS_M = np.outer(10.0 ** np.arange(-3, 8), (1, 2, 5)).ravel()
 
 
+def scale_bar(crs: CRS, bounds: tuple[float, ...]) -> tuple[float, str]:
+    """A round length of about a fifth of the width: its share of that, and its label."""
+    west, south, east, north = bounds
+    middle = np.array([west + east, south + north]) / 2
+    step = (east - west) / 100
+    lon, lat = transform(crs, LON_LAT, middle[0] + np.array([0, step]), np.full(2, middle[1]))
+    width_m = 100 * GEOD.line_length(lon, lat)
+    length_m = _ROUND_LENGTHS_M[width_m / 4 >= _ROUND_LENGTHS_M].max()
+    return length_m / width_m, f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Band:
     map: Map
@@ -36,14 +47,7 @@ class Band:
 
     @property
     def scale_bar(self) -> tuple[float, str]:
-        """A round length of about a fifth of the width: its share of that, and its label."""
-        west, south, east, north = self.grid.bounds
-        middle = np.array([west + east, south + north]) / 2
-        step = (east - west) / 100
-        lon, lat = transform(self.grid.crs, LON_LAT, middle[0] + np.array([0, step]), np.full(2, middle[1]))
-        width_m = 100 * GEOD.line_length(lon, lat)
-        length_m = _ROUND_LENGTHS_M[width_m / 4 >= _ROUND_LENGTHS_M].max()
-        return length_m / width_m, f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
+        return scale_bar(self.grid.crs, self.grid.bounds)
 
     def picture(self) -> Floats:
         return self.legend.paint(self.read())

@@ -11,8 +11,10 @@ from geosite.fusion.maps import DOMINANT_LAYER, GROUND_MAPS, layer_labels
 from geosite.grid.maps import Classes, Dimension, Map, Ramp
 from geosite.hazards.kinds import HAZARDS
 from geosite.io.raster_arrays import with_y_and_x_last
+from geosite.shaking.maps import SHAKING_MAPS
 
-_OWN_MAPS = {each.name: each for each in (*GROUND_MAPS, *(each for hazard in HAZARDS for each in hazard.maps))}
+_HAZARD_MAPS = [each for hazard in HAZARDS for each in hazard.maps]
+_OWN_MAPS = {each.name: each for each in (*GROUND_MAPS, *SHAKING_MAPS, *_HAZARD_MAPS)}
 
 
 def north_up(array: xr.DataArray) -> xr.DataArray:
@@ -47,6 +49,12 @@ def _classes(array: xr.DataArray) -> Classes | None:
     return None
 
 
+def _unit_of_selection(own: Map, array: xr.DataArray) -> str:
+    """An array of which one band was selected keeps that band's name as a coordinate."""
+    selected = [str(coordinate.to_numpy()) for coordinate in array.coords.values() if coordinate.ndim == 0]
+    return next((own.band_units[band] for band in selected if band in own.band_units), own.unit)
+
+
 def map_of(array: xr.DataArray) -> Map:
     """For any array that is `north_up`."""
     name = "values" if array.name is None else str(array.name)
@@ -54,7 +62,7 @@ def map_of(array: xr.DataArray) -> Map:
     unit = str(array.attrs.get("units", "1"))
     own = _OWN_MAPS.get(name)
     if own is not None and own.long_name == long_name and own is not DOMINANT_LAYER:
-        return replace(own, bands=_bands(array))
+        return replace(own, bands=_bands(array), unit=_unit_of_selection(own, array))
     return Map(
         name=name,
         title=long_name if unit in ("", "1") else f"{long_name} ({unit})",

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 import xarray as xr
 
 from geosite.grid.maps import Map
@@ -23,11 +24,18 @@ from geosite.io.writing import cut_short, is_from_gdal
 from geosite.jobs.progress import Progress
 from geosite.jobs.workers import Workers
 from geosite.outputs.bands import bands_of_file
+from geosite.outputs.earthquake import Earthquake
 from geosite.outputs.qgis_project import VectorFile, write_project
 from geosite.outputs.rasters import raster_files, write_rasters
 from geosite.outputs.report import report_page
 from geosite.outputs.result import BUILDINGS, PICTURE_SIDE, Result
-from geosite.outputs.styles import category_renderer, point_renderer, style_text
+from geosite.outputs.styles import (
+    RECORDING_STATION_COLOUR,
+    category_renderer,
+    point_renderer,
+    rupture_renderer,
+    style_text,
+)
 
 FILES_OF_EVERY_RUN = (MANIFEST, "study.nc", "amplification.tif", "sigma.tif", "project.qgs", "report.html")
 
@@ -41,6 +49,7 @@ class Findings:
     features: dict[str, Features]
     pages: dict[str, Callable[[str], str]]
     stations: pd.DataFrame | None  # with x and y in the grid's CRS
+    earthquake: Earthquake | None = None
 
     @property
     def title(self) -> str:
@@ -75,9 +84,18 @@ def _write_vectors(table: gpd.GeoDataFrame, path: Path, title: str, renderer: El
     return VectorFile(path, table.crs, renderer)
 
 
+def _write_earthquake(earthquake: Earthquake, folder: Path, title: str) -> list[VectorFile]:
+    files = []
+    if earthquake.stations is not None:
+        renderer = point_renderer(RECORDING_STATION_COLOUR)
+        files.append(_write_vectors(earthquake.stations, folder / "recording_stations.gpkg", title, renderer))
+    renderer = rupture_renderer(shapely.get_dimensions(earthquake.rupture.geometry.iloc[0]))
+    return [*files, _write_vectors(earthquake.rupture, folder / "scenario_rupture.gpkg", title, renderer)]
+
+
 def _write_features(findings: Findings, folder: Path) -> list[VectorFile]:
     """The topmost first."""
-    files = []
+    files = [] if findings.earthquake is None else _write_earthquake(findings.earthquake, folder, findings.title)
     if (stations := findings.stations) is not None:
         points = gpd.points_from_xy(stations["x"], stations["y"], crs=findings.tiled.grid.crs)
         table = gpd.GeoDataFrame(stations.drop(columns=["x", "y"]), geometry=points)
@@ -103,7 +121,7 @@ def write_results(
     with progress.stage("Writing the report"):
         write_project(folder, title, findings.tiled.grid, vectors, rasters)
         shown = [bands_of_file(file.map, file.path) for file in rasters if file.layer is None]
-        report = report_page(title, manifest, shown, findings.tables)
+        report = report_page(title, manifest, shown, findings.tables, findings.earthquake)
         (folder / "report.html").write_text(report, "utf-8", errors="replace")
     listed = manifest | {"files": files_in(folder)}
     text = json.dumps(listed, indent=2, ensure_ascii=False) + "\n"

@@ -73,7 +73,8 @@ def write_project(folder: Path, title: str, grid: Grid, vectors: list[VectorFile
     """The vectors lie on top, and of the rasters the first is shown."""
     project = _Project(folder, title, grid)
     for vector in vectors:
-        project.add(project.tree, vector.path, vector.path.stem.capitalize(), vector.crs, vector.renderer, shown=True)
+        name = vector.path.stem.replace("_", " ").capitalize()
+        project.add(project.tree, vector.path, name, vector.crs, vector.renderer, shown=True)
     for file in rasters:
         if file.layer is None:
             project.add_raster(project.tree, file.map.title, file, shown=file is rasters[0])

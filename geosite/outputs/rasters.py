@@ -35,13 +35,14 @@ class RasterFile:
         classes = colours.by_value if isinstance(colours, Classes) else {}
         fits_a_byte = bool(classes) and min(classes) >= 0 and max(classes) < CLASS_NODATA
         text_tags = {key: str(value) for key, value in tags.items()} | self.map.marks | {"title": self.title}
+        units = [self.map.band_units.get(band, self.map.unit) for band in band_names(self.map)]
         return CogWriter(
             self.path,
             grid,
             band_names(self.map),
             dtype="uint8" if fits_a_byte else float_dtype,
             classes=bool(classes),
-            unit="" if self.map.unit == "1" else self.map.unit,
+            units=["" if unit == "1" else unit for unit in units],
             tags=text_tags | {f"class_{value}": label for value, label in classes.items()},
         )
 

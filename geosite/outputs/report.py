@@ -16,6 +16,8 @@ from geosite.hazards.hazard import ReportedTable
 from geosite.hazards.kinds import HAZARDS
 from geosite.outputs.bands import Band
 from geosite.outputs.shaking_scores import CONDITIONING_TABLES, shaking_verdicts
+from geosite.outputs.earthquake import Earthquake
+from geosite.shaking.maps import SHAKING
 
 _MOST_ROWS = 200
 _TABLES = (
@@ -101,8 +103,14 @@ def _table(described: ReportedTable, table: pd.DataFrame) -> dict[str, Any]:
     return {"described": described, "html": html, "rows": len(table), "is_cut": len(table) > _MOST_ROWS}
 
 
-def report_page(title: str, manifest: dict[str, Any], maps: list[list[Band]], tables: dict[str, pd.DataFrame]) -> str:
-    """`maps` has the bands of each map. Maps of one topic stand together."""
+def report_page(
+    title: str,
+    manifest: dict[str, Any],
+    maps: list[list[Band]],
+    tables: dict[str, pd.DataFrame],
+    earthquake: Earthquake | None = None,
+) -> str:
+    """`maps` has the bands of each map. Maps of one topic stand together, and those of shaking show the earthquake."""
     topics = {topic: list(of_topic) for topic, of_topic in groupby(maps, key=lambda bands: bands[0].map.topic)}
     filled = [described for described in _TABLES if len(tables.get(described.name, ()))]
     page = _templates().get_template("report.html")
@@ -110,6 +118,7 @@ def report_page(title: str, manifest: dict[str, Any], maps: list[list[Band]], ta
         title=title,
         manifest=manifest,
         topics=topics,
+        earthquakes={} if earthquake is None else {SHAKING.topic: earthquake},
         verdicts=_verdicts(tables["validation"]) + shaking_verdicts(tables) + manifest.get("no_shown_skill", []),
         tables=[_table(described, tables[described.name]) for described in filled],
         variograms=_variograms(tables),

@@ -29,8 +29,8 @@ class Result:
     Parameters
     ----------
     maps : xarray.Dataset
-        Every map, lazy and with its CRS. Amplification is a factor, Vs30 is in m/s, and each sigma is of a natural
-        logarithm.
+        Every map, lazy and with its CRS. Amplification is a factor, Vs30 is in m/s, shaking is in g (PGV in cm/s), and
+        each sigma is of a natural logarithm.
     tables : dict of pandas.DataFrame
         Each CSV file of the results, by its name without the ending.
     record : dict

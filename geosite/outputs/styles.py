@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from geosite.grid.maps import Classes
 from geosite.outputs.legends import Legend, class_legend
 
+RECORDING_STATION_COLOUR = "#56b4e9"
 _NO_RESULT_COLOUR = "#ffffff"
 
 
@@ -49,11 +50,25 @@ def _add_symbol(symbols: Element, number: int, kind: str, painter: str, properti
         SubElement(layer, "prop", k=key, v=value)
 
 
-def point_renderer() -> Element:
+def _single_symbol(kind: str, painter: str, properties: dict[str, str]) -> Element:
     renderer = Element("renderer-v2", type="singleSymbol")
-    triangle = {"name": "triangle", "color": "#ffffff", "outline_color": "#000000", "size": "2.4"}
-    _add_symbol(SubElement(renderer, "symbols"), 0, "marker", "SimpleMarker", triangle)
+    _add_symbol(SubElement(renderer, "symbols"), 0, kind, painter, properties)
     return renderer
+
+
+def point_renderer(colour: str = "#ffffff") -> Element:
+    triangle = {"name": "triangle", "color": colour, "outline_color": "#000000", "size": "2.4"}
+    return _single_symbol("marker", "SimpleMarker", triangle)
+
+
+def rupture_renderer(dimension: int) -> Element:
+    """A star for an epicentre (0), a line for a trace (1), and an outline for an area (2)."""
+    if dimension == 0:
+        star = {"name": "star", "color": "#000000", "outline_color": "#ffffff", "size": "6"}
+        return _single_symbol("marker", "SimpleMarker", star)
+    if dimension == 1:
+        return _single_symbol("line", "SimpleLine", {"line_color": "#000000", "line_width": "0.7"})
+    return _single_symbol("fill", "SimpleFill", {"style": "no", "outline_color": "#000000", "outline_width": "0.7"})
 
 
 def category_renderer(column: str, classes: Classes) -> Element:

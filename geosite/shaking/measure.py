@@ -12,6 +12,7 @@ G_MPS2 = 9.80665
 G_CMPS2 = 100 * G_MPS2
 LARGEST_ACCELERATION_G = 12.0  # more is a mistake of units
 HIGHPASS_MARGIN = 1.25  # a record is usable down to this multiple of its high-pass corner frequency
+_PGA_PERIOD_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -58,3 +59,8 @@ class Measure:
 
 PGA = Measure("PGA")
 PGV = Measure("PGV")
+
+
+def period_of(measure: Measure) -> float:
+    """Of an acceleration, in seconds. PGA is the short end of the spectrum."""
+    return _PGA_PERIOD_S if measure == PGA else measure.period_s

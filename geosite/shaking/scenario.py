@@ -13,6 +13,7 @@ from geosite.grid.sites import Sites
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import DEFAULT_MODEL, GROUND_MOTION_MODELS
 from geosite.shaking.models.model import USUAL_HYPOCENTRE_KM, GroundMotionModel, SourceToSite
+from geosite.shaking.shakemap import ShakeMap
 
 _FARTHEST_CREDIBLE_KM = 1000.0
 
@@ -47,6 +48,7 @@ class Scenario:
     depth_km: float = 3.0  # of the rupture's top
     hypocentre_depth_km: float | None = None
     model: GroundMotionModel = GROUND_MOTION_MODELS[DEFAULT_MODEL]
+    shakemap: ShakeMap | None = None  # its shaking at the surface, if that is mapped already
 
     @property
     def has_place(self) -> bool:

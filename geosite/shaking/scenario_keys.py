@@ -21,6 +21,8 @@ from geosite.shaking.recorded_motion import RecordedMotion, read_recorded_motion
 from geosite.shaking.rupture_files import OpenQuakeRupture, read_openquake_rupture, refuse_unread_format
 from geosite.shaking.rupture_outline import surface_projection
 from geosite.shaking.scenario import Scenario, Source
+from geosite.shaking.shakemap import ShakeMap
+from geosite.shaking.shakemap_keys import MAGNITUDE_LIMITS, ShakeMapKeys, epicentre_of, magnitude_of
 from geosite.shaking.station_keys import StationKeys
 
 if TYPE_CHECKING:
@@ -51,8 +53,8 @@ def _drawn_rupture(rupture: Any, label: str, stated_crs: Any) -> tuple[shapely.G
     return shape, parse_crs(features.crs)
 
 
-class ScenarioKeys(StationKeys):
-    magnitude: Annotated[Number, Field(ge=2, le=9.5)]
+class ScenarioKeys(StationKeys, ShakeMapKeys):
+    magnitude: Annotated[Number, Field(ge=MAGNITUDE_LIMITS[0], le=MAGNITUDE_LIMITS[1])] | None = None
     epicentre: Epicentre | None = None
     rupture: Input = None
     rake_deg: Annotated[Number, Field(ge=-180, le=360)] | None = None
@@ -62,6 +64,11 @@ class ScenarioKeys(StationKeys):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.stations is not None and self.shakemap is not None:
+            raise ValueError("give stations or shakemap, not both: a ShakeMap holds its recordings already")
+        if self.magnitude is None and self.shakemap is None:
+            raise ValueError("magnitude is missing. Add it")
+        self.require_with(shakemap_sigma="shakemap", shakemap_unit="shakemap")
         self.refuse_beside("epicentre", "rupture")
         if self.stations is None:
             self.refuse_beside("epicentre", "crs")
@@ -69,7 +76,7 @@ class ScenarioKeys(StationKeys):
         return self
 
     def _warn_of_differences(self, stated: OpenQuakeRupture, label: str) -> None:
-        if stated.magnitude is not None and abs(stated.magnitude - self.magnitude) > 0.05:
+        if stated.magnitude is not None and self.magnitude and abs(stated.magnitude - self.magnitude) > 0.05:
             warn(f"{label} states magnitude {stated.magnitude:g}; the study's {self.magnitude:g} is used.")
         if stated.rake_deg is not None and stated.rake_deg != self.rake_deg:
             warn(f"{label} states a rake, which is not used. To use it, give rake_deg = {stated.rake_deg:g}.")
@@ -83,18 +90,22 @@ class ScenarioKeys(StationKeys):
             shape, crs = _drawn_rupture(self.rupture, label, self.crs)
         return Source.of(surface_projection(shape, crs), crs)
 
-    def _source(self) -> Source | None:
+    def _source(self, shakemap: ShakeMap | None) -> Source | None:
         if self.epicentre is not None:
             return Source.of(shapely.Point(self.epicentre.lon, self.epicentre.lat), LON_LAT)
         if self.rupture is not None:
             return self._read_rupture()
+        if shakemap is not None:
+            return Source.of(shapely.Point(epicentre_of(shakemap)), LON_LAT)
         return None
 
     def read(self) -> Scenario:
+        shakemap = self.read_shakemap()
         return Scenario(
-            magnitude=self.magnitude,
+            magnitude=magnitude_of(shakemap, self.magnitude),
+            shakemap=shakemap,
             rake_deg=np.nan if self.rake_deg is None else self.rake_deg,
-            source=self._source(),
+            source=self._source(shakemap),
             depth_km=self.depth_km,
             hypocentre_depth_km=self.hypocentre_depth_km,
             model=ground_motion_model(self.model),

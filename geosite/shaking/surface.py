@@ -10,13 +10,12 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.grid.sites import Sites
 from geosite.library.estimate import Estimator
-from geosite.shaking.measure import PGV, Measure
+from geosite.shaking.measure import PGV, Measure, period_of
 from geosite.shaking.rock_shift import ReferenceRockKeys, RockShift, rock_shift
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.site_scatter import site_to_site_variance
 
 _SITES_PER_BLOCK = 20_000
-_PGA_PERIOD_S = 0.01
 
 
 class Shaking(Protocol):
@@ -47,11 +46,6 @@ class Shaking(Protocol):
 
     def on_rock(self, measures: tuple[Measure, ...], sites: Sites) -> tuple[Floats, Floats]:
         """As `at`, without the site's effect: for a hazard that computes the response of the site itself."""
-
-
-def period_of(measure: Measure) -> float:
-    """In seconds. PGA is the short end of the spectrum."""
-    return _PGA_PERIOD_S if measure.kind == "PGA" else measure.period_s
 
 
 def model_rock_shift(

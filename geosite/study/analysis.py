@@ -16,9 +16,11 @@ from geosite.io.results_folder import FORMAT_VERSION
 from geosite.jobs.progress import Progress
 from geosite.jobs.resumable import run_jobs
 from geosite.jobs.workers import Workers
+from geosite.outputs.earthquake import Earthquake, rupture_table
 from geosite.outputs.folder import Findings
 from geosite.shaking.conditioned.shaking import ConditionedShaking
 from geosite.shaking.conditioned.tables import conditioning_tables
+from geosite.shaking.maps import shaking_values
 from geosite.shaking.surface import Shaking
 from geosite.study.plan import Plan
 from geosite.study.shaking import study_shaking
@@ -42,8 +44,13 @@ def _attrs(plan: Plan) -> dict[str, object]:
     }
 
 
-def _stations(plan: Plan) -> pd.DataFrame | None:
-    of_hazards = [checked.stations for _, checked in plan.hazards if checked.stations is not None]
+def _earthquake(plan: Plan) -> Earthquake | None:
+    rupture = rupture_table(plan.context.scenario, plan.grid.crs)
+    return None if rupture is None else Earthquake(grid=plan.grid, rupture=rupture)
+
+
+def _stations(plan: Plan, assessments: list[Assessment]) -> pd.DataFrame | None:
+    of_hazards = [assessment.stations for assessment in assessments if assessment.stations is not None]
     tables = plan.evidence.stations() + of_hazards
     if plan.recording_stations is not None:
         tables.append(plan.recording_stations.table)
@@ -86,7 +93,10 @@ def analyse(plan: Plan, resume: Path | None, workers: Workers, progress: Progres
     if isinstance(shaking, ConditionedShaking):
         with progress.stage("Conditioning on the recordings"):
             tables |= conditioning_tables(shaking, plan.context.measures)
-    for assessment in _assess_hazards(plan, shaking, resume, workers, progress):
+    if plan.shaking.maps:
+        values |= shaking_values(shaking, plan.context.measures)
+    assessments = _assess_hazards(plan, shaking, resume, workers, progress)
+    for assessment in assessments:
         values |= assessment.maps
         tables |= assessment.tables
         attrs |= assessment.tags
@@ -96,5 +106,12 @@ def analyse(plan: Plan, resume: Path | None, workers: Workers, progress: Progres
     maps = [each for each in plan.maps if each.variable in values]
     tiled = TiledMaps.of(plan.grid, maps, values, tile_cells=plan.study.grid.tile_cells, mapped=plan.mapped)
     return Findings(
-        maps=maps, tiled=tiled, attrs=attrs, tables=tables, features=features, pages=pages, stations=_stations(plan)
+        maps=maps,
+        tiled=tiled,
+        attrs=attrs,
+        tables=tables,
+        features=features,
+        pages=pages,
+        stations=_stations(plan, assessments),
+        earthquake=_earthquake(plan),
     )

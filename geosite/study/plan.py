@@ -1,7 +1,7 @@
 """A study with every input read and checked, and nothing fitted yet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from geosite._arrays import Mask
@@ -24,6 +24,7 @@ from geosite.shaking.scenario import WEAK_MOTION, Scenario
 from geosite.soil.zones.simulation import Simulation
 from geosite.study.opening import OpenedStudy
 from geosite.study.schema import Study
+from geosite.study.shaking_plan import ShakingPlan, plan_shaking
 
 _BYTES_PER_VALUE = 10  # the scratch raster or the GeoTIFF with its overviews, and the NetCDF copy
 _PREVIEW_SIDE = 128
@@ -37,6 +38,7 @@ class Plan:
     hazards: list[tuple[Hazard, CheckedHazard]]
     mapped: Callable[[Sites], Mask] | None
     recording_stations: Stations | None = None
+    shaking: ShakingPlan = field(default_factory=ShakingPlan)
 
     @property
     def context(self) -> Context:
@@ -62,7 +64,7 @@ class Plan:
         measures = list(map(str, self.context.measures))
         carry_vs30 = [layer.name for layer in self.evidence.layers if layer.vs30 is not None]
         of_hazards = [each for hazard, _ in self.hazards for each in hazard.maps]
-        return ground_maps(measures, self._layer_labels, carry_vs30) + of_hazards
+        return ground_maps(measures, self._layer_labels, carry_vs30) + self.shaking.maps + of_hazards
 
     @property
     def disk_bytes(self) -> int:
@@ -86,6 +88,7 @@ class Plan:
         lines += [f"{self._layer_labels[layer.name]}: {layer.description}" for layer in self.evidence.layers]
         if self.context.simulation is not None:
             lines.append(f"site response: {self.context.simulation.description}")
+        lines += self.shaking.understood
         lines += [f"{hazard.section}: {checked.description}" for hazard, checked in self.hazards]
         if self.evidence.observations is not None:
             lines.append(f"observed: {self.evidence.observations.description}")
@@ -98,7 +101,8 @@ class Plan:
         of_hazards = [line for _, checked in self.hazards for line in checked.assumptions]
         of_layers = [line for layer in self.evidence.layers for line in layer.assumptions]
         of_recordings = [] if self.recording_stations is None else [self.recording_stations.assumption]
-        return list(dict.fromkeys(caveats.assumptions(self.evidence) + of_recordings + of_hazards + of_layers))
+        lines = caveats.assumptions(self.evidence) + self.shaking.assumptions + of_recordings + of_hazards + of_layers
+        return list(dict.fromkeys(lines))
 
 
 def _reference_rock(
@@ -116,14 +120,14 @@ def _reference_rock(
     return ReferenceRockKeys(vs30_mps=scenario.model.reference_vs30_mps)
 
 
-def _check_scenario(plan: Plan) -> None:
+def _check_scenario(plan: Plan, sites: Sites) -> None:
     scenario = plan.context.scenario
-    shapes_the_maps = bool(plan.hazards) or plan.evidence.observations is None
-    if scenario is WEAK_MOTION or not shapes_the_maps:
+    if not scenario.has_place:
         return
-    sites = plan.preview_sites()
-    scenario.require_near(sites)
-    if plan.hazards or plan.evidence.uses_scenario_model:
+    if plan.hazards or plan.evidence.observations is None:
+        scenario.require_near(sites)
+    model_gives_shaking = scenario.shakemap is None and bool(plan.hazards or plan.shaking.maps)
+    if model_gives_shaking or plan.evidence.uses_scenario_model:
         scenario.warn_of_range(sites)
 
 
@@ -177,5 +181,7 @@ def make_plan(study: Study, path: Path | None) -> Plan:
         mapped=opened.mapped_cells(grid, context.area),
         recording_stations=_recording_stations(study, context),
     )
-    _check_scenario(plan)
+    sites = plan.preview_sites()
+    plan = replace(plan, shaking=plan_shaking(context, sites))
+    _check_scenario(plan, sites)
     return plan

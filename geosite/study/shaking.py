@@ -3,6 +3,7 @@
 from geosite.library.estimate import Estimator
 from geosite.shaking.conditioned.residuals import residuals_of
 from geosite.shaking.conditioned.shaking import ConditionedShaking
+from geosite.shaking.shakemap_shaking import MappedShaking
 from geosite.shaking.surface import Shaking, SurfaceShaking
 from geosite.study.plan import Plan
 
@@ -13,6 +14,8 @@ def study_shaking(plan: Plan, amplification: Estimator) -> Shaking:
     modelled = SurfaceShaking(
         scenario=context.scenario, amplification=amplification, amplified=context.measures, rock=context.rock
     )
+    if context.scenario.shakemap is not None:
+        return MappedShaking(context.scenario.shakemap, modelled)
     if plan.recording_stations is None:
         return modelled
     return ConditionedShaking(unconditioned=modelled, residuals=residuals_of(plan.recording_stations, modelled))

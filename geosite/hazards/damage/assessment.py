@@ -14,8 +14,9 @@ from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, Demand, MonteCarlo
 from geosite.hazards.damage.motions import MotionPair
 from geosite.hazards.damage.stock import Stock
 from geosite.hazards.damage.typology import STATES
+from geosite.hazards.hazard import lack_of_shaking
 from geosite.jobs import Job, Runner
-from geosite.shaking.measure import Measure
+from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel
 from geosite.shaking.surface import Shaking
@@ -49,6 +50,7 @@ class Damage:
     monte_carlo: MonteCarlo
     demand: Demand
     draws: dict[str, Floats]
+    given_shaking: dict[str, Floats]  # by the name of its column
 
     @cached_property
     def reached(self) -> Floats:
@@ -56,13 +58,15 @@ class Damage:
         return np.array([self.draws[state].mean(axis=1, dtype=float) for state in STATES[1:]])
 
 
-def _with_known_shaking(city: City, demand: Demand) -> tuple[City, Demand]:
-    """Leaves out, with a remark, the buildings at which no layer has data."""
+def _with_known_shaking(city: City, demand: Demand, scenario: Scenario) -> tuple[City, Demand]:
+    """Leaves out, with a remark, the buildings at which the shaking is unknown."""
     known = np.asarray(~np.isnan(demand.ln_median_g).any(axis=1))
     lacking = np.isin(np.arange(len(city.features)), city.rows[~known])
-    city.remarks.exclude(lacking, "no layer has data there")
+    city.remarks.exclude(lacking, f"{lack_of_shaking(scenario)} there")
     if not known.any():
-        raise InputError(f"{city.remarks.label}: no layer has data at any building. Add one that covers them.")
+        raise InputError(
+            f"{city.remarks.label}: {lack_of_shaking(scenario)} at any building. Add one that covers them."
+        )
     return city.take(known), demand.take(known)
 
 
@@ -91,18 +95,35 @@ def _block_jobs(monte_carlo: MonteCarlo, stock: Stock, demand: Demand) -> list[J
     return jobs
 
 
-def _warn_of_periods(periods_s: Floats, amplified_s: list[float]) -> None:
-    beyond = (periods_s < amplified_s[0]) | (periods_s > amplified_s[-1])
+def _warn_of_periods(periods_s: Floats, shaking: Shaking) -> None:
+    known_s = shaking.site_periods_s
+    shakemap = shaking.scenario.shakemap
+    beyond = (periods_s < known_s[0]) | (periods_s > known_s[-1])
     if beyond.any():
         warn(
-            f"{beyond.sum():,} buildings have periods outside the {amplified_s[0]:g}-{amplified_s[-1]:g} s of "
-            "[amplification], and take its value at the nearest end. Add periods."
+            f"{beyond.sum():,} buildings have periods outside the {known_s[0]:g}-{known_s[-1]:g} s of "
+            f"{'[amplification]' if shakemap is None else shakemap.label}, and take its value at the nearest end. "
+            "Add periods."
         )
+
+
+def _given_shaking(city: City, shaking: Shaking, demand: Demand, periods_s: Floats) -> dict[str, Floats]:
+    """At each building, the median and sigma of PGA, and of the spectrum at its period if that was used."""
+    columns = {}
+    if shaking.covers(PGA):
+        (ln_pga_g,), (pga_sigma,) = shaking.at((PGA,), city.centres)
+        columns |= {"pga_g": np.exp(ln_pga_g), "pga_sigma": pga_sigma}
+    if city.keys.scale_by != "pga":
+        every = np.arange(periods_s.size)
+        ln_median_g = demand.ln_motion_g(every, periods_s, deviate=np.zeros(every.size))
+        ln_one_sigma_up_g = demand.ln_motion_g(every, periods_s, deviate=np.ones(every.size))
+        columns |= {"sa_g": np.exp(ln_median_g), "sa_sigma": ln_one_sigma_up_g - ln_median_g}
+    return columns
 
 
 def assess(city: City, shaking: Shaking, runner: Runner) -> Damage:
     """Draws every building many times, and shakes each draw."""
-    city, demand = _with_known_shaking(city, surface_demand(city, shaking))
+    city, demand = _with_known_shaking(city, surface_demand(city, shaking), shaking.scenario)
     monte_carlo = MonteCarlo(
         shares=city.shares,
         typology=city.typology,
@@ -113,5 +134,8 @@ def assess(city: City, shaking: Shaking, runner: Runner) -> Damage:
     )
     results = np.concatenate(runner(_block_jobs(monte_carlo, city.stock, demand)))
     draws = {name: results[:, :, column] for column, name in enumerate(DRAW_COLUMNS)}
-    _warn_of_periods(np.median(draws["period_s"], axis=1), shaking.site_periods_s)
-    return Damage(city=city, monte_carlo=monte_carlo, demand=demand, draws=draws)
+    periods_s = np.median(draws["period_s"], axis=1)
+    if shaking.scenario.shakemap is None or not monte_carlo.by_pga:
+        _warn_of_periods(periods_s, shaking)
+    given_shaking = _given_shaking(city, shaking, demand, periods_s)
+    return Damage(city=city, monte_carlo=monte_carlo, demand=demand, draws=draws, given_shaking=given_shaking)

@@ -5,6 +5,7 @@ from functools import partial
 
 import geopandas as gpd
 
+from geosite.errors import InputError, listing
 from geosite.hazards.damage.assessment import assess
 from geosite.hazards.damage.city import City, read_city
 from geosite.hazards.damage.city_page import city_page
@@ -12,12 +13,22 @@ from geosite.hazards.damage.hazard import DAMAGE_CLASSES, PROBABILITY, TOTALS, Z
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.maps import BuiltCells
 from geosite.hazards.damage.tables import buildings_table, totals_table
-from geosite.hazards.hazard import Assessment, CheckedHazard, Features, OpenedHazard, require_shaking
+from geosite.hazards.hazard import (
+    Assessment,
+    CheckedHazard,
+    Features,
+    OpenedHazard,
+    require_amplified_shaking,
+    require_mapped_pga,
+    shaking_in_words,
+)
 from geosite.io.text import label_of
 from geosite.io.vectors import read_vectors, vector_extent
 from geosite.jobs import Runner
 from geosite.layers.layer import Context
 from geosite.shaking.surface import Shaking
+
+_LEAST_LONGEST_PERIOD_S = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,13 +47,26 @@ class CheckedCity(CheckedHazard):
         )
 
 
+def _require_spectrum(keys: DamageKeys, context: Context) -> None:
+    shakemap = context.scenario.shakemap
+    if shakemap is None:
+        require_amplified_shaking(context, "[damage]")
+        return
+    require_mapped_pga(context, "[damage]")
+    if keys.scale_by != "pga" and shakemap.spectrum[-1].period_s < _LEAST_LONGEST_PERIOD_S:
+        raise InputError(
+            f"[damage] needs a spectrum to {_LEAST_LONGEST_PERIOD_S:g} s or more, and {shakemap.label} has "
+            f'{listing(shakemap.spectrum)}. Give a ShakeMap that has one, or set scale_by = "pga".'
+        )
+
+
 def _bind(keys: DamageKeys, features: gpd.GeoDataFrame, label: str, context: Context) -> CheckedCity:
-    require_shaking(context, "[damage]")
+    _require_spectrum(keys, context)
     city = read_city(keys, features, label, context)
     assumption = (
-        f"Buildings follow {city.typology.label}, shaken by the rock motion of {context.scenario.model.citation} "
-        "times this amplification. The damage model is not validated against observed damage, is sturdier than "
-        "Hazus's, and is no verdict on any one building."
+        f"Buildings follow {city.typology.label}, shaken by {shaking_in_words(context.scenario, 'motion')}. "
+        "The damage model is not validated against observed damage, is sturdier than Hazus's, and is no verdict on "
+        "any one building."
     )
     return CheckedCity(city=city, description=city.description, assumptions=[assumption])
 

@@ -41,6 +41,7 @@ def _analysed_buildings(damage: Damage) -> pd.DataFrame:
         "width_m": city.stock.width_m,
         "azimuth_deg": city.stock.azimuth_deg,
         "sampled": _sampled_attributes(damage),
+        **damage.given_shaking,
     }
     if city.districts is not None:
         columns["district"] = city.districts

@@ -93,7 +93,7 @@ def assess_soundings(
     index_map = _index_map(survey, indices)
     chances = chances_over(np.sqrt(indices), sd=np.zeros_like(indices))  # at a sounding, only the shaking scatters
 
-    results = {loads.pga_column: loads.pga_g}
+    results = loads.shaking_columns
     if survey.keys.directivity is not None:
         results["preliminary_directivity_factor"] = factors
     results |= dict(zip(BANDS, [indices[MEDIAN], *chances], strict=True))

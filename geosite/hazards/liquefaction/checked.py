@@ -7,7 +7,7 @@ import pandas as pd
 
 from geosite.hazards.hazard import Assessment, CheckedHazard, OpenedHazard
 from geosite.hazards.liquefaction.assessment import assess_soundings
-from geosite.hazards.liquefaction.hazard import INDEX
+from geosite.hazards.liquefaction.hazard import INDEX, SOUNDINGS
 from geosite.hazards.liquefaction.keys import LiquefactionKeys
 from geosite.hazards.liquefaction.soundings import Soundings, read_soundings
 from geosite.hazards.liquefaction.survey import Survey, read_survey
@@ -28,17 +28,20 @@ class CheckedSoundings(CheckedHazard):
             maps={} if index_map is None else {INDEX.name: index_map.at},
             tables=tables,
             tags=_PRELIMINARY if self.survey.keys.directivity else {},
+            stations=self._stations(tables[SOUNDINGS.name]),
         )
+
+    def _stations(self, results: pd.DataFrame) -> pd.DataFrame:
+        """Each sounding's place, with the shaking that it was given."""
+        sites = self.survey.sites
+        places = pd.DataFrame({"x": sites.x, "y": sites.y, "source": "soundings", "name": self.survey.names})
+        return places.join(results.filter(like="pga_"))
 
 
 def _bind(keys: LiquefactionKeys, soundings: Soundings, context: Context) -> CheckedSoundings:
     survey = read_survey(keys, soundings, context)
-    return CheckedSoundings(
-        survey=survey,
-        description=survey.description,
-        assumptions=survey.assumptions(context.scenario.model.citation),
-        stations=pd.DataFrame({"x": survey.sites.x, "y": survey.sites.y, "source": "soundings", "name": survey.names}),
-    )
+    assumptions = survey.assumptions(context.scenario)
+    return CheckedSoundings(survey=survey, description=survey.description, assumptions=assumptions)
 
 
 def open_soundings(keys: LiquefactionKeys) -> OpenedHazard:

@@ -7,6 +7,7 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
+from geosite.hazards.hazard import lack_of_shaking
 from geosite.hazards.liquefaction.cyclic_load import CyclicLoad
 from geosite.hazards.liquefaction.maps import DEVIATES, MEDIAN
 from geosite.hazards.liquefaction.survey import Survey
@@ -23,25 +24,34 @@ _DEPTHS = 21  # at which site response is read; its load varies smoothly between
 
 @dataclass(frozen=True, kw_only=True)
 class Loads:
-    """For each sounding: the median PGA that drives it, and its CSR at M 7.5 as DEVIATES by depth."""
+    """For each sounding: the median PGA that drives it, its sigma, and its CSR at M 7.5 as DEVIATES by depth."""
 
-    pga_column: str  # what the table of soundings calls that PGA
+    pga_name: str  # how the columns of that PGA start in the table of soundings
     pga_g: Floats
+    pga_sigma: Floats
     csr_75: list[Floats]
+
+    @property
+    def shaking_columns(self) -> dict[str, Floats]:
+        return {f"{self.pga_name}_g": self.pga_g, f"{self.pga_name}_sigma": self.pga_sigma}
+
+
+def _require_known(ln_pga: Floats, survey: Survey, lack: str) -> None:
+    if (unknown := np.isnan(ln_pga)).any():
+        raise InputError(
+            f"{survey.label}: {lack} at {listing(survey.names[unknown])}. Add one that covers them, or remove them."
+        )
 
 
 def simplified_loads(survey: Survey, shaking: Shaking) -> Loads:
     (ln_pga,), (sigma,) = shaking.at((PGA,), survey.sites)
-    if (unknown := np.isnan(ln_pga)).any():
-        raise InputError(
-            f"{survey.label}: no layer has data at {listing(survey.names[unknown])}. Add one that does, or remove them."
-        )
+    _require_known(ln_pga, survey, lack_of_shaking(shaking.scenario))
     pga_g = np.exp(ln_pga + np.outer(DEVIATES, sigma))
     csr_75 = [
         np.outer(own_pga_g, sounding.csr_75(1.0, shaking.scenario.magnitude))
         for sounding, own_pga_g in zip(survey.soundings, pga_g.T, strict=True)
     ]
-    return Loads(pga_column="pga_g", pga_g=pga_g[MEDIAN], csr_75=csr_75)
+    return Loads(pga_name="pga", pga_g=pga_g[MEDIAN], pga_sigma=sigma, csr_75=csr_75)
 
 
 def _responded(sounding: Sounding, profile: SoilProfile, motions: list[Record], scales: Floats) -> Floats:
@@ -60,16 +70,19 @@ def _responded(sounding: Sounding, profile: SoilProfile, motions: list[Record], 
     return np.array(rows)
 
 
-def _record_scales(survey: Survey, shaking: Shaking) -> tuple[Floats, Floats]:
-    """The median rock PGA at each sounding, and factors as sounding by DEVIATES (or one, if unscaled) by motion."""
+def _record_scales(survey: Survey, shaking: Shaking) -> tuple[Floats, Floats, Floats]:
+    """At each sounding: the median rock PGA, its sigma, and factors as DEVIATES (or one, if unscaled) by motion."""
     recorded_g = np.repeat([rotd50(*pair, ["PGA"])[0] for pair in survey.records], 2)
     if survey.keys.scale_by == "none":
         rock_g = np.full(len(survey.sites), np.exp(np.log(recorded_g).mean()))
-        return rock_g, np.ones((rock_g.size, 1, recorded_g.size))
+        return rock_g, np.zeros(rock_g.size), np.ones((rock_g.size, 1, recorded_g.size))
     (ln_rock_g,), (sigma,) = shaking.on_rock((PGA,), survey.sites)
+    if shaking.scenario.shakemap is not None:
+        _require_known(shaking.at((PGA,), survey.sites)[0][0], survey, lack_of_shaking(shaking.scenario))
+    _require_known(ln_rock_g, survey, "no layer has data")
     rock_g = np.exp(ln_rock_g)
     scatter = np.exp(np.outer(sigma, DEVIATES))
-    return rock_g, (rock_g[:, None] * scatter)[:, :, None] / recorded_g
+    return rock_g, sigma, (rock_g[:, None] * scatter)[:, :, None] / recorded_g
 
 
 def _never_falling(csr_75: Floats) -> Floats:
@@ -81,7 +94,7 @@ def _never_falling(csr_75: Floats) -> Floats:
 
 def site_response_loads(survey: Survey, shaking: Shaking, runner: Runner) -> Loads:
     motions = [motion for pair in survey.records for motion in pair]
-    rock_g, scales = _record_scales(survey, shaking)
+    rock_g, sigma, scales = _record_scales(survey, shaking)
     inputs = zip(survey.soundings, survey.profiles, scales, strict=True)
     jobs = [partial(_responded, sounding, profile, motions, scale) for sounding, profile, scale in inputs]
     found = runner([(str(number), job) for number, job in enumerate(jobs)])
@@ -89,4 +102,5 @@ def site_response_loads(survey: Survey, shaking: Shaking, runner: Runner) -> Loa
     rough = np.array([rows[MEDIAN, -1] > 0 for rows in found])
     if rough.any():
         warn(f"[liquefaction]: site response passes 1 % strain or does not converge at {listing(survey.names[rough])}.")
-    return Loads(pga_column="rock_pga_g", pga_g=rock_g, csr_75=[_never_falling(rows[:, :-1]) for rows in found])
+    csr_75 = [_never_falling(rows[:, :-1]) for rows in found]
+    return Loads(pga_name="rock_pga", pga_g=rock_g, pga_sigma=sigma, csr_75=csr_75)

@@ -12,7 +12,7 @@ from geosite.geostats.samples import distinct_positions
 from geosite.grid.polygons import PolygonIndex
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
-from geosite.hazards.hazard import require_earthquake, require_shaking
+from geosite.hazards.hazard import require_amplified_shaking, require_earthquake, require_mapped_pga, shaking_in_words
 from geosite.hazards.liquefaction.directivity import directivity
 from geosite.hazards.liquefaction.keys import DirectivityKeys, LiquefactionKeys
 from geosite.hazards.liquefaction.soundings import SOUNDING_SUBJECTS, Soundings
@@ -30,6 +30,7 @@ from geosite.library.polygons import labelled_polygons
 from geosite.shaking.measure import PGA
 from geosite.shaking.records.record import Record
 from geosite.shaking.records.stations import horizontals_of
+from geosite.shaking.scenario import Scenario
 from geosite.soil.column import SoilProfile
 from geosite.soil.profile_tables import split_profiles
 from geosite.soil.soil_tables import read_curves, soil_profile_from
@@ -77,8 +78,8 @@ class Survey:
             f"with water at {min(water_m):.1f} to {max(water_m):.1f} m; mapped up to {self.reach_m:,.0f} m from one"
         )
 
-    def assumptions(self, model: str) -> list[str]:
-        load = f"the rock PGA of {model} times this amplification"
+    def assumptions(self, scenario: Scenario) -> list[str]:
+        load = shaking_in_words(scenario, "PGA")
         if self.records:
             scaled = (
                 "as they are, with no scatter" if self.keys.scale_by == "none" else "scaled to the scenario's rock PGA"
@@ -89,6 +90,12 @@ class Survey:
             "Its probabilities hold the scatter of shaking and of kriging, "
             "not that of those methods or the water table."
         ]
+        if self.records and self.keys.scale_by != "none" and (shakemap := scenario.shakemap) is not None:
+            site_term = f"the site term of {scenario.model.citation} at its own Vs30"
+            lines.append(
+                f"Site response adds each sounding's own site effect, so that of {shakemap.label} is taken out first: "
+                f"the rock PGA is its PGA over {'this amplification' if shakemap.ln_vs30 is None else site_term}."
+            )
         if self.keys.directivity is not None:
             lines.append(
                 f"PRELIMINARY: directivity multiplies the load by {self.directivity_factor:.2f} within "
@@ -198,15 +205,23 @@ def _usual_reach_m(sites: Sites) -> float:
     return min(3 * float(np.median(to_nearest_m)), _FARTHEST_USUAL_REACH_M)
 
 
+def _require_amplified_pga(context: Context) -> None:
+    require_amplified_shaking(context, "[liquefaction]")
+    if PGA not in context.measures:
+        raise InputError('[liquefaction] needs the amplification of PGA. Add "PGA" to periods under [amplification].')
+
+
 def _require_load(keys: LiquefactionKeys, context: Context) -> None:
-    if keys.records is None:
-        require_shaking(context, "[liquefaction]")
-        if PGA not in context.measures:
-            raise InputError(
-                '[liquefaction] needs the amplification of PGA. Add "PGA" to periods under [amplification].'
-            )
-    elif keys.scale_by != "none":
-        require_earthquake(context, "[liquefaction]")
+    by_site_response = keys.records is not None
+    if by_site_response and keys.scale_by == "none":
+        return
+    require_earthquake(context, "[liquefaction]")
+    require_mapped_pga(context, "[liquefaction]")
+    shakemap = context.scenario.shakemap
+    brings_rock_to_surface = shakemap is None and not by_site_response
+    brings_surface_to_rock = shakemap is not None and by_site_response and shakemap.ln_vs30 is None
+    if brings_rock_to_surface or brings_surface_to_rock:
+        _require_amplified_pga(context)
 
 
 def read_survey(keys: LiquefactionKeys, read: Soundings, context: Context) -> Survey:
