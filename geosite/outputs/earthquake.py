@@ -1,4 +1,4 @@
-"""A scenario's rupture and recording stations, as files for a GIS and as drawings for the report."""
+"""A scenario's rupture and recording stations, as a table for a GIS and as drawings for the report."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from pyproj import CRS
 
 from geosite.grid.crs import transform_shapes
 from geosite.grid.grid import Grid
+from geosite.grid.sites import Sites
 from geosite.outputs.bands import scale_bar
 from geosite.shaking.scenario import Scenario, Source
 
@@ -52,11 +53,11 @@ class Drawing:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Earthquake:
-    """Both tables are in the CRS of `grid`."""
+    """`rupture` and the recording `stations` are in the CRS of `grid`."""
 
     grid: Grid
     rupture: gpd.GeoDataFrame
-    stations: gpd.GeoDataFrame | None = None
+    stations: Sites | None = None
 
     @property
     def kind(self) -> str:
@@ -109,11 +110,11 @@ class Earthquake:
         dimension = shapely.get_dimensions(shape)
         in_frame = shapely.get_parts(frame.intersection(shape.boundary if dimension == 2 else shape))
         in_frame = in_frame[~shapely.is_empty(in_frame)]
-        stations = [] if self.stations is None else self.stations.geometry[self.stations.intersects(frame)].to_numpy()
+        stations = shapely.points(np.empty((0, 2)) if self.stations is None else self.stations.xy)
         return Drawing(
             height=round((north - south) * scale, 2),
             map_outline=path(shapely.box(*self.grid.bounds)),
             rupture_lines=[path(line) for line in in_frame] if dimension > 0 else [],
             epicentres=placed(in_frame) if dimension == 0 else [],
-            stations=placed(stations),
+            stations=placed(stations[frame.intersects(stations)]),
         )

@@ -29,13 +29,7 @@ from geosite.outputs.qgis_project import VectorFile, write_project
 from geosite.outputs.rasters import raster_files, write_rasters
 from geosite.outputs.report import report_page
 from geosite.outputs.result import BUILDINGS, PICTURE_SIDE, Result
-from geosite.outputs.styles import (
-    RECORDING_STATION_COLOUR,
-    category_renderer,
-    point_renderer,
-    rupture_renderer,
-    style_text,
-)
+from geosite.outputs.styles import category_renderer, rupture_renderer, station_renderer, style_text
 
 FILES_OF_EVERY_RUN = (MANIFEST, "study.nc", "amplification.tif", "sigma.tif", "project.qgs", "report.html")
 
@@ -84,22 +78,18 @@ def _write_vectors(table: gpd.GeoDataFrame, path: Path, title: str, renderer: El
     return VectorFile(path, table.crs, renderer)
 
 
-def _write_earthquake(earthquake: Earthquake, folder: Path, title: str) -> list[VectorFile]:
-    files = []
-    if earthquake.stations is not None:
-        renderer = point_renderer(RECORDING_STATION_COLOUR)
-        files.append(_write_vectors(earthquake.stations, folder / "recording_stations.gpkg", title, renderer))
-    renderer = rupture_renderer(shapely.get_dimensions(earthquake.rupture.geometry.iloc[0]))
-    return [*files, _write_vectors(earthquake.rupture, folder / "scenario_rupture.gpkg", title, renderer)]
-
-
 def _write_features(findings: Findings, folder: Path) -> list[VectorFile]:
     """The topmost first."""
-    files = [] if findings.earthquake is None else _write_earthquake(findings.earthquake, folder, findings.title)
+    files = []
     if (stations := findings.stations) is not None:
         points = gpd.points_from_xy(stations["x"], stations["y"], crs=findings.tiled.grid.crs)
         table = gpd.GeoDataFrame(stations.drop(columns=["x", "y"]), geometry=points)
-        files.append(_write_vectors(table, folder / "stations.gpkg", findings.title, point_renderer()))
+        renderer = station_renderer(table["source"].unique().tolist())
+        files.append(_write_vectors(table, folder / "stations.gpkg", findings.title, renderer))
+    if findings.earthquake is not None:
+        rupture = findings.earthquake.rupture
+        renderer = rupture_renderer(shapely.get_dimensions(rupture.geometry.iloc[0]))
+        files.append(_write_vectors(rupture, folder / "scenario_rupture.gpkg", findings.title, renderer))
     for name, features in findings.features.items():
         renderer = category_renderer(features.column, features.classes)
         files.append(_write_vectors(features.table, folder / f"{name}.gpkg", findings.title, renderer))

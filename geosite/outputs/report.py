@@ -15,8 +15,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from geosite.hazards.hazard import ReportedTable
 from geosite.hazards.kinds import HAZARDS
 from geosite.outputs.bands import Band
-from geosite.outputs.shaking_scores import CONDITIONING_TABLES, shaking_verdicts
 from geosite.outputs.earthquake import Earthquake
+from geosite.outputs.shaking_scores import CONDITIONING_TABLES, shaking_verdicts
 from geosite.shaking.maps import SHAKING
 
 _MOST_ROWS = 200

@@ -6,7 +6,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from geosite.grid.maps import Classes
 from geosite.outputs.legends import Legend, class_legend
 
-RECORDING_STATION_COLOUR = "#56b4e9"
+RECORDED = "recorded"  # the source of those stations that recorded the scenario's earthquake
+_RECORDED_COLOUR = "#56b4e9"
 _NO_RESULT_COLOUR = "#ffffff"
 
 
@@ -56,9 +57,22 @@ def _single_symbol(kind: str, painter: str, properties: dict[str, str]) -> Eleme
     return renderer
 
 
-def point_renderer(colour: str = "#ffffff") -> Element:
-    triangle = {"name": "triangle", "color": colour, "outline_color": "#000000", "size": "2.4"}
-    return _single_symbol("marker", "SimpleMarker", triangle)
+def _triangle(colour: str) -> dict[str, str]:
+    return {"name": "triangle", "color": colour, "outline_color": "#000000", "size": "2.4"}
+
+
+def station_renderer(sources: list[str]) -> Element:
+    """White triangles, and blue ones for the stations that recorded the earthquake."""
+    if RECORDED not in sources:
+        return _single_symbol("marker", "SimpleMarker", _triangle("#ffffff"))
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr="source")
+    categories = SubElement(renderer, "categories")
+    symbols = SubElement(renderer, "symbols")
+    for number, source in enumerate(sources):
+        SubElement(categories, "category", value=source, symbol=str(number), label=source, render="true")
+        colour = _RECORDED_COLOUR if source == RECORDED else "#ffffff"
+        _add_symbol(symbols, number, "marker", "SimpleMarker", _triangle(colour))
+    return renderer
 
 
 def rupture_renderer(dimension: int) -> Element:

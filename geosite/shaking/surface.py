@@ -16,6 +16,7 @@ from geosite.shaking.scenario import Scenario
 from geosite.shaking.site_scatter import site_to_site_variance
 
 _SITES_PER_BLOCK = 20_000
+_SCATTER_PERIODS_S = (0.01, 10.0)
 
 
 class Shaking(Protocol):
@@ -46,6 +47,11 @@ class Shaking(Protocol):
 
     def on_rock(self, measures: tuple[Measure, ...], sites: Sites) -> tuple[Floats, Floats]:
         """As `at`, without the site's effect: for a hazard that computes the response of the site itself."""
+
+
+def _within_scatter_table(measure: Measure) -> Measure:
+    """A user's model may reach beyond the periods at which the scatter between sites is known."""
+    return Measure.parse(np.clip(measure.period_s, *_SCATTER_PERIODS_S)) if measure.kind == "SA" else measure
 
 
 def model_rock_shift(
@@ -119,7 +125,8 @@ class SurfaceShaking:
         site_variance = np.array([self._interpolated(measure, total_variance) for measure in measures])
         ln_rock, model_sigma = self.on_rock(measures, sites)
         # The model's sigma and the amplification's both hold the scatter between sites; it counts once.
-        added_variance = np.maximum(site_variance - site_to_site_variance(measures), 0)
+        in_both = site_to_site_variance(tuple(map(_within_scatter_table, measures)))
+        added_variance = np.maximum(site_variance - in_both, 0)
         return ln_rock + ln_site, np.sqrt(model_sigma**2 + added_variance)
 
     def at(self, measures: tuple[Measure, ...], sites: Sites) -> tuple[Floats, Floats]:

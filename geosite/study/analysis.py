@@ -46,7 +46,8 @@ def _attrs(plan: Plan) -> dict[str, object]:
 
 def _earthquake(plan: Plan) -> Earthquake | None:
     rupture = rupture_table(plan.context.scenario, plan.grid.crs)
-    return None if rupture is None else Earthquake(grid=plan.grid, rupture=rupture)
+    stations = None if plan.recording_stations is None else plan.recording_stations.sites
+    return None if rupture is None else Earthquake(grid=plan.grid, rupture=rupture, stations=stations)
 
 
 def _stations(plan: Plan, assessments: list[Assessment]) -> pd.DataFrame | None:

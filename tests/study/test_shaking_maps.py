@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 import geosite
 from geosite.grid.crs import LON_LAT, parse_crs
 from geosite.grid.sites import Sites
+from geosite.outputs.earthquake import Earthquake
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from geosite.study.loading import load_study
@@ -23,6 +24,7 @@ from tests.support import SOUTH, UTM, WEST, assert_opens_in_qgis, raster, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::geosite.GeositeWarning")
 
+PGA_SIGMA = np.hypot(0.265, 0.502)  # tau and phi in Boore & Atkinson (2008), Table 8
 SCENARIO = {"magnitude": 6.5, "epicentre": {"lon": -122.9, "lat": 36.3}}
 SITES = Sites(WEST + np.array([3000.0, 15_000.0]), SOUTH + np.array([4000.0, 12_000.0]), parse_crs(UTM))
 
@@ -72,31 +74,28 @@ def test_the_map_is_the_models_rock_motion_times_the_amplification():
         band = maps.sel(measure=name)
         rock = np.exp(scenario.ln_rock_motion(Measure.parse(name), cells_of(maps)))
         assert_allclose((band.shaking / band.amplification).to_numpy().ravel(), rock, rtol=1e-5)
-    assert_allclose(maps.shaking_sigma.sel(measure="PGA"), 0.566, atol=0.002)  # Boore & Atkinson (2008), Table 8
+    assert_allclose(maps.shaking_sigma.sel(measure="PGA"), PGA_SIGMA, atol=0.002)
 
 
 def test_without_a_place_there_is_no_map():
     assert "shaking" not in geosite.run(level_study(None)).maps
 
 
-def observed_study(periods):
-    points = gpd.GeoDataFrame(geometry=gpd.points_from_xy(WEST + 1500 * np.arange(1, 11), [SOUTH + 9000] * 10), crs=UTM)
-    amplification = 1 + np.random.default_rng(0).random(10)
-    observed = points.assign(**{f"amp_{period}": amplification for period in periods})
-    layer = {"kind": "vs30", "raster": raster(lambda east, north: 200 + east / 50, cell=2000), "sd_ln": 0.2}
-    return study(layer, grid={"resolution_m": 2000}, scenario=SCENARIO, periods=periods, observed=observed)
+def custom_study(periods, rock_mps=760):
+    layer = {"kind": "custom", "estimate": lambda *where: (0.5, 0.1), "reference_vs30_mps": rock_mps}
+    grid = {"resolution_m": 2000, "bounds": (-123.0, 36.1, -122.8, 36.3)}
+    return study(layer, grid=grid, scenario=SCENARIO, periods=periods)
 
 
 def test_a_period_that_the_model_lacks_is_nodata_and_no_error():
-    result = geosite.run(observed_study([1.0, 15.0]))
+    result = geosite.run(custom_study([1.0, 15.0]))
     assert result.maps.shaking.notnull().any(["y", "x"]).to_numpy().tolist() == [True, False]
     assert any("The shaking at SA(15.0) is nodata" in line for line in result.record["assumptions"])
-    assert "shaking" not in geosite.run(observed_study([15.0])).maps
+    assert "shaking" not in geosite.run(custom_study([15.0])).maps
 
 
 def test_a_rock_that_the_model_cannot_be_brought_to_is_no_error():
-    keys = level_study(SCENARIO)
-    keys["amplification"]["site_model"] = "borcherdt"
+    keys = custom_study([1.0], rock_mps=1000)
     assert "Shaking is not mapped" in said(keys)
     assert "shaking" not in geosite.run(keys).maps
     keys["reference_rock"] = {"vs30_mps": 760, "conversion": "boore_atkinson"}
@@ -116,6 +115,15 @@ def test_the_files_have_units_and_reach_sample_plot_and_the_report(written):
     assert_allclose(rupture.total_bounds, [-123.1, 36.1, -122.8, 36.3], atol=1e-4)
 
 
+def test_the_report_draws_the_rupture_and_stations_where_they_are():
+    plan = make_plan(*load_study(level_study(SCENARIO)))
+    trace = gpd.GeoSeries([shapely.LineString([(WEST - 9000, SOUTH + 5000), (WEST + 8000, SOUTH + 5000)])], crs=UTM)
+    earthquake = Earthquake(grid=plan.grid, rupture=gpd.GeoDataFrame(geometry=trace), stations=SITES)
+    drawing = earthquake.on_the_map  # 100 across 20 km, from the north-west
+    assert drawing.rupture_lines == ["M0.0 75.0L40.0 75.0"]
+    assert drawing.stations == [(15, 80), (75, 40)]
+
+
 def test_qgis_opens_the_shaking_and_the_rupture(written, tmp_path):
     project = (written / "project.qgs").read_text("utf-8")
     assert "./shaking_sigma.tif" in project and "./scenario_rupture.gpkg" in project
@@ -125,7 +133,7 @@ def test_qgis_opens_the_shaking_and_the_rupture(written, tmp_path):
 def test_soundings_carry_their_shaking_in_their_table_and_their_geopackage(written):
     table = geosite.open_results(written).tables["liquefaction_soundings"]
     points = gpd.read_file(written / "stations.gpkg")
-    assert_allclose(table["pga_sigma"], 0.566, atol=0.002)
+    assert_allclose(table["pga_sigma"], PGA_SIGMA, atol=0.002)
     assert_allclose(points[["pga_g", "pga_sigma"]], table[["pga_g", "pga_sigma"]], rtol=1e-6)
 
 
@@ -155,7 +163,7 @@ def test_what_is_taken_from_the_file_and_what_is_assumed_are_said(grid):
 
 def test_sigma_is_the_files_where_it_has_one_and_else_the_models(grid):
     measures = Measure.parse_all(["PGA", 3**0.5])
-    assert_allclose(shaking_of(level_study({"shakemap": grid})).at(measures, SITES)[1][0], 0.566, atol=0.002)
+    assert_allclose(shaking_of(level_study({"shakemap": grid})).at(measures, SITES)[1][0], PGA_SIGMA, atol=0.002)
     saved(grid.parent, uncertainty_xml(), "uncertainty.xml")
     shaking = shaking_of(level_study({"shakemap": grid}))
     assert_allclose(shaking.at(measures, SITES)[1], [[0.3, 0.3], [0.55, 0.55]], rtol=1e-5)
@@ -187,7 +195,8 @@ def test_without_its_vs30_the_rock_motion_is_the_shakemap_over_the_amplification
 
 def test_site_response_at_soundings_starts_from_that_rock_motion(grid):
     record = geosite.simulate_record(6, 15, kappa_s=0.04, dt_s=0.02, seed=1)
-    profile = pd.DataFrame({"thickness_m": [25, 0], "vs_mps": [200, 760]})
+    profile = pd.DataFrame({"thickness_m": [25, None], "vs_mps": [200, 760], "unit_weight_knm3": 19})
+    profile = profile.assign(model="linear", damping=0.02)
     keys = ground_study(cones(1), records=[record, record], profiles=profile) | {"scenario": {"shakemap": grid}}
     result = geosite.run(keys)
     table = result.tables["liquefaction_soundings"]
@@ -243,6 +252,7 @@ def test_alameda_has_the_shaking_of_1989():
     layer = {"kind": "vs30", "raster": geosite.make_grid(bounds=(-122.35, 37.7, -122.2, 37.8), resolution_m=1000) + 200}
     shaking = shaking_of(study(layer, scenario={"shakemap": folder / "loma_prieta_shakemap_grid.xml"}))
     (ln_pga,), _ = shaking.at((PGA,), Sites(sites["lon"].to_numpy(), sites["lat"].to_numpy(), LON_LAT))
-    assert_allclose(np.exp(ln_pga), sites["shakemap_pga_g"], rtol=0.02)  # these were interpolated in g, not in its log
+    # The table was interpolated in triangles, which differs from SciPy's bilinear interpolation by up to 0.0053 g.
+    assert_allclose(np.exp(ln_pga), sites["shakemap_pga_g"], atol=0.006)
     assert np.exp(np.median(ln_pga)) == pytest.approx(0.21, abs=0.01)
     assert shaking.scenario.magnitude == 6.9
