@@ -111,7 +111,7 @@ def _warn_of_reach(vs30: Vs30Model, sites: Sites) -> None:
 
 
 def _warn_of_unsampled(unlike: Floats, *, stations: str, map_name: str) -> None:
-    share = np.mean(unlike > _MOSTLY_UNLIKE)
+    share = float(np.mean(unlike > _MOSTLY_UNLIKE))
     if share > _NOTABLE_SHARE:
         warn(
             f"On {about(share)} of the map the terrain or geology is unlike that at any {stations}. The layers have "

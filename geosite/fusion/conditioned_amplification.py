@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Mask
 from geosite.fusion.conditioned_vs30 import TERRAIN_SDS
 from geosite.fusion.conditioning import Conditioned, Expectation, Guide, Habits
 from geosite.fusion.landscape import SampledLandscape
@@ -150,12 +150,12 @@ class ConditionedAmplification(Estimator):
         unlike = np.max([field.at(sites).unlike for field in self.fields if field is not None], axis=0)
         return np.where(self._has_data(sites).any(axis=0), unlike, np.nan)
 
-    def _has_data(self, sites: Sites) -> Floats:
+    def _has_data(self, sites: Sites) -> Mask:
         rows = [
             np.broadcast_to(layer.predictor.values.at(sites).mean, (len(self.fields), len(sites)))
             for layer in self.layers
         ]
-        return ~np.isnan(rows).all(axis=0)
+        return np.logical_or.reduce(~np.isnan(rows))
 
     def _estimate(self, sites: Sites) -> Estimate:
         mean, variance = np.full((2, len(self.fields), len(sites)), np.nan)

@@ -18,6 +18,7 @@ _CURVE_KNOTS = np.arange(-3.0, 3.1)  # a bell one standard unit wide stands on e
 _CURVE_NORM = 1.33  # makes the bells' squares add up to about one
 _TURN_PER_UNIT = 0.6  # radians; with the tanh below, the flattest plain and the steepest range are about unrelated
 _UNLIKE_FROM, _UNLIKE_BY = 0.5, 1.5  # distance in standard units to the station of likest terrain
+_MOST_UNIT_EFFECTS = 40  # each costs memory at every cell, and the rarest have a station or two
 _LOOKUP_AXIS = np.linspace(-5, 5, 201)
 
 
@@ -83,13 +84,17 @@ class SampledLandscape:
 
     @cached_property
     def _seen_units(self) -> list[Ints]:
+        """Of each layer, those with most stations first."""
         at_stations = [units_at(self.stations) for units_at in self.landscape.units_at]
-        return [np.unique(units[units >= 0]) for units in at_stations]
+        counted = [np.unique(units[units >= 0], return_counts=True) for units in at_stations]
+        return [units[np.argsort(-counts, kind="stable")] for units, counts in counted]
 
     def unit_columns(self, sites: Sites) -> Floats:
-        """A column for each unit that has a station, with 1 at the sites in it."""
+        """Columns for each unit that has a station. They turn with `kind`: loess on a hill is not loess on a plain."""
         pairs = zip(self.landscape.units_at, self._seen_units, strict=True)
-        return np.hstack([np.empty((len(sites), 0)), *(units_at(sites)[:, None] == seen for units_at, seen in pairs)])
+        by_layer = [units_at(sites)[:, None] == seen[:_MOST_UNIT_EFFECTS] for units_at, seen in pairs]
+        inside = np.hstack([np.empty((len(sites), 0)), *by_layer])
+        return np.hstack([inside * part[:, None] for part in self.kind(sites).T])
 
     def in_unseen_unit(self, sites: Sites) -> Floats:
         unseen = np.zeros(len(sites), dtype=bool)

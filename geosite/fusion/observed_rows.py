@@ -7,7 +7,7 @@ import numpy as np
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.grid.sites import Sites
-from geosite.io.doubted_rows import Doubts, Keep, are_strays, rows_to_leave_out, warn_of_surprises
+from geosite.io.doubted_rows import Doubts, Keep, rows_to_leave_out, warn_of_surprises
 from geosite.io.points import station_ids
 from geosite.io.table import Table
 from geosite.shaking.channel_faults import clipped_channel, dead_channel
@@ -16,10 +16,8 @@ from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import GroundMotionModel
 from geosite.shaking.recording_keys import RecordingKeys
 from geosite.shaking.recordings import (
-    beyond_any_record,
+    ln_over_rock,
     measure_columns,
-    refuse_beyond_any_record,
-    unscreened_ln_values,
 )
 from geosite.shaking.records.stations import each_stations_records, with_recorded_motions
 from geosite.shaking.residual_screen import Screened, screen_residuals
@@ -28,8 +26,6 @@ from geosite.shaking.scenario import Scenario
 from geosite.shaking.stated_earthquakes import event_names
 from geosite.shaking.station_list import OUTLIER_COLUMN
 
-_LN_PER_CENT = np.log(0.01)
-_LARGEST_USUAL_LEVEL = np.log(5)
 _FEWEST_AT_A_CEILING = 3
 
 
@@ -56,32 +52,13 @@ class ObservedRows:
         )
 
 
-def _median(values: Floats) -> float:
-    known = values[~np.isnan(values)]
-    return float(np.median(known)) if known.size else np.nan
-
-
-def _refuse_wrong_unit(table: Table, column: MeasureColumn, ln_values: Floats, ln_amplification: Floats) -> None:
-    """A few wild rows are left to the screen, but not where the others are in the same wrong unit."""
-    wild = beyond_any_record(column, ln_values)
-    others_are_usual = abs(_median(ln_amplification[~wild])) < _LARGEST_USUAL_LEVEL
-    if wild.any() and not (are_strays(ln_values, wild) and others_are_usual):
-        remedy = 'State its unit under [amplification], as unit = "%g", "cm/s2" or "m/s2".'
-        refuse_beyond_any_record(table, column, ln_values, remedy=remedy)
-
-
 def _read_column(
     table: Table, column: MeasureColumn, earthquakes: RecordedEarthquakes | None
 ) -> tuple[MeasureColumn, Floats]:
     """The column with its unit settled, and ln amplification."""
-    ln_values = unscreened_ln_values(table, column)
     ln_rock = earthquakes.ln_rock_motion(column.measure) if earthquakes and column.holds == "motion" else 0.0
-    is_nearer_as_per_cent = _median(ln_values - ln_rock) > -_LN_PER_CENT / 2
-    if column.may_be_percent and column.unit_column is None and is_nearer_as_per_cent:
-        column = replace(column, unit="%g")
-        ln_values = ln_values + _LN_PER_CENT
-    _refuse_wrong_unit(table, column, ln_values, ln_values - ln_rock)
-    return column, ln_values - ln_rock
+    remedy = 'State its unit under [amplification], as unit = "%g", "cm/s2" or "m/s2".'
+    return ln_over_rock(table, column, ln_rock, remedy=remedy)
 
 
 def _describe_columns(table: Table, columns: list[MeasureColumn], *, from_files: bool) -> str:

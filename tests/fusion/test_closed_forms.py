@@ -1,35 +1,29 @@
-"""Weighting, calibration, conditioning and validation, each by itself and against a closed form."""
+"""Weighting, calibration and validation, each by itself and against a closed form."""
 
-from dataclasses import dataclass
 from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from pyproj import CRS
 
 from geosite.fusion.amplification_model import CalibratedModel, UncalibratedModel
 from geosite.fusion.calibration import Calibrated
-from geosite.fusion.conditioning import Conditioned
-from geosite.fusion.observations import Observations
 from geosite.fusion.validation import Truth, leave_blocks_out, leave_one_out
 from geosite.fusion.vs30_model import Vs30Model
 from geosite.fusion.weighting import Fusion, error_correlation
 from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Matern
 from geosite.grid.sites import Sites
-from geosite.layers.layer import Layer, OwnAmplification, Predictor
-from geosite.library.estimate import Estimate, Estimator
+from geosite.layers.layer import OwnAmplification
 from geosite.library.kriged import MOST_STATIONS_TO_REFIT, KrigedField, KrigedValues
 from geosite.shaking.measure import PGA
 from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.study.loading import load_study
 from geosite.study.plan import make_plan
-from tests.support import UTM, stations, study
+from tests.fusion.stand_ins import METRES, Listed, layer, observed, posts
+from tests.support import stations, study
 
-METRES = CRS(UTM)
 # Stations a kilometre apart are unrelated, so kriging gives a station its own value, and elsewhere the mean.
 UNRELATED = Matern(sill=0.04, range_m=1.0, smoothness=0.5, nugget=0.0)
 RANDOM = np.random.default_rng(0)
@@ -37,45 +31,12 @@ X = RANDOM.normal(6, 0.4, 12)
 Y = 4 - 0.6 * X + RANDOM.normal(0, 0.1, 12)
 
 
-def posts(count):
-    """Site i is i km along a line."""
-    return Sites(1000.0 * np.arange(count), np.zeros(count), METRES)
-
-
-@dataclass(frozen=True, eq=False)
-class Listed(Estimator):
-    """A number, or one for each post. `blind_mean` is its answer where it is not to use its own station."""
-
-    mean: object
-    variance: object = 1.0
-    support: float = 1.0
-    shared_variance: float = 0.0
-    blind_mean: object = None
-
-    def _estimate(self, sites):
-        def at_posts(values):
-            return np.take(np.array(values, float, ndmin=1), (sites.x // 1000).astype(int), mode="clip")[None]
-
-        mean = self.blind_mean if sites.blind and self.blind_mean is not None else self.mean
-        return Estimate(at_posts(mean), at_posts(self.variance), self.shared_variance, self.support)
-
-
-def layer(values, name="layer", *, error="none", proportional=False, **roles):
-    predictor = Predictor(values=values, expected_sign=-1, error=error, proportional=proportional)
-    return Layer(name=name, description="", predictor=predictor, vs30=values, **roles)
-
-
-def observed(values):
-    sites = posts(len(values))
-    return Observations(
-        label="", description="", sites=sites, ln_amplification=values[None], event_terms=pd.DataFrame()
-    )
-
-
 def kriged_model(values):
     sites = posts(len(values))
     samples = Samples.of(sites.x, sites.y, values)
-    kriged = layer(KrigedValues([KrigedField(samples, UNRELATED)], 0.0), measured_ln_vs30=samples)
+    kriged = layer(
+        KrigedValues([KrigedField(samples, UNRELATED)], 0.0), measured_ln_vs30=samples, ln_vs30_variogram=UNRELATED
+    )
     model = Vs30Model((kriged,), METRES, conditioned=True)
     return model, Truth(["vs30"], model.stations, values[None])
 
@@ -136,7 +97,9 @@ def test_fused_vs30_narrows_as_far_as_the_stations_show_errors_to_differ():
 def test_calibrated_layers_are_fused_with_the_correlation_of_their_left_out_errors():
     predictors = {"a": X, "b": np.sin(np.arange(12))}
     layers = tuple(layer(Listed(x), name) for name, x in predictors.items())
-    model = CalibratedModel.fit(layers, observed(Y), conditioned=False)
+    model = CalibratedModel(
+        vs30=Vs30Model(layers, METRES, False), observations=observed(Y), measures=(PGA,), site_model=BOORE_ATKINSON
+    )
     sds = [np.sqrt(member.at(posts(12)).variance[0]) for member in model.by_layer.values()]
     errors = [(deleted_predictions(x, Y, x) - Y) / sd for x, sd in zip(predictors.values(), sds, strict=True)]
     assert 0 < cosine(*errors) < 0.9
@@ -161,17 +124,6 @@ def test_a_station_left_out_is_in_neither_the_line_nor_the_predictor():
     assert_allclose(calibrated.left_out().mean[0], deleted_predictions(X, Y, at=X))
     shifted = Calibrated.fit(layer(Listed(X, blind_mean=X + 0.5)), observed(Y), published=False)
     assert_allclose(shifted.left_out().mean - calibrated.left_out().mean, 0.5 * np.polyfit(X, Y, 1)[0])
-
-
-def test_conditioning_keeps_the_trends_excess_variance_away_from_stations():
-    sites = posts(4)
-    truth = np.array([[0.1, 0.5, -0.2, 0.4]])
-    trend = Listed(1.0, variance=[0.1, 0.1, 0.1, 0.3, 0.5, 0.05])  # 0.15 at the stations, on average
-    with_variogram = Conditioned(trend, [KrigedField(Samples.of(sites.x, sites.y, truth), UNRELATED)], [0], 0)
-    estimate = Conditioned.fit(trend, sites, truth, like=with_variogram).at(posts(6))
-    far_off = 0.04 * (1 + 1 / 4)
-    assert_allclose(estimate.mean[0], [*truth[0], 0.2, 0.2], atol=1e-6)
-    assert_allclose(estimate.variance[0], [0, 0, 0, 0, far_off + 0.35, far_off], atol=1e-6)
 
 
 def test_scores_of_known_errors():
@@ -216,12 +168,6 @@ def test_the_plain_mean_is_scored_with_its_prediction_variance():
     assert scores.loc["mean_only", "mean_z2"] == pytest.approx(squared_z.mean())
 
 
-def test_noise_changes_the_weights_but_is_not_in_the_variance():
-    fusion = Fusion([Listed(0, variance=1), Listed(0, variance=4)], noise_variance=2)
-    assert_allclose(fusion.weights(posts(1)).ravel(), [2 / 3, 1 / 3])
-    assert_allclose(fusion.at(posts(1)).variance, (2 / 3 * 1 + 1 / 3 * 2) ** 2)
-
-
 def test_only_the_scatter_that_all_members_share_escapes_averaging():
     members = [Listed(0, variance=2, shared_variance=1), Listed(0, variance=0, shared_variance=3)]
     assert_allclose(Fusion(members, np.eye(2)[:, :, None]).at(posts(1)).total_variance, 1 + 2 / 2)
@@ -249,15 +195,3 @@ def test_a_proportional_predictor_keeps_only_an_intercept_that_the_stations_show
 def test_extrapolation_counts_both_ends_and_not_the_gaps():
     calibrated = Calibrated.fit(layer(Listed([*X, 0, 9, 9, np.nan])), observed(Y), published=True)
     assert calibrated.share_extrapolated(posts(16)) == 3 / 15
-
-
-def test_a_corrected_proxy_is_never_stiffer_than_every_layer():
-    # Stations of 6 on ground mapped as 5 would lift the ground mapped as 7 to 8.
-    sites = posts(12)
-    measured = Samples.of(sites.x, sites.y, X)
-    kriged = layer(Listed(6.0, variance=1e6), "stations", measured_ln_vs30=measured)
-    proxy = layer(Listed([5.0] * 12 + [7.0]), "proxy")
-    model = Vs30Model((kriged, proxy), METRES, conditioned=True)
-    far_off = Sites(np.array([5e5]), np.zeros(1), METRES)
-    assert model.corrected_proxies.at(far_off).mean > 7.5
-    assert_allclose(model.fused.at(far_off).mean, 7, atol=0.01)

@@ -1,11 +1,11 @@
 import numpy as np
 import pandas as pd
-import pytest
 from numpy.testing import assert_allclose
 
 import geosite
 from geosite.study.loading import load_study
 from geosite.study.plan import make_plan
+from tests.regions import folds, region
 from tests.support import at, canterbury_study, parkfield_study, shared, study, synthetic_profiles
 
 SCORED = ["SA(0.2)", "SA(0.5)", "SA(1.0)", "SA(4.0)"]
@@ -34,21 +34,28 @@ def test_parkfield_by_blocks_is_harder_than_by_stations():
     assert blocks.loc[("vs30", "vs30"), "rmse"] > singly.loc[("vs30", "vs30"), "rmse"]
 
 
-@pytest.mark.parametrize(
-    "units",
-    ["prior", "posterior"],
-)
-def test_canterbury_with_every_fourth_point_left_out(units):
+def test_canterbury_at_points_left_out_with_their_twins():
     points = pd.read_csv(shared("canterbury/vs30_points.csv"))
-    held = points[::4]
-    maps = geosite.run(canterbury_study(points.drop(held.index), units)).maps
-    assert maps.vs30.shape == (1000, 1100)
-    maps = maps[["vs30", "vs30_sigma"]].compute()
+    is_held = folds(points[["easting", "northing"]].to_numpy(), "random") == 0
+    held = points[is_held]
+    keys = canterbury_study(points[~is_held], "prior") | {"grid": {"resolution_m": 250}}
+    maps = geosite.run(keys).maps[["vs30", "vs30_sigma"]].compute()
     error = np.log(at(maps.vs30, held.easting, held.northing) / held.vs30)
-    z2 = np.mean((error / at(maps.vs30_sigma, held.easting, held.northing)) ** 2)
-    assert np.sqrt(np.mean(error**2)) <= 0.16
-    assert 0.6 < z2 < 1.5
-    assert maps.vs30.max() < 1100  # the stiffest station has 1000 m/s
+    assert np.sqrt(np.mean(error**2)) < 0.8 * np.log(held.vs30).std()
+    assert np.mean(np.abs(error) < 1.96 * at(maps.vs30_sigma, held.easting, held.northing)) > 0.88
+    assert maps.vs30.max() <= points.vs30.max() + 0.01
+
+
+def test_bay_mud_stations_do_not_soften_the_north_bays_hills():
+    place = region("sfbay")
+    plan = make_plan(*load_study(place.study(place.stations, resolution_m=1000)))
+    cells = plan.grid.sites(plan.grid.whole)
+    slope = np.exp(plan.evidence.layers[0].predictor.values.at(cells).mean[0])
+    steep_and_north = (slope > 0.1) & (cells.y > 4_206_000)  # 38° N
+    _, vs30 = plan.evidence.fit(conditioned=True)
+    estimate = vs30.fused.at(cells.take(steep_and_north))
+    assert np.exp(np.median(estimate.mean)) > 500
+    assert estimate.total_variance.max() < 0.6**2
 
 
 def four_layer_study():

@@ -11,6 +11,7 @@ from geosite.errors import InputError, warn
 from geosite.grid.relief import Relief
 from geosite.grid.slope import MODEL_SCALE_M, ModelScaleSlope, cells_per_model_cell
 from geosite.io.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
+from geosite.io.doubted_rows import Keep
 from geosite.io.found_files import Draft, FoundFile
 from geosite.io.mosaic import tiles_of
 from geosite.io.rasters import InputRaster
@@ -51,6 +52,7 @@ class SlopeKeys(FileLayerKeys):
     model: Literal["wald_allen", "terrain", "table_4"] = "wald_allen"
     region: Literal["active", "stable"] = "active"
     flatfile: Input = None
+    keep: Keep | None = None
     sd_ln: Annotated[Positive, Field(le=2)] = PROXY_SD_LN
 
     @field_validator("dem")
@@ -74,6 +76,8 @@ class SlopeKeys(FileLayerKeys):
             raise ValueError('dem_url has no effect without dem = "copernicus". Remove it')
         if self.flatfile is not None and self.model != "table_4":
             raise ValueError('a flatfile refits Table 4. Add model = "table_4"')
+        if self.keep is not None and self.flatfile is None:
+            raise ValueError("keep names rows of a flatfile. Give one, or remove keep")
         if self.model == "terrain" and self.dem is None:
             raise ValueError('model = "terrain" needs heights. Give dem in place of slope, or remove model')
         if self.model == "terrain" and self.region != "active":
@@ -141,7 +145,7 @@ class SlopeKeys(FileLayerKeys):
             )
         coefficients = TABLE_4
         if self.flatfile is not None:
-            fitted = fit_slope_model(self.flatfile, region=self.region)
+            fitted = fit_slope_model(self.flatfile, region=self.region, keep=self.keep or False)
             coefficients = Coefficients.of("the slope model fitted to the flatfile", fitted)
             rows = [{"measure": str(measure), "layer": self.title, **row} for measure, row in coefficients.rows.items()]
             layer = replace(layer, tables={"slope_model": pd.DataFrame(rows)})
