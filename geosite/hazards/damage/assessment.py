@@ -109,7 +109,7 @@ def _warn_of_periods(periods_s: Floats, shaking: Shaking) -> None:
 
 def _given_shaking(city: City, shaking: Shaking, demand: Demand, periods_s: Floats) -> dict[str, Floats]:
     """At each building, the median and sigma of PGA, and of the spectrum at its period if that was used."""
-    columns = {}
+    columns: dict[str, Floats] = {}
     if shaking.covers(PGA):
         (ln_pga_g,), (pga_sigma,) = shaking.at((PGA,), city.centres)
         columns |= {"pga_g": np.exp(ln_pga_g), "pga_sigma": pga_sigma}
