@@ -16,7 +16,7 @@ from geosite.hazards.damage.stock import Stock
 from geosite.hazards.damage.typology import STATES
 from geosite.hazards.hazard import lack_of_shaking
 from geosite.jobs import Job, Runner
-from geosite.shaking.measure import PGA, Measure
+from geosite.shaking.measure import PGA, Measure, period_of
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel
 from geosite.shaking.surface import Shaking
@@ -110,10 +110,11 @@ def _warn_of_periods(periods_s: Floats, shaking: Shaking) -> None:
 def _given_shaking(city: City, shaking: Shaking, demand: Demand, periods_s: Floats) -> dict[str, Floats]:
     """At each building, the median and sigma of PGA, and of the spectrum at its period if that was used."""
     columns: dict[str, Floats] = {}
-    if shaking.covers(PGA):
+    by_pga = city.keys.scale_by == "pga"
+    if by_pga or period_of(PGA) in shaking.site_periods_s:  # else it would have another period's amplification
         (ln_pga_g,), (pga_sigma,) = shaking.at((PGA,), city.centres)
         columns |= {"pga_g": np.exp(ln_pga_g), "pga_sigma": pga_sigma}
-    if city.keys.scale_by != "pga":
+    if not by_pga:
         every = np.arange(periods_s.size)
         ln_median_g = demand.ln_motion_g(every, periods_s, deviate=np.zeros(every.size))
         ln_one_sigma_up_g = demand.ln_motion_g(every, periods_s, deviate=np.ones(every.size))

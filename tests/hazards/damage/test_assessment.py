@@ -127,7 +127,6 @@ def test_the_key_covers_the_demand(usual, more_median, more_sigma):
         scenario=shaking.scenario,
         spectrum_periods_s=shaking.spectrum_periods_s,
         site_periods_s=shaking.site_periods_s,
-        covers=shaking.covers,
         at=at,
     )
     assert resume_keys(city, changed) != resume_keys(city, shaking)
