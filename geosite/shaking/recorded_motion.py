@@ -1,23 +1,30 @@
 """What the stations recorded of one earthquake."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from geosite._arrays import Floats, Ints, Mask
-from geosite.errors import InputError, listing
+from geosite.errors import listing, warn
 from geosite.io.doubted_rows import require_known
 from geosite.io.points import Points, locate, station_ids
 from geosite.io.table import Table
 from geosite.io.text import as_source
 from geosite.shaking.measure import Measure
+from geosite.shaking.record_folders import are_record_files, table_of_records
+from geosite.shaking.records.stations import names_records
 from geosite.shaking.repeated_stations import mean_by_station, station_of_each_row
+from geosite.shaking.scenario import Scenario
 from geosite.shaking.sensor_flags import sound_recordings
-from geosite.shaking.stated_earthquakes import event_column
-from geosite.shaking.station_columns import motions_in_columns, stated_vs30_mps
+from geosite.shaking.station_columns import RowMotions, has_motions, in_order, motions_in_columns, stated_vs30_mps
+from geosite.shaking.station_earthquake import of_one_earthquake, require_same_earthquake
 from geosite.shaking.station_keys import StationKeys
-from geosite.shaking.station_list import read_station_table
+from geosite.shaking.station_list import OUTLIER_COLUMN, read_station_table
+from geosite.shaking.station_records import motions_in_records, with_unit_of_files
+
+_USUAL_MEASURES = Measure.parse_all(["PGA", "PGV", 0.3, 1.0, 3.0])  # those of a ShakeMap
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,27 +54,6 @@ class RecordedMotion:
         )
 
 
-def _of_one_earthquake(table: Table, keys: StationKeys) -> Table:
-    column = event_column(table, keys.event_column)
-    if column is None:
-        if keys.event is not None:
-            raise InputError(f"{table.label} has no column of events. Name it with event_column, or remove event.")
-        return table
-    events = table.texts(column)
-    names = [name for name in dict.fromkeys(events) if name]
-    if keys.event is None:
-        if len(names) > 1:
-            raise InputError(
-                f"{table.label} holds {len(names)} earthquakes ({listing(names, 4)}). "
-                f'Choose one under [scenario], as in event = "{names[0]}".'
-            )
-        return table
-    chosen = np.array([name.casefold() == keys.event.strip().casefold() for name in events])
-    if not chosen.any():
-        raise InputError(f'{table.label}: no row has {column} = "{keys.event}". Give one of {listing(names)}.')
-    return table.take(chosen)
-
-
 def _names(table: Table) -> list[str]:
     ids = station_ids(table) or [""] * len(table)
     return [name or f"row {number}" for name, number in zip(ids, table.row_numbers, strict=True)]
@@ -86,28 +72,68 @@ def _each_station_once(rows: RecordedMotion) -> RecordedMotion:
     )
 
 
+def _station_table(source: Any, keys: StationKeys) -> Table:
+    if are_record_files(source):
+        return table_of_records(source, unit=keys.unit, chooses_event=keys.event is not None)
+    return read_station_table(source, "[scenario] stations", crs=keys.crs, layer=keys.layer, id_column=keys.id)
+
+
+def _motions(table: Table, keys: StationKeys, measures: tuple[Measure, ...]) -> RowMotions:
+    """From the table's columns; its record files give the measures that those lack."""
+    if not names_records(table):
+        return motions_in_columns(table, keys)
+    if not has_motions(table, keys):
+        wanted = in_order({*measures, *_USUAL_MEASURES})
+        return motions_in_records(with_unit_of_files(table, keys.unit), keys, wanted)
+    motions = motions_in_columns(table, keys)
+    lacking = in_order(set(measures) - set(motions.measures))
+    return motions.joined_with(motions_in_records(table, keys, lacking)) if lacking else motions
+
+
+def _name_shakemaps_outliers(recorded: RecordedMotion) -> None:
+    """ShakeMap flags what its own model does not expect, and that is what conditioning is there to learn."""
+    table = recorded.points.table
+    if OUTLIER_COLUMN in table.header and (flagged := table.numbers(OUTLIER_COLUMN) == 1).any():
+        warn(
+            f"{recorded.label}: ShakeMap flags {listing(recorded.take(flagged).ids)} as outliers from its own model. "
+            "That alone leaves no station out."
+        )
+
+
 def read_recorded_motion(
-    source: Any, keys: StationKeys | None = None, *, measures: tuple[Measure, ...] = ()
+    source: Any,
+    keys: StationKeys | None = None,
+    *,
+    measures: tuple[Measure, ...] = (),
+    scenario: Scenario | None = None,
 ) -> RecordedMotion:
-    """From a table or a ShakeMap station list, with every measure that it has."""
+    """From a table, a ShakeMap station list, or record files as a folder, a pattern or a list.
+
+    A table gives every measure that it has. Record files give `measures`, and the usual five. What the source says
+    of its earthquake must agree with the `scenario`.
+    """
     keys = keys or StationKeys()
-    table = read_station_table(
-        as_source(source), "[scenario] stations", crs=keys.crs, layer=keys.layer, id_column=keys.id
-    )
+    table = _station_table(as_source(source), keys)
     require_known(table, keys.keep)
-    table = sound_recordings(_of_one_earthquake(table, keys), keys.keep)
+    table = sound_recordings(of_one_earthquake(table, keys), keys.keep)
     points = locate(table, keys.crs)
-    motions = motions_in_columns(points.table, keys)
+    if scenario is not None:
+        require_same_earthquake(points, keys, scenario)
+
+    motions = _motions(points.table, keys, measures)
+    is_recorded = ~np.isnan(motions.ln_motion)
+    has_motion = np.count_nonzero(is_recorded, axis=0) > 0
+    points.table.leave_out(~has_motion, "has no usable motion")
+    of_some_station = np.count_nonzero(is_recorded, axis=1) > 0
     rows = RecordedMotion(
         label=table.label,
         ids=_names(points.table),
         points=points,
-        measures=motions.measures,
-        ln_motion=motions.ln_motion,
-        ln_sigma=motions.ln_sigma,
+        measures=tuple(compress(motions.measures, of_some_station)),
+        ln_motion=motions.ln_motion[of_some_station],
+        ln_sigma=motions.ln_sigma[of_some_station],
         vs30_mps=stated_vs30_mps(points.table),
         description=motions.description,
-    )
-    is_empty = np.isnan(rows.ln_motion).all(axis=0)
-    points.table.leave_out(is_empty, "has no motion")
-    return _each_station_once(rows.take(~is_empty))
+    ).take(has_motion)
+    _name_shakemaps_outliers(rows)
+    return _each_station_once(rows)

@@ -13,8 +13,10 @@ from geosite.grid.sites import Sites
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import DEFAULT_MODEL, GROUND_MOTION_MODELS
 from geosite.shaking.models.model import USUAL_HYPOCENTRE_KM, GroundMotionModel, SourceToSite
+from geosite.shaking.rupture_as_point import warn_of_point
 from geosite.shaking.shakemap import ShakeMap
 
+USUAL_TOP_KM = 3.0
 _FARTHEST_CREDIBLE_KM = 1000.0
 
 
@@ -45,7 +47,7 @@ class Scenario:
     magnitude: float
     rake_deg: float
     source: Source | float | None
-    depth_km: float = 3.0  # of the rupture's top
+    depth_km: float = USUAL_TOP_KM  # of the rupture's top
     hypocentre_depth_km: float | None = None
     model: GroundMotionModel = GROUND_MOTION_MODELS[DEFAULT_MODEL]
     shakemap: ShakeMap | None = None  # its shaking at the surface, if that is mapped already
@@ -106,6 +108,8 @@ class Scenario:
         """`sites` are an even sample of the map."""
         self.model.warn_of_earthquake(self.seen_from(sites))
         self.model.warn_of_place(sites)
+        if isinstance(self.source, Source) and isinstance(self.source.shape, shapely.Point):
+            warn_of_point(self.model, self.magnitude, self.seen_from(sites))
 
 
 # The slope model of Thompson et al. (2011) has no linear limit, so weak motion must be a definite one. This gives

@@ -51,6 +51,16 @@ def event_column(table: Table, named: str | None = None) -> str | None:
     return _chosen(table, "the event", *patterns, key="event_column", named=named)
 
 
+def find_magnitude_column(table: Table, named: str | None = None) -> str | None:
+    patterns = (r"mw|(moment_|earthquake_)?magnitude", r"mag|m", r"(ev|event|eq)_?(mw|mag|magnitude)")
+    return _chosen(table, "the magnitude", *patterns, key="magnitude_column", named=named)
+
+
+def find_rjb_column(table: Table, named: str | None = None) -> str | None:
+    patterns = (r"r_?jb(_km)?", r"r_?jb_.*(?<!_m)|joyner_boore.*", r"jb_dist(ance)?(_km)?|dist_jb")
+    return _chosen(table, "Rjb", *patterns, key="rjb_column", named=named)
+
+
 def event_names(table: Table, named: str | None = None) -> list[str] | None:
     """Each row's earthquake; None if no column names it."""
     column = event_column(table, named)
@@ -81,11 +91,9 @@ def _with_stand_in(table: Table, column: str, stand_in_pattern: str) -> tuple[Fl
 
 def read_earthquakes(table: Table, named: EarthquakeColumns = GUESSED) -> Earthquakes:
     """Each row's magnitude, rake and Joyner-Boore distance."""
-    magnitude_names = (r"mw|(moment_|earthquake_)?magnitude", r"mag|m", r"(ev|event|eq)_?(mw|mag|magnitude)")
-    rjb_names = (r"r_?jb(_km)?", r"r_?jb_.*(?<!_m)|joyner_boore.*", r"jb_dist(ance)?(_km)?|dist_jb")
-    magnitude_column = _chosen(table, "the magnitude", *magnitude_names, key="magnitude_column", named=named.magnitude)
+    magnitude_column = find_magnitude_column(table, named.magnitude)
     rake_column = table.find("the rake", r"rake(_angle)?(_deg)?", r"(es|ev|event)_rake")
-    rjb_column = _chosen(table, "Rjb", *rjb_names, key="rjb_column", named=named.rjb)
+    rjb_column = find_rjb_column(table, named.rjb)
 
     magnitude = rake_deg = rjb_km = None
     columns: list[str] = []

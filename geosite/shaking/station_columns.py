@@ -37,8 +37,19 @@ class RowMotions:
     ln_sigma: Floats
     description: str
 
+    def joined_with(self, other: "RowMotions") -> "RowMotions":
+        """With other measures of the same rows."""
+        measures = self.measures + other.measures
+        order = [measures.index(measure) for measure in in_order(set(measures))]
+        return RowMotions(
+            measures=in_order(set(measures)),
+            ln_motion=np.vstack([self.ln_motion, other.ln_motion])[order],
+            ln_sigma=np.vstack([self.ln_sigma, other.ln_sigma])[order],
+            description=f"{self.description}; {other.description}",
+        )
 
-def _in_order(measures: set[Measure]) -> tuple[Measure, ...]:
+
+def in_order(measures: set[Measure]) -> tuple[Measure, ...]:
     return tuple(sorted(measures, key=lambda measure: (measure.period_s, measure.kind)))
 
 
@@ -164,7 +175,7 @@ def motions_in_columns(table: Table, keys: RecordingKeys) -> RowMotions:
 
     ln_motion = {}
     descriptions = []
-    for measure in _in_order(offered | set(pairs)):
+    for measure in in_order(offered | set(pairs)):
         column = _with_unit(table, keys.column(table, measure)) if measure in offered else None
         is_settled = column and (keys.names_column_of(measure) or re.search(_MEAN_OF_HORIZONTALS, column.name.lower()))
         ln_values, sources = _one_measure(table, column, None if is_settled else pairs.get(measure))

@@ -1,4 +1,4 @@
-"""ShakeMap's stationlist.json, as a table with a row for each station."""
+"""ShakeMap's station lists, as a table with a row for each station."""
 
 import json
 import re
@@ -13,11 +13,14 @@ import pandas as pd
 from geosite.errors import InputError
 from geosite.io.table import Table, read_table
 from geosite.io.text import read_text
+from geosite.shaking.station_list_xml import stations_in_xml
 
 _NO_FAULT = {"", "0", "UnknownOrientation"}  # a horizontal's azimuth does not bear on its amplitude
 # ShakeMap flags what its own model does not expect, which is also what a resonant site records.
 _UNEXPECTED = {"Outlier", "T"}
 OUTLIER_COLUMN = "shakemap_outlier"
+RJB_COLUMN = "shakemap_rjb_km"  # from its own rupture, which need not be the study's
+_DEEPEST_SURFACE_SENSOR_M = 5.0
 _USUAL_UNITS = {"pgv": "cm/s"}  # all else is in %g
 
 Json = dict[str, Any]
@@ -32,11 +35,18 @@ def _is_station(feature: Any) -> bool:
 
 def _stations_in(source: Any) -> list[Json] | None:
     """None for anything but a station list."""
-    if not isinstance(source, Path) or source.suffix.lower() not in (".json", ".geojson") or not source.is_file():
+    if not isinstance(source, Path) or not source.is_file():
         return None
+    if source.suffix.lower() == ".xml":
+        return stations_in_xml(source)
+    if source.suffix.lower() not in (".json", ".geojson"):
+        return None
+    text = read_text(source)
     try:
-        content = json.loads(read_text(source))
-    except ValueError:
+        content = json.loads(text)
+    except ValueError as error:
+        if '"amplitudes"' in text:  # the reader of vector data forgives more, but would take its %g for g
+            raise InputError(f"{source.name} is a damaged station list ({error}). Download it again.") from None
         return None
     features = content.get("features") if isinstance(content, dict) else None
     return features if isinstance(features, list) and features and all(map(_is_station, features)) else None
@@ -54,6 +64,24 @@ def _column(name: str, unit: str | None = None) -> str:
     if tenths := re.fullmatch(r"psa(\d)(\d)", name):
         name = f"sa({tenths[1]}.{tenths[2]})"
     return f"{name.upper()} ({unit or _USUAL_UNITS.get(name, '%g')})"
+
+
+def _value_and_unit(amplitude: Json) -> tuple[float, str | None]:
+    """ShakeMap 4's input files may hold logarithms, with units such as ln(g)."""
+    value = _number(amplitude.get("value"))
+    unit = amplitude.get("units")
+    if logarithmic := re.fullmatch(r"ln\((.+)\)", unit or ""):
+        return float(np.exp(value)), logarithmic[1]
+    return value, unit
+
+
+def _in_the_open(channels: list[Json]) -> list[Json]:
+    """ESM's lists give each sensor's depth. Those at the surface, if the station has any."""
+    return [channel for channel in channels if not _is_deep(channel)] or channels
+
+
+def _is_deep(channel: Json) -> bool:
+    return abs(_number(channel.get("depth"))) > _DEEPEST_SURFACE_SENSOR_M
 
 
 def _faults(amplitudes: list[Json]) -> set[str]:
@@ -77,15 +105,37 @@ def _motions(properties: Json) -> Json:
     if not properties.get("channels"):
         names = [name for name in properties if re.fullmatch(r"pga|pgv|psa\d\d", name)]
         return {_column(name): _number(properties[name]) for name in names}
-    amplitudes = _horizontal_amplitudes(properties["channels"])
+    channels = _in_the_open(properties["channels"])
+    amplitudes = _horizontal_amplitudes(channels)
     by_column = defaultdict(list)
     for amplitude in amplitudes:
-        value = _number(amplitude.get("value"))
+        value, unit = _value_and_unit(amplitude)
+        name = amplitude["name"].lower()
+        if unit == "g":  # so that all stations share a column
+            value *= 100
+            unit = "%g"
         if value >= 0:
-            by_column[_column(amplitude["name"].lower(), amplitude.get("units"))].append(value)
+            by_column[_column(name, unit)].append(value)
     means = {column: np.prod(values) ** (1 / len(values)) for column, values in by_column.items()}
     faults = _faults(amplitudes)
-    return {**means, "problem": ", ".join(sorted(faults - _UNEXPECTED)), OUTLIER_COLUMN: bool(faults & _UNEXPECTED)}
+    return {
+        **means,
+        "problem": ", ".join(sorted(faults - _UNEXPECTED)),
+        OUTLIER_COLUMN: bool(faults & _UNEXPECTED),
+        "borehole": "yes" if all(map(_is_deep, channels)) else "",
+    }
+
+
+def _earthquake(properties: Json) -> Json:
+    """As far as the list states it."""
+    origin = properties.get("earthquake") or {}
+    stated = {
+        "magnitude": _number(origin.get("mag")),
+        "event_lon": _number(origin.get("lon")),
+        "event_lat": _number(origin.get("lat")),
+        RJB_COLUMN: _number((properties.get("distances") or {}).get("rjb")),
+    }
+    return {column: value for column, value in stated.items() if not np.isnan(value)}
 
 
 def _row(station: Json) -> Json:
@@ -101,6 +151,7 @@ def _row(station: Json) -> Json:
         "vs30": _number(properties.get("vs30")),
         "vs30_type": "inferred",  # ShakeMap takes it from its own map of Vs30
         **_motions(properties),
+        **_earthquake(properties),
     }
 
 

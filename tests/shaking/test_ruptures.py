@@ -60,8 +60,9 @@ def test_openquakes_planes(tmp_path):
         ("a.xml", NRML.format("<sourceModel/>"), "not that of one rupture"),
         ("a.xml", NRML.format(f"<singlePlaneRupture>{PLANE}</singlePlaneRupture>"), "lon or lat of topLeft"),
         ("a.xml", NRML[:60], "damaged XML"),
-        ("event.xml", '<earthquake lat="1"/>', "ShakeMap's event.xml"),
-        ("a_fault.txt", "# source\n20 40 1\n20.2 40 1\n>\n", "ShakeMap's fault.txt"),
+        ("event.xml", '<earthquake lat="1"/>', "ShakeMap's event.xml, but lacks lon"),
+        ("grid.xml", "<shakemap_grid/>", "ShakeMap's grid.xml"),
+        ("a_fault.txt", "# source\n120 40 1\n120.2 40\n>\n", "line 3: not two coordinates and a depth"),
         ("a.fsp", "% Event : made up\n", "SRCMOD"),
     ],
 )
