@@ -9,15 +9,20 @@ from functools import lru_cache
 
 import numba
 import numpy as np
+from scipy.special import ndtri
 
 from geosite._arrays import Floats, Ints
-from geosite.geostats.simulation import _position_keys, _white_noise
+from geosite.geostats.simulation import _position_keys, _scrambled
 from geosite.geostats.spectrum import Spectrum
 from geosite.geostats.variogram import Variogram
-from geosite.geostats.waves import _GOLDEN_ANGLE, WAVES, _cosine
+from geosite.geostats.waves import _GOLDEN_ANGLE, _SINE_SERIES, WAVES
 
-BATCH = 20
-_POINTS_PER_TABLE = 256  # keeps the cosines in the processor's cache
+BATCH = 50
+_POINTS_PER_TABLE = 192  # keeps the cosines in the processor's cache
+# Noise is looked up among this many quantiles of the normal distribution, which reach to 4.3 sigma.
+_NOISE_BITS = 16
+_NOISE_QUANTILES = ndtri((np.arange(2**_NOISE_BITS) + 0.5) / 2**_NOISE_BITS)
+_SINGLE_SINE_SERIES = tuple(np.float32(coefficient) for coefficient in _SINE_SERIES)
 
 
 @lru_cache(maxsize=64)
@@ -68,6 +73,7 @@ class JointFields:
     def smooth_at(self, wanted: list[tuple[int, Variogram]], x: Floats, y: Floats) -> Floats:
         """Each wanted quantity under its variogram, without the nugget: by that pair, realisation and point."""
         amplitudes = np.vstack([self._amplitudes(quantity, variogram) for quantity, variogram in wanted])
+        amplitudes = amplitudes.astype(np.float32)  # twice as fast, and good to a millionth of a sigma
         fields = np.empty((len(amplitudes), x.size))
         for start in range(0, x.size, _POINTS_PER_TABLE):
             part = slice(start, start + _POINTS_PER_TABLE)
@@ -77,7 +83,10 @@ class JointFields:
     def noise_at(self, quantity_count: int, x: Floats, y: Floats) -> Floats:
         """Standard normal, and a function of position: by the first quantities, realisation and point."""
         positions = _position_keys(x, y)
-        white = np.array([[_white_noise(positions, key) for key in keys] for keys in self.noise_keys[:quantity_count]])
+        white = np.empty((quantity_count, BATCH, x.size))
+        for each in np.ndindex(quantity_count, BATCH):
+            top_bits = _scrambled(positions + self.noise_keys[each]) >> np.uint64(64 - _NOISE_BITS)
+            white[each] = _NOISE_QUANTILES[top_bits.view(np.int64)]
         return np.tensordot(self.mixing[:quantity_count, :quantity_count], white, axes=1)
 
 
@@ -86,11 +95,22 @@ def correlated_deviates(mixing: Floats, count: int, random: np.random.Generator)
     return np.tensordot(mixing, random.standard_normal((len(mixing), BATCH, count)), axes=1)
 
 
+@numba.njit(cache=True, nogil=True, fastmath={"contract"}, inline="always")
+def _single_cosine(turns: float) -> np.float32:
+    """Whole turns come off in double precision, which a position in metres needs. The series needs only single."""
+    to_quarter = np.float32(0.25 - abs(turns - np.rint(turns)))
+    squared = to_quarter * to_quarter
+    series = np.float32(0.0)
+    for coefficient in _SINGLE_SINE_SERIES:
+        series = series * squared + coefficient
+    return series * to_quarter
+
+
 @numba.njit(cache=True, nogil=True, fastmath={"contract"})
 def _cosines_and_sines(x_frequency: Floats, y_frequency: Floats, x: Floats, y: Floats) -> Floats:
     """A row a point: every wave's cosine, and then every wave's sine."""
     count = x_frequency.size
-    table = np.empty((x.size, 2 * count))
+    table = np.empty((x.size, 2 * count), dtype=np.float32)
     for point in range(x.size):
         east = x[point]
         north = y[point]
@@ -98,6 +118,6 @@ def _cosines_and_sines(x_frequency: Floats, y_frequency: Floats, x: Floats, y: F
         sines = table[point, count:]
         for wave in range(count):
             turns = x_frequency[wave] * east + y_frequency[wave] * north
-            cosines[wave] = _cosine(turns)
-            sines[wave] = _cosine(turns - 0.25)
+            cosines[wave] = _single_cosine(turns)
+            sines[wave] = _single_cosine(turns - 0.25)
     return table

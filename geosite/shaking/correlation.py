@@ -6,8 +6,7 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.geostats.two_ranges import TwoRanges
-from geosite.shaking.measure import PGV, Measure
-from geosite.shaking.surface import period_of
+from geosite.shaking.measure import PGV, Measure, period_of
 
 # Loth & Baker (2013), the diagonals of Tables II-IV as their erratum of 2020 has them.
 _PERIODS_S = (0.01, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 7.5, 10.0)

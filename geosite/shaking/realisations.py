@@ -19,7 +19,7 @@ from geosite.shaking.measure import Measure
 from geosite.shaking.surface import Shaking
 
 _VALUES_PER_BLOCK = 4_000_000
-_MOST_SITES_PER_BLOCK = 20_000
+_MOST_SITES_PER_BLOCK = 8192
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

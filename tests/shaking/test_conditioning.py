@@ -12,6 +12,7 @@ from scipy.stats import multivariate_normal
 import geosite
 from geosite.geostats.samples import Samples
 from geosite.geostats.two_ranges import TwoRanges, fit_two_ranges
+from geosite.grid.sites import Sites
 from geosite.shaking.conditioned.correction import Correction
 from geosite.shaking.conditioned.validation import LeftOut, station_folds
 from geosite.shaking.correlation import period_correlation
@@ -232,6 +233,12 @@ def test_a_run_reports_its_validation(model, tmp_path):
     assert (scores.measure, scores.n) == ("PGA", 12)
     assert scores.rmse < 0.5 * scores.rmse_model
     assert result.tables["shaking_stations"]["recorded"].to_numpy() == pytest.approx(table["pga_g"], rel=1e-4)
+    cells = result.maps.sel(measure="PGA")
+    x, y = np.meshgrid(cells.x, cells.y)
+    conditioned, _ = shaking_of(synthetic_study(table))
+    (ln_median,), (sigma,) = conditioned.at((PGA,), Sites(x.ravel(), y.ravel(), PLACES.crs))
+    assert np.log(cells.shaking).to_numpy().ravel() == pytest.approx(ln_median, abs=0.01)
+    assert cells.shaking_sigma.to_numpy().ravel() == pytest.approx(sigma, abs=0.01)
     for text in (str(result), (tmp_path / "report.html").read_text("utf-8")):
         assert "Shaking at recording stations left out" in text
         assert "SA(1.0) was not recorded" in text

@@ -13,7 +13,7 @@ from geosite.shaking.measure import PGA
 from geosite.shaking.realisations import ShakingRealisations
 from tests.earthquakes import shaking_of, sites_at, synthetic_study
 from tests.shaking.test_conditioning import ONE_SECOND, PGA_WITH_ONE_SECOND, covariance, recordings, scattered
-from tests.support import UTM
+from tests.support import UTM, raster
 
 MEASURES = (PGA, ONE_SECOND)
 SITES = sites_at([3.0, 3.01, 4.0, 9.0, 19.0], [4.0, 4.0, 5.0, 8.0, 19.0])
@@ -67,6 +67,15 @@ def test_conditioned_fields(model, conditioned):
     assert np.corrcoef(z[:, 0].T) == pytest.approx(left / np.outer(sd, sd), abs=ERROR)
 
 
+def test_fields_of_a_shakemap():
+    rasters = {"PGA": raster(lambda east, north: 0.4 - east / 1e5), "SA(1.0)": raster(lambda east, north: 0.2)}
+    shaking, _ = shaking_of(synthetic_study(shakemap=rasters, shakemap_sigma=0.35))
+    assert shaking.at(MEASURES, SITES)[1] == pytest.approx(0.35)
+    z = drawn_with_mean_and_sigma(shaking)
+    (between, _), _ = shaking.between_and_within(MEASURES, SITES)
+    assert (z[:, 0, 0] * z[:, 0, -1]).mean() > (between[0] / 0.35) ** 2  # far sites share at least the event term
+
+
 @settings(max_examples=5, deadline=None, derandomize=True)
 @given(order=st.permutations(range(5)), cut=st.integers(1, 4), count=st.integers(1, 30))
 def test_fields_do_not_depend_on_blocks_order_or_count(model, conditioned, order, cut, count):
@@ -74,7 +83,7 @@ def test_fields_do_not_depend_on_blocks_order_or_count(model, conditioned, order
         whole = ShakingRealisations(shaking=shaking, measures=MEASURES, count=30, seed=3).at(SITES)
         fewer = ShakingRealisations(shaking=shaking, measures=MEASURES, count=count, seed=3)
         for block in np.split(np.array(order), [cut]):
-            np.testing.assert_allclose(fewer.at(SITES.take(block)), whole[:count, :, block], atol=1e-6)
+            np.testing.assert_allclose(fewer.at(SITES.take(block)), whole[:count, :, block], atol=1e-5)  # single precision
 
 
 def test_simulate_shaking_keeps_every_row(model):

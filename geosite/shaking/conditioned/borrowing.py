@@ -24,7 +24,7 @@ def _best_weights(measure: Measure, available: list[Measure]) -> dict[Measure, f
     for lenders in combinations(nearest, min(2, len(nearest))):
         correlation = period_correlation((measure, *lenders))
         weights = np.linalg.solve(correlation[1:, 1:], correlation[0, 1:])
-        explained = weights @ correlation[0, 1:]
+        explained = float(weights @ correlation[0, 1:])
         if explained > most_explained:
             best = dict(zip(lenders, weights.tolist(), strict=True))
             most_explained = explained

@@ -97,7 +97,8 @@ def _with_usable_measures(recorded: RecordedMotion, scenario: Scenario, mapped: 
         ln_motion=recorded.ln_motion[is_usable],
         ln_sigma=None if recorded.ln_sigma is None else recorded.ln_sigma[is_usable],
     )
-    return _leave_out(usable, np.isnan(usable.ln_motion).all(axis=0), "has no measure that the study predicts")
+    is_empty = np.asarray(np.isnan(usable.ln_motion).all(axis=0))
+    return _leave_out(usable, is_empty, "has no measure that the study predicts")
 
 
 def _without_twins(recorded: RecordedMotion, sites: Sites) -> RecordedMotion:
@@ -143,8 +144,9 @@ class Stations:
         recorded = without_wild_stations(recorded, ln_median, keep)
 
         sites = recorded.points.sites(area.crs)
-        in_area = ((sites.xy >= (area.x.min(), area.y.min())) & (sites.xy <= (area.x.max(), area.y.max()))).all(axis=1)
-        return cls(recorded=recorded, sites=sites, in_area=in_area)
+        in_columns = (sites.x >= area.x.min()) & (sites.x <= area.x.max())
+        in_rows = (sites.y >= area.y.min()) & (sites.y <= area.y.max())
+        return cls(recorded=recorded, sites=sites, in_area=in_columns & in_rows)
 
     @property
     def description(self) -> str:

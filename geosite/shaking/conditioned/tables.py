@@ -10,8 +10,8 @@ from geosite.shaking.conditioned.residuals import LAYERS
 from geosite.shaking.conditioned.shaking import ConditionedShaking
 from geosite.shaking.conditioned.validation import LeftOut, validation_table
 from geosite.shaking.correlation import period_correlation
-from geosite.shaking.measure import PGV, Measure
-from geosite.shaking.surface import model_tau, period_of
+from geosite.shaking.measure import PGV, Measure, period_of
+from geosite.shaking.surface import model_tau
 
 _SURPRISING_Z = 4.0
 _TOO_LARGE_MEAN_Z2 = 2.0
