@@ -49,6 +49,6 @@ def test_short_periods_without_observations_are_said_to_have_no_shown_skill(tmp_
     slope = {"kind": "slope", "dem": raster(hills, cell=1000.0)}
     result = geosite.run(study(slope, periods=["PGA", 0.2, 1.0]), out=tmp_path)
     statement = "No shown skill at PGA, SA(0.2):"
-    assert statement in result.summary
+    assert statement in str(result)
     assert statement in (tmp_path / "report.html").read_text()
-    assert "No shown skill" not in geosite.run(study(slope, periods=[1.0])).summary
+    assert "No shown skill" not in str(geosite.run(study(slope, periods=[1.0])))
