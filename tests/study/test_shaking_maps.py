@@ -227,7 +227,7 @@ def test_a_shakemap_that_does_not_fit_the_study_is_refused(grid, tmp_path):
         r"SA\(4.0\) cannot be interpolated": level_study({"shakemap": grid}, periods=[1.0, 4.0]),
         "stations or shakemap, not both": level_study(SCENARIO | {"shakemap": grid, "stations": "a.csv"}),
         "needs a spectrum": city_study(row_of(1)) | pga_only | {"amplification": {"periods": ["PGA"]}},
-        "states no magnitude": level_study({"shakemap": in_percent}),
+        "states no magnitude": level_study({"shakemap": in_percent, "epicentre": SCENARIO["epicentre"]}),
         "states no epicentre": level_study({"shakemap": in_percent, "magnitude": 6}),
         "states no unit": level_study(SCENARIO | {"shakemap": in_percent}, periods=["PGA"]),
         "shakemap_sigma needs shakemap": level_study(SCENARIO | {"shakemap_sigma": 0.5}),
