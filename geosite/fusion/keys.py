@@ -3,17 +3,17 @@
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, WrapValidator, field_validator, model_validator
 
 from geosite.io.section import Input, Positive, Section
 from geosite.shaking.measure import Measure
-from geosite.shaking.models.kinds import SITE_MODELS
+from geosite.shaking.models.kinds import SITE_MODELS, or_own_model
 from geosite.shaking.recording_keys import RecordingKeys
 
 if TYPE_CHECKING:
     SiteModelName = str
 else:
-    SiteModelName = Literal[tuple(SITE_MODELS)]
+    SiteModelName = Annotated[Literal[tuple(SITE_MODELS)], WrapValidator(or_own_model)]
 
 
 class AmplificationKeys(RecordingKeys):

@@ -135,6 +135,8 @@ def _read_rock_pga(rock_pga_g: Any, area: Extent) -> tuple[Callable[[Sites], Flo
 
 
 def _site_model(name: Any) -> SiteModel:
+    if isinstance(name, SiteModel):
+        return name
     if not isinstance(name, str) or name not in SITE_MODELS:
         raise InputError(f"model {name!r:.60} is unknown. Give one of {', '.join(SITE_MODELS)}.")
     return SITE_MODELS[name]
@@ -155,7 +157,7 @@ def amplify(
     vs30: Any,
     periods: Iterable[str | float] | float = ("PGA", 0.2, 0.5, 1.0, 2.0),
     *,
-    model: str = DEFAULT_MODEL,
+    model: str | SiteModel = DEFAULT_MODEL,
     rock_pga_g: Any = None,
     band: int | None = None,
     nodata: float | list[float] | dict[str, float] | None = None,
@@ -172,8 +174,9 @@ def amplify(
         and is converted to first order: divided by the estimate.
     periods : list of str or float, default ("PGA", 0.2, 0.5, 1.0, 2.0)
         "PGA", "PGV", or the periods of spectral acceleration in seconds.
-    model : str, default "boore_atkinson"
-        The site model: any that `site_model` may name in a study. A Vs30 beyond its range gives a warning.
+    model : str or CustomModel, default "boore_atkinson"
+        The site model: any that `site_model` may name in a study. A Vs30 beyond its range, or a map outside its
+        part of the world, gives a warning.
     rock_pga_g : float, path or DataArray, optional
         The PGA on the model's reference rock, in g. Soft ground amplifies strong motion less. A raster may have any
         CRS and grid, and may declare another unit.
@@ -206,7 +209,9 @@ def amplify(
     measures = _measures(periods, site_model)
     given = _read_vs30(vs30, site_model, checked(_Arguments, band=band, nodata=nodata, crs=crs))
     grid = grid_of_raster(given.vs30_mps.raster)
-    ln_rock_pga_g, motion = _read_rock_pga(rock_pga_g, grid_extent(grid))
+    area = grid_extent(grid)
+    site_model.warn_of_place(Sites(area.x, area.y, area.crs))
+    ln_rock_pga_g, motion = _read_rock_pga(rock_pga_g, area)
     amplification = Vs30Amplification(vs30=given, site_model=site_model, measures=measures, ln_rock_pga_g=ln_rock_pga_g)
 
     def median(sites: Sites) -> Floats:

@@ -9,7 +9,7 @@ from geosite.errors import InputError, warn
 from geosite.grid.sites import Sites
 from geosite.io.table import Table
 from geosite.shaking.measure import Measure
-from geosite.shaking.models.model import GroundMotionModel, SourceToSite
+from geosite.shaking.models.model import USUAL_HYPOCENTRE_KM, GroundMotionModel, SourceToSite
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.stated_earthquakes import GUESSED, EarthquakeColumns, Earthquakes, event_names, read_earthquakes
 
@@ -64,7 +64,9 @@ class RecordedEarthquakes:
         may_use_scenario = sites is not None and not _holds_several(table, stated, named)
         magnitude, rake_deg, rjb_km = stated.magnitude, stated.rake_deg, stated.rjb_km
         uses_scenario = False
+        depth_km = USUAL_HYPOCENTRE_KM
         if may_use_scenario and sites is not None and scenario and not _is_another_earthquake(scenario, stated):
+            depth_km = scenario.focal_depth_km
             uses_scenario = magnitude is None or rake_deg is None or rjb_km is None
             magnitude = np.full(len(table), scenario.magnitude) if magnitude is None else magnitude
             rake_deg = np.full(len(table), scenario.rake_deg) if rake_deg is None else rake_deg
@@ -77,7 +79,10 @@ class RecordedEarthquakes:
                 remedies.append("describe that earthquake under [scenario]")
             raise InputError(f"{table.label}: recorded motion needs its earthquake. {', or '.join(remedies)}.")
         earthquakes = SourceToSite(
-            magnitude=magnitude, rjb_km=rjb_km, rake_deg=np.nan if rake_deg is None else rake_deg
+            magnitude=magnitude,
+            rjb_km=rjb_km,
+            rake_deg=np.nan if rake_deg is None else rake_deg,
+            hypocentre_depth_km=depth_km,
         )
         return cls(
             model=model,

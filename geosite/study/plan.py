@@ -17,11 +17,12 @@ from geosite.hazards.hazard import CheckedHazard, Hazard
 from geosite.layers.layer import Context
 from geosite.library.grids import grid_extent
 from geosite.shaking.conditioned.stations import Stations
-from geosite.shaking.models.kinds import SITE_MODELS
+from geosite.shaking.models.kinds import site_model_of
 from geosite.shaking.models.model import SiteModel
 from geosite.shaking.rock_shift import ReferenceRockKeys
 from geosite.shaking.scenario import WEAK_MOTION, Scenario
 from geosite.soil.zones.simulation import Simulation
+from geosite.study.model_caveats import model_assumptions, warn_of_site_model
 from geosite.study.opening import OpenedStudy
 from geosite.study.schema import Study
 from geosite.study.shaking_plan import ShakingPlan, plan_shaking
@@ -98,11 +99,12 @@ class Plan:
 
     @property
     def assumptions(self) -> list[str]:
+        of_models = model_assumptions(self.study, self.evidence)
         of_hazards = [line for _, checked in self.hazards for line in checked.assumptions]
         of_layers = [line for layer in self.evidence.layers for line in layer.assumptions]
         of_recordings = [] if self.recording_stations is None else [self.recording_stations.assumption]
-        lines = caveats.assumptions(self.evidence) + self.shaking.assumptions + of_recordings + of_hazards + of_layers
-        return list(dict.fromkeys(lines))
+        of_shaking = self.shaking.assumptions + of_recordings
+        return list(dict.fromkeys(caveats.assumptions(self.evidence) + of_shaking + of_models + of_hazards + of_layers))
 
 
 def _reference_rock(
@@ -141,7 +143,7 @@ def make_plan(study: Study, path: Path | None) -> Plan:
     keys = study.amplification
     stated_scenario = study.scenario.read() if study.scenario else None
     scenario = stated_scenario or WEAK_MOTION
-    site_model = SITE_MODELS[keys.site_model] if keys.site_model else scenario.model
+    site_model = site_model_of(keys.site_model) if keys.site_model else scenario.model
 
     opened = OpenedStudy.of(study)
     grid = opened.choose_grid()
@@ -184,4 +186,5 @@ def make_plan(study: Study, path: Path | None) -> Plan:
     sites = plan.preview_sites()
     plan = replace(plan, shaking=plan_shaking(context, sites))
     _check_scenario(plan, sites)
+    warn_of_site_model(evidence, sites)
     return plan

@@ -271,3 +271,24 @@ def test_the_manuals_own_model_runs():
     maps = names["result"].maps
     assert maps.attrs["reference_vs30_mps"] == 3000
     assert (maps.amplification > 1).all()
+
+
+def test_a_site_model_outside_its_part_of_the_world_is_told():
+    layer = vs30_layer(300, ITALY)
+    assert "central and eastern North America" in geosite.check(study(layer, site_model="nga_east"))
+    assert "outside the region" not in geosite.check(study(layer, site_model="eshm20"))
+    with pytest.warns(geosite.GeositeWarning, match="outside the region"):
+        geosite.amplify(layer["raster"], model="nga_east")
+
+
+def test_an_older_default_and_an_assumed_depth_are_told():
+    assert "No model is named" in geosite.check(study(vs30_layer(300), scenario=CALIFORNIAN))
+    named = geosite.check(study(vs30_layer(300, ITALY), scenario=ITALIAN))
+    assert "No model is named" not in named
+    assert "hypocentre is taken as 10 km deep" in named
+
+
+def test_a_users_model_serves_as_a_site_model():
+    model = own_model(site_factor=lambda period, vs30_mps, rock_pga_g: 760 / vs30_mps)
+    assert_allclose(geosite.amplify(vs30_layer(380)["raster"], [1.0], model=model), 2, rtol=1e-6)
+    assert_allclose(Fitted(vs30_layer(380), scenario=None, site_model=model).ln_amplification, np.log(2), rtol=1e-6)

@@ -30,3 +30,7 @@ def or_own_model(given: Any, check_name: Callable[[Any], str]) -> Any:
 def ground_motion_model(given: str | GroundMotionModel | None) -> GroundMotionModel:
     """From the value of such a key."""
     return given if isinstance(given, GroundMotionModel) else GROUND_MOTION_MODELS[given or DEFAULT_MODEL]
+
+
+def site_model_of(given: str | SiteModel) -> SiteModel:
+    return given if isinstance(given, SiteModel) else SITE_MODELS[given]
