@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import map_coordinates
-from scipy.spatial import KDTree
+from scipy.ndimage import distance_transform_edt, map_coordinates
 
 from geosite._arrays import Floats, Ints
 from geosite.grid.sites import Sites
@@ -19,7 +18,7 @@ _CURVE_NORM = 1.33  # makes the bells' squares add up to about one
 _TURN_PER_UNIT = 0.6  # radians; with the tanh below, the flattest plain and the steepest range are about unrelated
 _UNLIKE_FROM, _UNLIKE_BY = 0.5, 1.5  # distance in standard units to the station of likest terrain
 _MOST_UNIT_EFFECTS = 40  # each costs memory at every cell, and the rarest have a station or two
-_LOOKUP_AXIS = np.linspace(-5, 5, 201)
+_LOOKUP_AXIS, _LOOKUP_STEP = np.linspace(-5, 5, 201, retstep=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,19 +119,19 @@ class SampledLandscape:
         angle = _TURN_PER_UNIT * 2 * np.tanh(uplandness / 2)
         return np.column_stack([np.cos(angle), np.sin(angle)])
 
+    def _table_positions(self, sites: Sites) -> Floats:
+        return np.interp(self._steepness_and_height(sites), _LOOKUP_AXIS, np.arange(_LOOKUP_AXIS.size))
+
     @cached_property
     def _unlikeness_table(self) -> Floats:
         """By steepness (rows) and height (columns): it spares each cell a search."""
-        terrains = np.stack(np.meshgrid(_LOOKUP_AXIS, _LOOKUP_AXIS, indexing="ij"), axis=-1)
-        seen = np.clip(np.column_stack(self._steepness_and_height(self.stations)), *_LOOKUP_AXIS[[0, -1]])
-        distance, _ = KDTree(seen).query(terrains)
+        has_no_station = np.full((_LOOKUP_AXIS.size, _LOOKUP_AXIS.size), True)
+        rows, columns = np.round(self._table_positions(self.stations)).astype(int)
+        has_no_station[rows, columns] = False
+        distance = distance_transform_edt(has_no_station, sampling=_LOOKUP_STEP)
         share = np.clip((distance - _UNLIKE_FROM) / (_UNLIKE_BY - _UNLIKE_FROM), 0, 1)
         return share**2 * (3 - 2 * share)
 
     def unlike_terrain(self, sites: Sites) -> Floats:
         """From 0, where some station stands on like terrain, to 1."""
-        positions = [
-            np.interp(values, _LOOKUP_AXIS, np.arange(_LOOKUP_AXIS.size))
-            for values in self._steepness_and_height(sites)
-        ]
-        return map_coordinates(self._unlikeness_table, positions, order=1, mode="nearest")
+        return map_coordinates(self._unlikeness_table, self._table_positions(sites), order=1, mode="nearest")

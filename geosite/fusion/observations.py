@@ -108,7 +108,7 @@ def observe(
     table = rows.table
     if scenario is not None and not rows.uses_scenario:
         warn(
-            f"[scenario] does not set the shaking of the maps: they are calibrated on {table.label}, "
+            f"[scenario] does not set the shaking of the amplification maps: they are calibrated on {table.label}, "
             "and hold for its earthquakes."
         )
 

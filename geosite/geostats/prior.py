@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from geosite._arrays import Floats
 from geosite.geostats.samples import COINCIDENT_M, Samples, rows_of
 from geosite.geostats.tabulated import DistanceTable
 from geosite.geostats.variogram import Exponential, Matern, MaternSum, Variogram
+
+_PAIRS_WORTH_A_TABLE = 20_000  # validation fits many small systems, and a table takes longer than they do
 
 
 @lru_cache(maxsize=32)
@@ -68,7 +71,10 @@ class Field:
 
     def unscaled_covariance(self, first: Places, x: Floats, y: Floats) -> Floats:
         stretched = self.variogram.anisotropy.stretched
-        return self._table.between(*stretched(first.x, first.y), *stretched(x, y))
+        first_xy, second_xy = stretched(first.x, first.y), stretched(x, y)
+        if isinstance(self.variogram, Exponential) and len(first) * x.size < _PAIRS_WORTH_A_TABLE:
+            return self.variogram.covariance(cdist(np.column_stack(first_xy), np.column_stack(second_xy)))
+        return self._table.between(*first_xy, *second_xy)
 
     def covariance(self, first: Places, second: Places) -> Floats:
         covariance = self.unscaled_covariance(first, second.x, second.y)

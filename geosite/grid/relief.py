@@ -1,8 +1,8 @@
 """The shape of the ground around each place, from rasters at the scale of the slope models."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 from affine import Affine
@@ -12,6 +12,7 @@ from scipy.ndimage import gaussian_filter, minimum_filter
 from geosite._arrays import Floats
 from geosite.grid.grid import Window
 from geosite.grid.raster import Raster, bilinear
+from geosite.grid.remembered import Remembered
 from geosite.grid.sites import Sites
 from geosite.grid.slope import ModelScaleSlope, cells_per_model_cell
 
@@ -28,6 +29,7 @@ class _Filtered:
     reach: tuple[int, int]
     operation: Callable[[Floats, tuple[int, int]], Floats]
     read_side: int = 256
+    _at_stations: Remembered = field(default_factory=Remembered, repr=False)
 
     @property
     def crs(self) -> CRS:
@@ -40,6 +42,9 @@ class _Filtered:
     @property
     def shape(self) -> tuple[int, int]:
         return self.source.shape
+
+    def at(self, sites: Sites) -> Floats:
+        return self._at_stations.at(sites, partial(bilinear, self))
 
     def read(self, window: Window) -> Floats:
         rows, columns = (
@@ -88,10 +93,10 @@ class Relief:
 
     def regional_slope(self, sites: Sites) -> Floats:
         """In m/m, smoothed over about 2 km."""
-        return bilinear(self._regional_slope, sites)
+        return self._regional_slope.at(sites)
 
     def height_above_valley_m(self, sites: Sites) -> Floats:
         """Over the lowest ground within 4 km each way. NaN unless the slope was taken from a DEM."""
         if not self.slope.is_dem:
             return np.full(len(sites), np.nan)
-        return bilinear(self._above_valley, sites)
+        return self._above_valley.at(sites)

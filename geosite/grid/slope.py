@@ -11,6 +11,7 @@ from geosite._arrays import Floats
 from geosite.grid.crs import GEOD, LON_LAT, apply_affine, transform, wrap_longitude
 from geosite.grid.grid import Window, windows
 from geosite.grid.raster import Raster, bilinear, nearest
+from geosite.grid.remembered import Remembered
 from geosite.grid.sites import Sites
 
 MODEL_SCALE_M = 926.6  # 30 arc-seconds of latitude
@@ -103,6 +104,7 @@ class ModelScaleSlope:
     shape: tuple[int, int]
     read_side: int = 64
     _blocks: dict[tuple[int, int], Floats] = field(default_factory=dict, repr=False)
+    _at_stations: Remembered = field(default_factory=Remembered, repr=False)
 
     @classmethod
     def of(cls, source: Raster, *, is_dem: bool, scale_m: float | None = None) -> "ModelScaleSlope":
@@ -130,6 +132,9 @@ class ModelScaleSlope:
 
     def at(self, sites: Sites) -> Floats:
         """Interpolated. A coarse cell reaches over the gaps of its source, such as the sea; these stay NaN."""
+        return self._at_stations.at(sites, self._interpolated)
+
+    def _interpolated(self, sites: Sites) -> Floats:
         in_gap = np.isnan(nearest(self.source, sites))
         return np.where(in_gap, np.nan, bilinear(self, sites))
 
