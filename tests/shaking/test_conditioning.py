@@ -130,6 +130,14 @@ def test_a_period_between_two_recorded_ones_equals_dense_cokriging(model):
     assert variance == pytest.approx(1 - (weights * across).sum(axis=0), abs=1e-6)
 
 
+def test_the_motion_on_rock_is_corrected_too(model):
+    shaking, _ = shaking_of(synthetic_study(recordings(model, scattered(10), 0.7)))
+    on_rock = shaking.on_rock((PGA,), PLACES)[0] - model.on_rock((PGA,), PLACES)[0]
+    at_surface = shaking.at((PGA,), PLACES)[0] - model.at((PGA,), PLACES)[0]
+    assert on_rock == pytest.approx(at_surface, abs=0.02)
+    assert (on_rock > 0.4).all()
+
+
 def test_the_fit_is_the_posterior_mode():
     random = np.random.default_rng(0)
     x, y = random.uniform(0, 50e3, (2, 60))
@@ -180,9 +188,9 @@ def test_a_station_left_out_has_no_say_in_its_prediction(model):
 def test_stations_off_the_map_or_its_layers_are_used_and_named(model):
     study = synthetic_study(
         station_table(
-            sites_at([5, 18, 30, 40, 500, 5.2], [5, 5, 5, 5, 5, 5]),
-            pga_g=[0.3, 0.15, 0.1, 0.06, 0.001, 0.301],
-            vs30=[900, 500, 300, np.nan, 400, 900],
+            sites_at([5, 18, 30, 40, 500], [5, 5, 5, 5, 5]),
+            pga_g=[0.3, 0.15, 0.1, 0.06, 0.001],
+            vs30=[900, 500, 300, np.nan, 400],
         )
     )
     ground = study["layer"][0]["raster"]
@@ -190,7 +198,7 @@ def test_stations_off_the_map_or_its_layers_are_used_and_named(model):
     shaking, warnings = shaking_of(study)
     assert shaking.residuals.ground.tolist() == ["layers", "own Vs30", "own Vs30", "assumed Vs30"]
     assert shaking.residuals.expected.ln_median[0, 0] == pytest.approx(model.at((PGA,), sites_at([5], [5]))[0].item())
-    for words in ("own Vs30: S1, S2.", "(add a column vs30): S3.", "from the earthquake: S4.", "within 500 m: S5."):
+    for words in ("own Vs30: S1, S2.", "(add a column vs30): S3.", "from the earthquake: S4."):
         assert any(words in warning for warning in warnings), words
 
 
@@ -213,7 +221,11 @@ def test_recordings_of_another_earthquake_are_refused(model):
         geosite.check(synthetic_study(recordings(model, scattered(6), -3.0)))
     line = sites_at(np.arange(0, 60, 4), np.full(15, 6))
     with pytest.raises(geosite.InputError, match=r"does not weaken .* another earthquake"):
-        geosite.check(synthetic_study(station_table(line, pga_g=np.geomspace(0.04, 0.3, 15))))
+        geosite.check(synthetic_study(station_table(line, pga_g=np.resize([0.1, 0.12, 0.09], 15))))
+    from_the_far_end = station_table(line, pga_g=np.geomspace(0.04, 0.3, 15))
+    with pytest.raises(geosite.InputError, match=r"centres on station S14, 6\d km .* another earthquake"):
+        geosite.check(synthetic_study(from_the_far_end))
+    assert "recordings: 15 of" in geosite.check(synthetic_study(from_the_far_end, keep=True))
 
 
 def test_a_dead_station_is_left_out_unless_it_is_kept(model):

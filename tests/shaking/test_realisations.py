@@ -83,7 +83,9 @@ def test_fields_do_not_depend_on_blocks_order_or_count(model, conditioned, order
         whole = ShakingRealisations(shaking=shaking, measures=MEASURES, count=30, seed=3).at(SITES)
         fewer = ShakingRealisations(shaking=shaking, measures=MEASURES, count=count, seed=3)
         for block in np.split(np.array(order), [cut]):
-            np.testing.assert_allclose(fewer.at(SITES.take(block)), whole[:count, :, block], atol=1e-5)  # single precision
+            np.testing.assert_allclose(
+                fewer.at(SITES.take(block)), whole[:count, :, block], atol=1e-5
+            )  # single precision
 
 
 def test_simulate_shaking_keeps_every_row(model):

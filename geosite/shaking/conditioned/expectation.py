@@ -17,7 +17,7 @@ EVENT_TERM, SPREADING, ANELASTIC = range(TREND_COLUMNS)
 SPREADING_SD = 0.2  # of the exponent of distance
 ANELASTIC_SD_PER_KM = 0.0025  # about the regional adjustments of Boore et al. (2014) at short periods
 PIVOT_KM = 30.0  # where a change of attenuation changes nothing
-_SATURATION_KM = 6.0  # motion stops growing about this near a rupture
+SATURATION_KM = 6.0  # motion stops growing about this near a rupture
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,7 +33,7 @@ class Expectation:
         cls, scenario: Scenario, measures: tuple[Measure, ...], sites: Sites, ln_median: Floats, sigma: Floats
     ) -> "Expectation":
         between, within = split_sigma(sigma, model_tau(scenario, measures, sites))
-        distance_km = np.hypot(scenario.rjb_km(sites), _SATURATION_KM)
+        distance_km = np.hypot(scenario.rjb_km(sites), SATURATION_KM)
         spreading = SPREADING_SD * np.log(distance_km / PIVOT_KM)
         anelastic = ANELASTIC_SD_PER_KM * (distance_km - PIVOT_KM)
         trend = np.stack(np.broadcast_arrays(between, spreading, anelastic), axis=-1)

@@ -12,7 +12,7 @@ from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
 from geosite.io.doubted_rows import Keep
 from geosite.library.estimate import Estimate, Estimator
-from geosite.shaking.conditioned.plausibility import require_plausible, without_wild_stations
+from geosite.shaking.conditioned.plausibility import require_level, require_pattern, without_wild_stations
 from geosite.shaking.measure import PGV, Measure
 from geosite.shaking.recorded_motion import RecordedMotion
 from geosite.shaking.rock_shift import ReferenceRockKeys
@@ -25,8 +25,6 @@ _ASSUMED_SD_LN = 0.6
 _STATED_SD_LN = 0.3  # a station's Vs30 is as often inferred as measured
 _REACH_KM = 200.0  # beyond, only the stronger motions trigger an instrument, and other waves carry them
 _PAST_THE_MAP_KM = 50.0
-_TWINS_WITHIN_M = 500.0  # agencies round positions differently
-_TWINS_WITHIN_LN = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,20 +99,6 @@ def _with_usable_measures(recorded: RecordedMotion, scenario: Scenario, mapped: 
     return _leave_out(usable, is_empty, "has no measure that the study predicts")
 
 
-def _without_twins(recorded: RecordedMotion, sites: Sites) -> RecordedMotion:
-    """One recording under two names would count double, and feign that neighbours agree exactly."""
-    ln_motion = recorded.ln_motion.copy()
-    is_twin = np.zeros(len(recorded), dtype=bool)
-    for first, second in sorted(KDTree(sites.xy).query_pairs(_TWINS_WITHIN_M)):
-        differences = np.abs(ln_motion[:, first] - ln_motion[:, second])
-        shared = differences[~np.isnan(differences)]
-        if shared.size and shared.max() <= _TWINS_WITHIN_LN and not is_twin[first]:
-            is_twin[second] = True
-            ln_motion[:, first] = np.where(np.isnan(ln_motion[:, first]), ln_motion[:, second], ln_motion[:, first])
-    reason = f"repeats the motion of another within {_TWINS_WITHIN_M:.0f} m"
-    return _leave_out(replace(recorded, ln_motion=ln_motion), is_twin, reason)
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Stations:
     """`sites` are in the map's CRS. The layers have been read only around the stations that are `in_area`."""
@@ -136,11 +120,12 @@ class Stations:
         scenario.require_location()
         recorded = _within_reach(recorded, scenario, area)
         recorded = _with_usable_measures(recorded, scenario, mapped)
-        recorded = _without_twins(recorded, recorded.points.sites(area.crs))
 
         sites = recorded.points.sites(area.crs)
         ln_median, sigma = on_own_ground(recorded, sites, scenario)
-        require_plausible(recorded, sites, scenario, ln_median, sigma)
+        if keep is not True:
+            require_pattern(recorded, sites, scenario, ln_median)
+        require_level(recorded, sites, scenario, ln_median, sigma)
         recorded = without_wild_stations(recorded, ln_median, keep)
 
         sites = recorded.points.sites(area.crs)
