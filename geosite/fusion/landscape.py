@@ -120,7 +120,7 @@ class SampledLandscape:
         return np.column_stack([np.cos(angle), np.sin(angle)])
 
     def _table_positions(self, sites: Sites) -> Floats:
-        return np.interp(self._steepness_and_height(sites), _LOOKUP_AXIS, np.arange(_LOOKUP_AXIS.size))
+        return np.interp(np.array(self._steepness_and_height(sites)), _LOOKUP_AXIS, np.arange(_LOOKUP_AXIS.size))
 
     @cached_property
     def _unlikeness_table(self) -> Floats:

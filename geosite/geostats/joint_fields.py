@@ -12,17 +12,17 @@ import numpy as np
 from scipy.special import ndtri
 
 from geosite._arrays import Floats, Ints
-from geosite.geostats.simulation import _position_keys, _scrambled
+from geosite.geostats.simulation import position_keys, scrambled
 from geosite.geostats.spectrum import Spectrum
 from geosite.geostats.variogram import Variogram
-from geosite.geostats.waves import _GOLDEN_ANGLE, _SINE_SERIES, WAVES
+from geosite.geostats.waves import GOLDEN_ANGLE, SINE_SERIES, WAVES
 
 BATCH = 50
 _POINTS_PER_TABLE = 192  # keeps the cosines in the processor's cache
 # Noise is looked up among this many quantiles of the normal distribution, which reach to 4.3 sigma.
 _NOISE_BITS = 16
 _NOISE_QUANTILES = ndtri((np.arange(2**_NOISE_BITS) + 0.5) / 2**_NOISE_BITS)
-_SINGLE_SINE_SERIES = tuple(np.float32(coefficient) for coefficient in _SINE_SERIES)
+_SINGLE_SINE_SERIES = tuple(np.float32(coefficient) for coefficient in SINE_SERIES)
 
 
 @lru_cache(maxsize=64)
@@ -53,7 +53,7 @@ class JointFields:
         chance /= chance.sum()
         quantiles = (np.arange(WAVES) + random.random(WAVES)) / WAVES
         band = np.searchsorted(np.cumsum(chance)[:-1], quantiles, side="right")
-        direction = random.uniform(0, 2 * np.pi) + _GOLDEN_ANGLE * np.arange(WAVES)
+        direction = random.uniform(0, 2 * np.pi) + GOLDEN_ANGLE * np.arange(WAVES)
         frequency = spectra[0].wavenumbers[band] / (2 * np.pi)
         return cls(
             mixing=mixing,
@@ -82,10 +82,10 @@ class JointFields:
 
     def noise_at(self, quantity_count: int, x: Floats, y: Floats) -> Floats:
         """Standard normal, and a function of position: by the first quantities, realisation and point."""
-        positions = _position_keys(x, y)
+        positions = position_keys(x, y)
         white = np.empty((quantity_count, BATCH, x.size))
         for each in np.ndindex(quantity_count, BATCH):
-            top_bits = _scrambled(positions + self.noise_keys[each]) >> np.uint64(64 - _NOISE_BITS)
+            top_bits = scrambled(positions + self.noise_keys[each]) >> np.uint64(64 - _NOISE_BITS)
             white[each] = _NOISE_QUANTILES[top_bits.view(np.int64)]
         return np.tensordot(self.mixing[:quantity_count, :quantity_count], white, axes=1)
 

@@ -14,22 +14,22 @@ from geosite.geostats.spectrum import Spectrum
 from geosite.geostats.waves import Waves
 
 
-def _scrambled(bits: Ints) -> Ints:
+def scrambled(bits: Ints) -> Ints:
     """The mixing function of SplitMix64 (Steele et al. 2014): near inputs give unrelated outputs."""
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return bits ^ (bits >> np.uint64(31))
 
 
-def _position_keys(x: Floats, y: Floats) -> Ints:
+def position_keys(x: Floats, y: Floats) -> Ints:
     """A number for each millimetre square. The squares are offset, so that no round coordinate lies on an edge."""
     column, row = (np.floor(axis / COINCIDENT_M + 0.382).astype(np.int64).view(np.uint64) for axis in (x, y))
-    return _scrambled(_scrambled(column) + row)
+    return scrambled(scrambled(column) + row)
 
 
 def _white_noise(position_keys: Ints, key: np.uint64) -> Floats:
     """Standard normal numbers that depend on the position and the key alone."""
-    top_52_bits = _scrambled(position_keys + key) >> np.uint64(12)
+    top_52_bits = scrambled(position_keys + key) >> np.uint64(12)
     return ndtri((top_52_bits + 0.5) / 2**52)
 
 
@@ -98,7 +98,7 @@ class Realisations:
         fresh_share = np.ones(x.size)
         fresh_share[sampled] = 1 - 1 / np.bincount(samples.position)[position]
         fresh_sd = np.sqrt(self.kriging.variogram.nugget * fresh_share)
-        keys = _position_keys(x, y)
+        keys = position_keys(x, y)
         for field, draw in zip(fields, self._draws, strict=True):
             field += fresh_sd * _white_noise(keys, draw.noise_key)
             field[sampled] += draw.nugget_at_positions[position]

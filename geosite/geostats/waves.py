@@ -14,9 +14,9 @@ from geosite.geostats.spectrum import Spectrum
 from geosite.geostats.variogram import Variogram
 
 WAVES = 512
-_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 # Taylor's series of sin(2π t) / t in t², highest power first. It is good to 1e-9 within a quarter turn.
-_SINE_SERIES = tuple((-1) ** n * (2 * np.pi) ** (2 * n + 1) / factorial(2 * n + 1) for n in reversed(range(7)))
+SINE_SERIES = tuple((-1) ** n * (2 * np.pi) ** (2 * n + 1) / factorial(2 * n + 1) for n in reversed(range(7)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Waves:
         variance = variogram.sill * spectrum.shares[band] / (WAVES * chance[band])
 
         # Steps of the golden angle spread the waves of each length evenly round the compass.
-        direction = random.uniform(0, 2 * np.pi) + _GOLDEN_ANGLE * np.arange(WAVES)
+        direction = random.uniform(0, 2 * np.pi) + GOLDEN_ANGLE * np.arange(WAVES)
         frequency = spectrum.wavenumbers[band] / (2 * np.pi) * np.array([np.cos(direction), np.sin(direction)])
         x_frequency, y_frequency = variogram.anisotropy.matrix.T @ frequency
         amplitude = random.rayleigh(np.sqrt(variance))  # with a uniform phase, this makes each wave Gaussian
@@ -64,7 +64,7 @@ def _cosine(turns: float) -> float:
     to_quarter = 0.25 - abs(turns - np.rint(turns))
     squared = to_quarter * to_quarter
     series = 0.0
-    for coefficient in _SINE_SERIES:
+    for coefficient in SINE_SERIES:
         series = series * squared + coefficient
     return series * to_quarter
 

@@ -11,12 +11,12 @@ from geosite.errors import InputError, warn
 from geosite.io.choices import is_file_with_choices
 from geosite.io.section import Section, resolve_path
 from geosite.shaking.measure import PGA, Measure
+from geosite.shaking.rupture import MAGNITUDE_LIMITS
 from geosite.shaking.shakemap import LARGEST_SIGMA, MotionUnit, ShakeMap
 from geosite.shaking.shakemap_files import is_grid_xml
 from geosite.shaking.shakemap_grid import read_shakemap_grid
 from geosite.shaking.shakemap_rasters import read_shakemap_rasters, read_sigma_rasters
 
-MAGNITUDE_LIMITS = (2.0, 9.5)
 _SAME_MAGNITUDE_WITHIN = 0.25  # agencies differ by as much
 _EXAMPLE = '{ PGA = "pga.tif", "SA(1.0)" = "sa_1s.tif" }'
 
