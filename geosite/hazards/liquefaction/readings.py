@@ -168,6 +168,32 @@ def _stated_water_table_m(table: Table) -> float:
     return float(stated[0]) if stated.size else np.nan
 
 
+def water_tables_at_stations_m(stations: Table) -> Floats:
+    """NaN where a row gives none. Such a table has many other uses, so a column that holds no depths is no error."""
+    unknown = np.full(len(stations), np.nan)
+    try:
+        water_m = quantity(stations, "the water table", _WATER, LENGTHS)
+        if water_m is None:
+            return unknown
+        stations.refuse(water_m < 0, "the water table is negative. Give its depth below the surface.")
+    except InputError as fault:
+        warn(f"{fault} Until then, no water table is taken from {stations.label}.")
+        return unknown
+    if bare := [name for name in stations.matching(_WATER) if not has_foot_mark(name)]:
+        warn(
+            f"{stations.label}: {bare[0]} states no unit, and is read as metres below the surface. "
+            "If it is in feet, end its name with _ft."
+        )
+    return water_m
+
+
+def holds_readings(table: Table) -> bool:
+    """Whether its columns are those of CPT or SPT soundings."""
+    blows = (_OPTIONAL[name][0] for name in ("n", "n60", "n1_60"))
+    resistance = "|".join([with_units(_CONE, PRESSURES_KPA), *blows])
+    return bool(table.matching(with_units(_DEPTH, LENGTHS)) and table.matching(resistance))
+
+
 def read_sounding(table: Table) -> tuple[Sounding, list[int]]:
     """The sounding in these rows, and the numbers of the rows that are left out."""
     depth_m = _depth_m(table)

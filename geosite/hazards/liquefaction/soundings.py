@@ -1,12 +1,17 @@
 """Tables of CPT and SPT soundings, a row a reading, and their positions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from geosite.errors import InputError
-from geosite.hazards.liquefaction.readings import read_sounding, warn_of_columns, with_log_words_as_numbers
+from geosite.hazards.liquefaction.readings import (
+    read_sounding,
+    warn_of_columns,
+    water_tables_at_stations_m,
+    with_log_words_as_numbers,
+)
 from geosite.hazards.liquefaction.triggering import Sounding
 from geosite.io.ids import joined_by_id, required_id_column
 from geosite.io.points import Points, has_positions, locate
@@ -18,7 +23,7 @@ SOUNDING_SUBJECTS = ("sounding", "cpt", "spt", "borehole", "boring", "loca", "pr
 
 @dataclass(frozen=True)
 class Soundings:
-    """A water table that the table does not give is NaN. `points` has a row for each sounding."""
+    """A water table that neither table gives is NaN. `points` has a row for each sounding."""
 
     label: str
     by_name: dict[str, Sounding]
@@ -50,6 +55,15 @@ def _id_column(table: Table, named: str | None, *, needs_positions: bool) -> str
         raise
 
 
+def _with_water_of_stations(by_name: dict[str, Sounding], stations: Table, column: str) -> dict[str, Sounding]:
+    """A water table among a sounding's readings comes first."""
+    water_m = dict(zip(stations.texts(column), water_tables_at_stations_m(stations).tolist(), strict=True))
+    return {
+        name: replace(sounding, water_table_m=water_m[name]) if np.isnan(sounding.water_table_m) else sounding
+        for name, sounding in by_name.items()
+    }
+
+
 def read_soundings(source: Any, stations: Any, id_column: str | None, crs: Any, layer: str | None = None) -> Soundings:
     """Positions are in the table of readings, or else in `stations`. `layer` is the sheet or layer of the readings."""
     table = read_table(source, "the soundings", crs=crs, layer=layer)
@@ -70,4 +84,6 @@ def read_soundings(source: Any, stations: Any, id_column: str | None, crs: Any, 
     points = _one_point_each(locate(table, crs), column)
     if unplaced := sorted(set(by_name) - set(points.table.texts(column))):
         raise InputError(f"{table.label}: sounding {unplaced[0]} has no position. Add it, or remove its readings.")
+    if stations is not None:
+        by_name = _with_water_of_stations(by_name, points.table, column)
     return Soundings(label=label, by_name=by_name, points=points, id_column=column, readings_id_column=id_column)

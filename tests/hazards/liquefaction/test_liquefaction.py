@@ -163,6 +163,21 @@ def test_other_units_and_a_table_of_stations_give_the_same_result():
     assert_allclose(at_soundings(saved, stations=stations)["lpi"], at_soundings()["lpi"], rtol=1e-3)
 
 
+def test_a_table_of_stations_gives_the_water_table_where_the_readings_do_not():
+    table = cones(3)
+    readings = table.drop(columns=["x", "y"]).assign(gwl_m=np.where(table["id"] == "C0", 4, np.nan))
+    stations = table.groupby("id")[["x", "y"]].first().reset_index()
+
+    def water_m(**column):
+        soundings = read_soundings(readings, stations.assign(**column)[::-1], None, UTM)
+        return [sounding.water_table_m for sounding in soundings.by_name.values()]
+
+    assert_allclose(water_m(water_table_ft=[1, 10, None]), [4, 3.048, np.nan])
+    for no_depths in ([1, "artesian", 2], [1, -3, 2]):
+        with pytest.warns(geosite.GeositeWarning, match="no water table is taken from"):
+            assert_allclose(water_m(water_table_m=no_depths), [4, np.nan, np.nan])
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
