@@ -71,10 +71,17 @@ def _inspect(path: Path, name: str) -> list[FoundFile]:
         return [FoundFile(name=name, problem=str(error))]
 
 
-def find_files(folder: Path) -> Iterator[FoundFile]:
+def paths_in(folder: Path) -> Iterator[Path]:
     """In the folder and those directly within it, without earlier results and programs' hidden files."""
-    readable = _RASTER_SUFFIXES | _TABLE_SUFFIXES | VECTOR_SUFFIXES
     for path in sorted([*folder.glob("*"), *folder.glob("*/*")]):
         is_result = (path.parent / MANIFEST).exists()
-        if path.suffix.lower() in readable and not is_result and not path.name.startswith((".", "~")):
+        if not is_result and not path.name.startswith((".", "~")):
+            yield path
+
+
+def find_files(folder: Path) -> Iterator[FoundFile]:
+    """The rasters, tables and vector files among `paths_in` the folder."""
+    readable = _RASTER_SUFFIXES | _TABLE_SUFFIXES | VECTOR_SUFFIXES
+    for path in paths_in(folder):
+        if path.suffix.lower() in readable:
             yield from _inspect(path, path.relative_to(folder).as_posix())

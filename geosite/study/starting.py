@@ -12,6 +12,7 @@ from geosite.io.writing import whole_files, writing_to
 from geosite.layers.kinds import LAYER_KINDS
 from geosite.shaking.models.kinds import SITE_MODELS
 from geosite.shaking.models.model import FIRM_ROCK_MPS
+from geosite.study.drafted_earthquake import EarthquakeFiles
 from geosite.study.regional_model import RegionalModels, models_for, place_of
 
 _OPENING = """# Written by geosite init from the files' names and columns. Read it, then run: geosite check study.toml
@@ -22,8 +23,7 @@ title = {title}
 # resolution_m = 100
 
 # [scenario]                              # without it, the maps are for weak motion
-# magnitude = 6.5
-# epicentre = {{ lon = {lon:.2f}, lat = {lat:.2f} }}
+{earthquake}
 {model}
 
 [amplification]
@@ -76,18 +76,22 @@ def _site_model_line(models: RegionalModels, layers: list[Draft]) -> str:
     return f"# {line}; needs a conversion under [reference_rock]"
 
 
-def _opening(title: str, place: tuple[float, float] | None, layers: list[Draft]) -> str:
+def _opening(title: str, place: tuple[float, float] | None, layers: list[Draft], earthquake: EarthquakeFiles) -> str:
     models = models_for(place)
     lon, lat = place or _EXAMPLE_PLACE
     return _OPENING.format(
-        title=_quoted(title), lon=lon, lat=lat, model=_model_lines(models), site_model=_site_model_line(models, layers)
+        title=_quoted(title),
+        earthquake="\n".join(f"# {line}" for line in earthquake.lines(lon, lat)),
+        model=_model_lines(models),
+        site_model=_site_model_line(models, layers),
     )
 
 
 def study_text(folder: Path) -> str:
     with collect_warnings():  # geosite check gives those of the files that are used
         found = list(find_files(folder))
-        unused = list(found)
+        earthquake = EarthquakeFiles.among(folder, found)
+        unused = [file for file in found if file.name not in earthquake.ruptures]  # they would pass for geology
         # Hazards choose first, because their polygons would pass for a layer's.
         hazards = [
             _section(f"[{hazard.section}]   # needs a [scenario]", draft, prefix="# ")
@@ -95,8 +99,9 @@ def study_text(folder: Path) -> str:
             for draft in _claim(hazard.keys.draft, unused)
         ]
         drafts = [draft for kind in LAYER_KINDS for draft in _claim(kind.draft, unused)]
+        unused = [file for file in unused if file.name not in earthquake.recordings]  # their Vs30 may make a layer too
         place = place_of(folder, [file for file in found if file not in unused])
-    opening = _opening(folder.resolve().name, place, drafts)
+        opening = _opening(folder.resolve().name, place, drafts, earthquake)
     layers = [_section("[[layer]]", draft) for draft in drafts]
     parts = [opening, *(layers or [_WITHOUT_INPUTS]), *hazards, *map(_not_used, unused)]
     return "\n".join(parts).rstrip() + "\n"

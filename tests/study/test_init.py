@@ -1,10 +1,13 @@
 """Each kind of layer, and each hazard, knows its own files."""
 
+import re
 import tomllib
 
 import pandas as pd
 
 import geosite
+from tests.hazards.liquefaction.test_liquefaction import cones
+from tests.shaking.shakemaps import grid_xml, saved, uncertainty_xml
 from tests.support import raster, strips
 
 
@@ -30,3 +33,38 @@ def test_of_many_columns_the_likeliest_are_listed(tmp_path):
     columns = [f"q{number}" for number in range(20)] + ["rec_latitud"]
     pd.DataFrame(1, index=[0, 1], columns=columns).to_csv(tmp_path / "wide.csv", index=False)
     assert "Its columns are rec_latitud, " in geosite.init(tmp_path).read_text("utf-8")
+
+
+def with_scenario_in_use(folder):
+    path = geosite.init(folder)
+    text = re.sub(
+        r"# \[scenario\].*?\n\n",
+        lambda found: re.sub("(?m)^# ", "", found[0]),
+        path.read_text("utf-8"),
+        flags=re.DOTALL,
+    )
+    path.write_text(text, "utf-8")
+    return path
+
+
+def test_the_files_of_an_earthquake_are_drafted_as_its_scenario(tmp_path):
+    raster(lambda east, north: 300, cell=5000).rio.to_raster(tmp_path / "vs30.tif")
+    strips("rupture extent").to_crs(4326).to_file(tmp_path / "rupture.geojson")
+    pd.DataFrame({"lon": [-122.9], "lat": 36.2, "pga": 0.4}).to_csv(tmp_path / "peaks.csv", index=False)
+    path = with_scenario_in_use(tmp_path)
+    assert tomllib.loads(path.read_text("utf-8"))["layer"] == [{"kind": "vs30", "raster": "vs30.tif"}]
+    assert "recordings: 1 of peaks.csv" in geosite.check(path)
+
+    path.unlink()
+    saved(tmp_path, grid_xml())
+    saved(tmp_path, uncertainty_xml(), "uncertainty.xml")
+    scenario = tomllib.loads(with_scenario_in_use(tmp_path).read_text("utf-8"))["scenario"]
+    assert scenario == {"rupture": "rupture.geojson", "shakemap": "grid.xml", "model": "boore_2014"}
+    assert "from grid.xml" in " ".join(geosite.check(path).split())
+
+
+def test_soundings_are_drafted_as_liquefaction(tmp_path):
+    cones(2).to_csv(tmp_path / "cpt.csv", index=False)
+    assert '# [liquefaction]   # needs a [scenario]\n# soundings = "cpt.csv"' in geosite.init(tmp_path).read_text(
+        "utf-8"
+    )

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from geosite.hazards.hazard import HazardKeys, OpenedHazard
+from geosite.io.found_files import Draft, FoundFile
+from geosite.io.points import has_positions
 from geosite.io.section import Input, Number, Positive, Section, as_record_lists
 
 
@@ -44,6 +46,19 @@ class LiquefactionKeys(HazardKeys):
         self.require_with(records="profiles", profiles="records", curves="profiles", scale_by="records")
         self.require_with(polygons="cannot_liquefy", cannot_liquefy="polygons", unit="polygons")
         return self
+
+    @classmethod
+    def draft(cls, files: list[FoundFile]) -> list[Draft]:
+        from geosite.hazards.liquefaction.readings import holds_readings  # slow, and only init needs it here
+
+        drafts = []
+        for file in files:
+            if file.table is not None and holds_readings(file.table):
+                notes = ["water_table_m = 2   # an example; for soundings that give none"]
+                if not has_positions(file.table):
+                    notes.append('stations = "positions.csv"   # needed: each sounding\'s ID, lon and lat')
+                drafts.append(Draft(file.keys("soundings"), [file], tuple(notes)))
+        return drafts
 
     def open(self) -> OpenedHazard:
         from geosite.hazards.liquefaction.checked import open_soundings  # slow, and only this hazard needs it
