@@ -113,7 +113,8 @@ def shaking_in_words(scenario: Scenario, quantity: str) -> str:
     """`quantity` is such as "motion" or "PGA"."""
     if scenario.shakemap is not None:
         return f"the {quantity} of {scenario.shakemap.label}"
-    return f"the rock {quantity} of {scenario.model.citation} times this amplification"
+    modelled = f"the rock {quantity} of {scenario.model.citation} times this amplification"
+    return f"{modelled}, corrected towards the recordings" if scenario.has_recordings else modelled
 
 
 def lack_of_shaking(scenario: Scenario) -> str:

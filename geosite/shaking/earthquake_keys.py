@@ -16,6 +16,7 @@ from geosite.shaking.rupture import DEEPEST_KM, MAGNITUDE_LIMITS, Rupture
 from geosite.shaking.rupture_keys import RuptureKeys
 from geosite.shaking.rupture_outline import surface_projection
 from geosite.shaking.scenario import USUAL_TOP_KM, Scenario, Source
+from geosite.shaking.shakemap import ShakeMap
 from geosite.shaking.shakemap_keys import ShakeMapKeys, epicentre_of, magnitude_of
 
 _SHALLOWEST_TOP_KM = 0.5  # models take the logarithm of the distance from the rupture
@@ -45,6 +46,18 @@ def _source_of(rupture: Rupture) -> Source:
         if apart_km > _FARTHEST_HYPOCENTRE_KM:
             warn(f"{rupture.label}: its hypocentre is {apart_km:,.0f} km from its rupture. Check each lon and lat.")
     return source
+
+
+def _warn_of_another_place(shakemap: ShakeMap, source: Source) -> None:
+    if shakemap.epicentre is None:
+        return
+    lon, lat = shakemap.epicentre
+    (apart_km,) = source.rjb_km(Sites(np.array([lon]), np.array([lat]), LON_LAT))
+    if apart_km > _FARTHEST_HYPOCENTRE_KM:
+        warn(
+            f"{shakemap.label} has its epicentre {apart_km:,.0f} km from the study's earthquake, and may be of "
+            "another one. Its shaking is used as it is. Check the file, and the epicentre or rupture."
+        )
 
 
 class EarthquakeKeys(RuptureKeys, ShakeMapKeys):
@@ -81,6 +94,8 @@ class EarthquakeKeys(RuptureKeys, ShakeMapKeys):
         if rupture is None and shakemap is not None:
             rupture = Rupture(label=shakemap.label, shape=shapely.Point(epicentre_of(shakemap)))
         source = None if rupture is None else _source_of(rupture)
+        if shakemap is not None and source is not None:
+            _warn_of_another_place(shakemap, source)
         stated = rupture or Rupture(label="[scenario]", shape=shapely.Point())
         # A study that relies on the defaults of the first release keeps its results.
         if stated.is_vector_data and self.magnitude is not None and self.dip_deg is None and not names_model:

@@ -20,7 +20,9 @@ def understatement(model: GroundMotionModel, earthquake: SourceToSite, reach_km:
     return float(np.exp(np.max(ln_ratios, initial=0)))
 
 
-def warn_of_point(model: GroundMotionModel, magnitude: float, earthquake: SourceToSite) -> None:
+def warn_of_point(
+    model: GroundMotionModel, magnitude: float, earthquake: SourceToSite, *, has_shakemap: bool = False
+) -> None:
     """`earthquake` is the point, as an even sample of the map sees it."""
     if magnitude < _SMALLEST_LARGE_MAGNITUDE or not model.coefficients.covers(PGA):
         return
@@ -28,8 +30,11 @@ def warn_of_point(model: GroundMotionModel, magnitude: float, earthquake: Source
     if_both_ways = understatement(model, earthquake, length_km / 2)
     if_one_way = understatement(model, earthquake, length_km)
     if if_both_ways >= _SMALLEST_COSTLY_RATIO:
+        remedy = "Give rupture: an outline, or a trace."
+        if has_shakemap:
+            remedy = f"That bears on the amplification, and not on the ShakeMap's shaking. {remedy}"
         warn(
             f"[scenario]: the earthquake is a point, but a rupture of M {magnitude:g} is about {length_km:.0f} km long "
             f"(Wells & Coppersmith, 1994). PGA on rock is up to {if_both_ways:.1f} times the point's if half of it "
-            f"runs toward the map, and {if_one_way:.1f} times if all does. Give rupture: an outline, or a trace."
+            f"runs toward the map, and {if_one_way:.1f} times if all does. {remedy}"
         )

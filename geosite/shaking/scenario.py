@@ -51,6 +51,7 @@ class Scenario:
     hypocentre_depth_km: float | None = None
     model: GroundMotionModel = GROUND_MOTION_MODELS[DEFAULT_MODEL]
     shakemap: ShakeMap | None = None  # its shaking at the surface, if that is mapped already
+    has_recordings: bool = False  # the shaking is then conditioned on them
 
     @property
     def has_place(self) -> bool:
@@ -109,7 +110,7 @@ class Scenario:
         self.model.warn_of_earthquake(self.seen_from(sites))
         self.model.warn_of_place(sites)
         if isinstance(self.source, Source) and isinstance(self.source.shape, shapely.Point):
-            warn_of_point(self.model, self.magnitude, self.seen_from(sites))
+            warn_of_point(self.model, self.magnitude, self.seen_from(sites), has_shakemap=self.shakemap is not None)
 
 
 # The slope model of Thompson et al. (2011) has no linear limit, so weak motion must be a definite one. This gives

@@ -34,7 +34,7 @@ class ScenarioKeys(StationKeys, EarthquakeKeys):
 
     def read(self) -> Scenario:
         earthquake = self.read_earthquake(names_model=self.model is not None)
-        return replace(earthquake, model=ground_motion_model(self.model))
+        return replace(earthquake, model=ground_motion_model(self.model), has_recordings=self.stations is not None)
 
     def read_stations(self, measures: tuple[Measure, ...] = ()) -> RecordedMotion | None:
         """None without `stations`. A table gives the measures that it has, and record files give `measures`."""

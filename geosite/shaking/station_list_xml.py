@@ -32,6 +32,11 @@ def _feature(station: Element, earthquake: dict[str, str]) -> dict[str, Any]:
 def stations_in_xml(path: Path) -> list[dict[str, Any]] | None:
     """None for any other XML."""
     root = xml_root(path)
+    if tag_of(root) == "shakemap_grid":
+        raise InputError(
+            f"{path.name} is a ShakeMap's grid, and has no stations. Give it as shakemap under [scenario], "
+            "or give that ShakeMap's stationlist.json here."
+        )
     if tag_of(root) not in ("stationlist", "shakemap-data"):
         return None
     earthquake = root.find("{*}earthquake")

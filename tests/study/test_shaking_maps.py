@@ -256,3 +256,18 @@ def test_alameda_has_the_shaking_of_1989():
     assert_allclose(np.exp(ln_pga), sites["shakemap_pga_g"], atol=0.006)
     assert np.exp(np.median(ln_pga)) == pytest.approx(0.21, abs=0.01)
     assert shaking.scenario.magnitude == 6.9
+
+
+def test_a_shakemap_of_another_place_is_named(grid):
+    assert "may be of another" not in said(level_study(SCENARIO | {"shakemap": grid}))
+    a_degree_north = {"shakemap": grid, "epicentre": {"lon": -122.9, "lat": 37.3}}
+    assert "has its epicentre 111 km from the study's earthquake" in said(level_study(a_degree_north))
+
+
+def test_a_point_is_not_blamed_for_a_shakemaps_shaking(grid):
+    assert "not on the ShakeMap's shaking" in said(level_study({"shakemap": grid}))
+
+
+def test_a_shakemap_given_as_stations_is_pointed_to_its_key(grid):
+    with pytest.raises(geosite.InputError, match="Give it as shakemap"):
+        geosite.check(level_study(SCENARIO | {"stations": grid}))

@@ -116,7 +116,8 @@ def require_pattern(recorded: RecordedMotion, sites: Sites, scenario: Scenario, 
         return
     raise InputError(
         f"{recorded.label}: the recorded {measure} {finding}, so the recordings seem to be of another earthquake. "
-        "Check the file, and the epicentre or rupture. If both are right, give keep = true under [scenario]."
+        "Check the file, and the epicentre or rupture. If both are right, give keep = true under [scenario]. "
+        "That also keeps felt reports and faulty sensors, so take those out of the file first."
     )
 
 

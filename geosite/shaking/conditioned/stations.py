@@ -141,8 +141,8 @@ class Stations:
             f"{measure} at {count:,}" for measure, count in zip(recorded.measures, counts, strict=True)
         )
         return (
-            f"{len(recorded):,} of {recorded.label} are used, {(~self.in_area).sum():,} of them off the map "
-            f"({by_measure}); {recorded.description}"
+            f"{len(recorded):,} of {recorded.label} are used ({by_measure}), {(~self.in_area).sum():,} of them "
+            f"beyond the area where the layers are read; {recorded.description}"
         )
 
     @property
