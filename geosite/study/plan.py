@@ -24,6 +24,7 @@ from geosite.shaking.scenario import WEAK_MOTION, Scenario
 from geosite.soil.zones.simulation import Simulation
 from geosite.study.model_caveats import model_assumptions, warn_of_site_model
 from geosite.study.opening import OpenedStudy
+from geosite.study.repeated_layers import warn_of_shared_stations
 from geosite.study.schema import Study
 from geosite.study.shaking_plan import ShakingPlan, plan_shaking
 
@@ -187,4 +188,5 @@ def make_plan(study: Study, path: Path | None) -> Plan:
     plan = replace(plan, shaking=plan_shaking(context, sites))
     _check_scenario(plan, sites)
     warn_of_site_model(evidence, sites)
+    warn_of_shared_stations(evidence)
     return plan
