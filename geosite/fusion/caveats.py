@@ -59,9 +59,9 @@ def without_shown_skill(evidence: Evidence) -> list[str]:
     if not (through_vs30 and short):
         return []
     return [
-        f"No shown skill at {listing(short)}: without observations, maps made from Vs30 have not predicted recorded "
-        f"amplification under {_SHORTEST_SKILLED_S:g} s better than one number for the whole region. Do not rank "
-        "sites by them. To do better, give recordings as observed under [amplification]."
+        f"No shown skill at {listing(short)}: under {_SHORTEST_SKILLED_S:g} s, amplification that is made from Vs30 "
+        "has not predicted recordings better than one number for the whole region. Do not rank sites by this "
+        "amplification. To do better, give recordings as observed under [amplification]."
     ]
 
 

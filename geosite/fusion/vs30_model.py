@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from pyproj import CRS
+from scipy.spatial import KDTree
 
 from geosite._arrays import Floats
 from geosite.fusion.conditioned_vs30 import VS30_HABITS, ConditionedVs30, Vs30Expectation
@@ -15,7 +16,18 @@ from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Variogram
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Layer
-from geosite.library.estimate import Dropped, Estimator
+from geosite.library.estimate import SAME_SITE_M, Dropped, Estimator
+
+SAME_VS30_SHARE = 0.05
+
+
+def _without_copies(samples: Samples, earlier: Samples) -> Samples:
+    """A copy is at the same site with about the same value. It would pass for proof that sites hardly scatter."""
+    if not len(samples) or not len(earlier):
+        return samples
+    apart_m, nearest = KDTree(earlier.xy).query(samples.xy)
+    agrees = np.abs(samples.values - earlier.values[nearest]) <= SAME_VS30_SHARE
+    return samples.take(~(agrees & (apart_m <= SAME_SITE_M)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +48,12 @@ class Vs30Model:
 
     @cached_property
     def measured(self) -> Samples:
-        """ln Vs30 at the stations of every layer."""
-        parts = [layer.measured_ln_vs30 for layer in self.layers if layer.measured_ln_vs30]
+        """ln Vs30 at the stations of every layer. One that two layers list counts once."""
+        parts: list[Samples] = []
+        for own in (layer.measured_ln_vs30 for layer in self.layers if layer.measured_ln_vs30):
+            for earlier in parts:
+                own = _without_copies(own, earlier)
+            parts.append(own)
         columns = [[part.x, part.y, part.values, part.error_variance] for part in parts]
         return Samples.of(*np.hstack([np.empty((4, 0)), *columns]))
 

@@ -1,4 +1,4 @@
-"""Layers that hold the same Vs30 stations, whose evidence would count twice."""
+"""Layers that hold the same Vs30 stations."""
 
 from itertools import combinations
 
@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from geosite.errors import warn
 from geosite.fusion.evidence import Evidence
-
-_SAME_PLACE_M = 25.0
+from geosite.fusion.vs30_model import SAME_VS30_SHARE
+from geosite.library.estimate import SAME_SITE_M
 
 
 def warn_of_shared_stations(evidence: Evidence) -> None:
@@ -21,9 +21,10 @@ def warn_of_shared_stations(evidence: Evidence) -> None:
     fewest_first = sorted(positions, key=lambda name: len(positions[name]))
     for smaller, larger in combinations(fewest_first, 2):
         apart_m, _ = KDTree(positions[larger]).query(positions[smaller])
-        is_shared = apart_m <= _SAME_PLACE_M
+        is_shared = apart_m <= SAME_SITE_M
         if is_shared.mean() >= 0.5:
             warn(
-                f'The layers "{smaller}" and "{larger}" share {is_shared.sum()} stations. If they hold the same '
-                "measurements, those count twice and sigma is too small: keep one layer, or merge their tables."
+                f'The layers "{smaller}" and "{larger}" share {is_shared.sum()} stations. Those whose Vs30 agree '
+                f"within {SAME_VS30_SHARE:.0%} count once, and the others as two measurements. If they are not, keep "
+                "one layer, or merge their tables."
             )

@@ -141,3 +141,11 @@ def test_amplification_is_less_sure_where_vs30_is_less_sure_than_at_the_stations
     values = 0.5 - 0.9 * (ln_vs30[:60] - 6) + noise(60, 0.1)
     variance = amplification(Listed(ln_vs30, [0.01] * 259 + [0.26]), values).fused.at(posts(260)).variance[0]
     assert variance[-1] - variance[-2] == pytest.approx(0.9**2 * 0.25, rel=0.2)
+
+
+def test_stations_that_two_layers_list_count_once():
+    first = stations(6 + noise(20, 0.2))
+    listed = first.measured_ln_vs30
+    again = replace(first, name="again", measured_ln_vs30=replace(listed, x=listed.x + 3, values=listed.values + 0.001))
+    once, twice = (conditioned(*layers).fused.at(posts(25)) for layers in ([first], [first, again]))
+    assert_allclose(twice.variance, once.variance)
