@@ -114,8 +114,8 @@ def _warn_of_unsampled(unlike: Floats, *, stations: str, map_name: str) -> None:
     share = float(np.mean(unlike > _MOSTLY_UNLIKE))
     if share > _NOTABLE_SHARE:
         warn(
-            f"On {about(share)} of the map the terrain or geology is unlike that at any {stations}. The layers have "
-            f"the last word there, and sigma is theirs; {map_name}.tif shows where."
+            f"On {about(share)} of the map the terrain or geology is unlike that at any {stations}. Sigma widens "
+            f"there to the layers' own; {map_name}.tif shows where."
         )
 
 

@@ -134,7 +134,10 @@ class SlopeKeys(FileLayerKeys):
             assumption = f"Vs30 follows slope and the height above the valley floor, with sd {self.sd_ln:g} in ln."
             predictor = Predictor(values=from_terrain, expected_sign=-1)
             return replace(layer, predictor=predictor, vs30=from_terrain, assumptions=(assumption,))
-        assumption = f"Vs30 from slope is Wald & Allen's for {self.region} regions, with sd {self.sd_ln:g} in ln."
+        assumption = (
+            f"Vs30 from slope is Wald & Allen's for {self.region} regions, with sd {self.sd_ln:g} in ln. "
+            "Where Vs30 stations condition the map, they start from the terrain model instead."
+        )
         return replace(layer, vs30=wald_allen, vs30_prior=from_terrain, assumptions=(assumption,))
 
     def _with_amplification(self, layer: Layer, ln_slope: LnSlope, context: Context) -> Layer:
