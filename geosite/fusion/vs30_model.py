@@ -12,6 +12,7 @@ from geosite.fusion.conditioned_vs30 import VS30_HABITS, ConditionedVs30, Vs30Ex
 from geosite.fusion.conditioning import Conditioned
 from geosite.fusion.landscape import Landscape, SampledLandscape
 from geosite.fusion.weighting import Fusion, error_correlation
+from geosite.geostats.reml import MOST_AT_ONCE
 from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Variogram
 from geosite.grid.sites import Sites
@@ -87,11 +88,16 @@ class Vs30Model:
     def _given_variogram(self) -> Variogram | None:
         return next((layer.ln_vs30_variogram for layer in self.layers if layer.ln_vs30_variogram is not None), None)
 
+    @property
+    def _is_plain_kriging(self) -> bool:
+        """One layer of stations is its own map if its variogram is the user's, or if thousands leave no doubt of it."""
+        is_alone = len(self.by_layer) == 1 and not self.landscape.has_kinds
+        return is_alone and (self._given_variogram is not None or len(self.measured) > MOST_AT_ONCE)
+
     @cached_property
     def corrected(self) -> Conditioned | None:
         """None where the layers are only weighted."""
-        is_plain_kriging = self._given_variogram is not None and len(self.by_layer) == 1  # as the user has set it up
-        if not self.conditioned or not len(self.measured) or is_plain_kriging:
+        if not self.conditioned or not len(self.measured) or self._is_plain_kriging:
             return None
         ground = SampledLandscape(self.landscape, self.stations)
         return Conditioned(
