@@ -6,6 +6,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The notebooks are the longest tests. Started first, they leave no core idle at the end."""
+    items.sort(key=lambda item: item.path.name != "test_notebooks.py")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def one_blas_thread():
     """The matrices are small, and test processes run side by side."""

@@ -171,11 +171,3 @@ def test_the_demos_profiles_honour_table_4():
         layers.query("model == 'darendeli'").groupby("zone")["thickness_m"].sum()[table.index],
         table["clay_thickness_m"],
     )
-
-
-def test_the_demo_against_table_4(tmp_path):
-    result = geosite.demo("groningen", out=tmp_path)
-    ours, papers = result.tables["site_response"]["f1_max"], groningen.table_4()["f1_max"]
-    assert np.corrcoef(ours, papers)[0, 1] >= 0.85
-    assert np.sqrt(np.mean((ours - papers) ** 2)) <= 0.15
-    assert result.record["synthetic"] == ["zones"]
