@@ -76,7 +76,7 @@ def test_the_record_and_the_tables(folder):
 
 def test_every_geotiff_opens_styled_in_qgis(folder, tmp_path):
     rasters = list(folder.rglob("*.tif"))
-    assert len(rasters) == 20
+    assert len(rasters) == 21
     assert_opens_in_qgis(tmp_path, *rasters)
 
 

@@ -30,7 +30,7 @@ from geosite.shaking.models.model import warn_outside
 from geosite.shaking.site_scatter import with_whole_variance
 
 _NO_ERA = -1
-_KEYS_OF_SLOPE_ALONE = {"model", "region", "flatfile", "sd_ln"}
+_KEYS_OF_SLOPE_ALONE = {"model", "region", "flatfile", "keep", "sd_ln"}
 _ASSUMPTION = (
     f"Amplification from slope and geologic era follows {esrm20.CITATION}, with its own scatter between sites. "
     "It is linear, so it may overstate strong short-period shaking on soft ground."
