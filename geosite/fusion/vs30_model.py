@@ -127,13 +127,14 @@ class Vs30Model:
         return Fusion(list(self._with_stations.values()), tapered=True)
 
     def weights(self, sites: Sites) -> dict[str, Floats]:
-        """The stations weigh as much as the share of the variance that they remove, or all where they are alone."""
+        """A station of correlation ρ has the weight ρ and removes the share ρ² of the variance; so do they all."""
         if self.corrected is None:
             return dict(zip(self.by_layer, np.nan_to_num(self._weighted.weights(sites)), strict=True))
         weights: dict[str, Floats] = {}
         left_to_stations = np.ones((1, len(sites)))
         if self._prior is not None:
-            of_priors = (1 - self.corrected.at(sites).settled) * np.nan_to_num(self._prior.weights(sites))
+            left_to_priors = 1 - np.sqrt(self.corrected.at(sites).settled)
+            of_priors = left_to_priors * np.nan_to_num(self._prior.weights(sites))
             weights = dict(zip(self._priors, of_priors, strict=True))
             left_to_stations -= of_priors.sum(axis=0)
         of_stations = np.maximum(left_to_stations, 0) * self._among_stations.weights(sites)

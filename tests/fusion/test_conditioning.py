@@ -149,3 +149,11 @@ def test_stations_that_two_layers_list_count_once():
     again = replace(first, name="again", measured_ln_vs30=replace(listed, x=listed.x + 3, values=listed.values + 0.001))
     once, twice = (conditioned(*layers).fused.at(posts(25)) for layers in ([first], [first, again]))
     assert_allclose(twice.variance, once.variance)
+
+
+def test_stations_weigh_most_beside_them_and_the_prior_far_from_them():
+    variogram = Matern(sill=0.05, range_m=6000, smoothness=0.5)
+    measured = stations(6 + noise(30, 0.2), range(0, 600, 20), ln_vs30_variogram=variogram)
+    weights = conditioned(layer(Listed(6.0, 0.2), "proxy"), measured).weights(posts(111))
+    assert weights["stations"][0, 101] == pytest.approx(np.exp(-np.sqrt(8) / 6), abs=0.02)
+    assert weights["proxy"][0, 110] > 0.95
