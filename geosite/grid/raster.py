@@ -1,6 +1,7 @@
 """Rasters read by window, and their values at sites in any CRS."""
 
-from typing import Protocol
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from affine import Affine
@@ -31,6 +32,32 @@ class Raster(Protocol):
 
     def read(self, window: Window) -> Floats:
         """Float values of a window within the raster, NaN where there are none."""
+
+
+Source = TypeVar("Source", bound=Raster)
+
+
+@dataclass(frozen=True, eq=False)
+class OnCellsOf(Generic[Source]):
+    """A raster with the cells of its source."""
+
+    source: Source
+
+    @property
+    def crs(self) -> CRS:
+        return self.source.crs
+
+    @property
+    def transform(self) -> Affine:
+        return self.source.transform
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.source.shape
+
+    @property
+    def read_side(self) -> int:
+        return self.source.read_side
 
 
 def cell_position(raster: Raster, x: Floats, y: Floats) -> tuple[Floats, Floats]:

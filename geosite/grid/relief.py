@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
-from affine import Affine
-from pyproj import CRS
 from scipy.ndimage import gaussian_filter, minimum_filter
 
 from geosite._arrays import Floats
 from geosite.grid.grid import Window
-from geosite.grid.raster import Raster, bilinear
+from geosite.grid.raster import OnCellsOf, Raster, bilinear
 from geosite.grid.remembered import Remembered
 from geosite.grid.sites import Sites
 from geosite.grid.slope import ModelScaleSlope, cells_per_model_cell
@@ -22,26 +20,16 @@ _SMOOTHING_SDS = 3  # the weights end this many standard deviations away
 
 
 @dataclass(frozen=True, eq=False)
-class _Filtered:
+class _Filtered(OnCellsOf[Raster]):
     """A lazy raster whose cells depend on the source's within some rows and columns of them."""
 
-    source: Raster
     reach: tuple[int, int]
     operation: Callable[[Floats, tuple[int, int]], Floats]
-    read_side: int = 256
     _at_stations: Remembered = field(default_factory=Remembered, repr=False)
 
     @property
-    def crs(self) -> CRS:
-        return self.source.crs
-
-    @property
-    def transform(self) -> Affine:
-        return self.source.transform
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.source.shape
+    def read_side(self) -> int:
+        return 256  # each window is read with a margin, which a small one would not repay
 
     def at(self, sites: Sites) -> Floats:
         return self._at_stations.at(sites, partial(bilinear, self))

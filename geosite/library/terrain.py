@@ -7,15 +7,14 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 import xarray as xr
-from affine import Affine
 from pydantic import Field
-from pyproj import CRS
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, warn
 from geosite.grid.crs import LON_LAT
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Window
+from geosite.grid.raster import OnCellsOf
 from geosite.grid.slope import CLOSE_ENOUGH, MODEL_SCALE_M, ModelScaleSlope, cells_per_model_cell
 from geosite.io.arguments import RasterArguments, checked, path_or_data
 from geosite.io.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
@@ -33,30 +32,7 @@ _DEGREE_M = 111_000.0
 
 
 @dataclass(frozen=True, eq=False)
-class _OnCellsOf:
-    """A raster with the cells of its source."""
-
-    source: InputRaster
-
-    @property
-    def crs(self) -> CRS:
-        return self.source.crs
-
-    @property
-    def transform(self) -> Affine:
-        return self.source.transform
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.source.shape
-
-    @property
-    def read_side(self) -> int:
-        return self.source.read_side
-
-
-@dataclass(frozen=True, eq=False)
-class _InMetresPerMetre(_OnCellsOf):
+class _InMetresPerMetre(OnCellsOf[InputRaster]):
     slope_unit: str | None
 
     def read(self, window: Window) -> Floats:
@@ -71,7 +47,7 @@ class _InMetresPerMetre(_OnCellsOf):
 
 
 @dataclass(frozen=True, eq=False)
-class _HeightsCheckedAsRead(_OnCellsOf):
+class _HeightsCheckedAsRead(OnCellsOf[InputRaster]):
     def read(self, window: Window) -> Floats:
         heights_m = self.source.read(window)
         known = heights_m[~np.isnan(heights_m)]
