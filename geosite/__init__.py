@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from geosite.hazards.liquefaction.known_layers import liquefaction_triggering as liquefaction_triggering
     from geosite.layers.slope.flatfile import fit_slope_model as fit_slope_model
     from geosite.library.cross_validation import cross_validate as cross_validate
-    from geosite.library.grids import make_grid as make_grid
     from geosite.library.kriging import krige as krige
+    from geosite.library.make_grid import make_grid as make_grid
     from geosite.library.polygons import rasterize as rasterize
     from geosite.library.regridding import to_grid as to_grid
     from geosite.library.simulation import simulate as simulate
@@ -82,7 +82,7 @@ _HOMES = {
     "kappa0_from_peaks": "shaking.records.kappa",
     "krige": "library.kriging",
     "liquefaction_triggering": "hazards.liquefaction.known_layers",
-    "make_grid": "library.grids",
+    "make_grid": "library.make_grid",
     "mean_amplification": "soil.profile",
     "open_results": "outputs.result",
     "plot": "outputs.plots",

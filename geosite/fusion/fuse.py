@@ -13,8 +13,8 @@ from geosite.fusion.weighting import Fusion
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.library.given_maps import estimate_attrs
-from geosite.library.grids import grid_extent
 from geosite.library.like import grid_of, grid_of_raster, lazy_dataset
+from geosite.library.overlap import grid_extent
 
 _LEAST_VARIANCE = 1e-200  # the quantity may have any scale, so this only keeps an exact input from dividing by zero
 _ROUNDING = 1e-6

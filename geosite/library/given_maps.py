@@ -18,7 +18,7 @@ from geosite.io.arguments import path_or_data
 from geosite.io.choices import how_to_choose
 from geosite.io.raster_arrays import ArrayBand
 from geosite.io.rasters import InputRaster, band_names, open_raster
-from geosite.library.grids import require_overlap
+from geosite.library.overlap import require_overlap
 
 Extremes = tuple[float, float]
 Check = Callable[[InputRaster, Extremes], None]

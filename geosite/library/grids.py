@@ -1,38 +1,25 @@
 """The grid of a study or of `make_grid`: as stated, and otherwise as suits the inputs."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 from pydantic import Field, model_validator
 from pyproj import CRS
 
-from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, warn
 from geosite.grid.crs import LON_LAT, crs_name, distortion, in_metres, metric_crs_for, parse_crs
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Bounds, Grid
-from geosite.grid.sites import Sites
-from geosite.io.arguments import checked, path_or_data
-from geosite.io.places import is_table_or_vectors, place_of
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Input, Number, Positive, Section
-from geosite.io.stated_crs import MissingCrsError
 from geosite.library.kriged import REACH_M
-from geosite.library.like import grid_of_raster, lazy_array, open_like
-
-if TYPE_CHECKING:
-    import xarray as xr
+from geosite.library.overlap import grid_extent, require_joined, require_overlap
 
 _USUAL_SIDE_CELLS = 1000
 _ROUND_CELLS_M = np.array([10, 20, 25, 50, 100, 200, 250, 500, 1000, 2000, 5000])
 _MOST_DISTORTION = 0.1
 _NOTABLE_DISTORTION = 0.02
 _LEAST_MARGIN_M = 500.0
-_MOST_LAZY_CELLS = 10**11
-_MOST_LAZY_SIDE = 10**7
-_CHECK = "Check their CRS, and that longitude and latitude are not swapped."
 
 
 class GridKeys(Section):
@@ -53,40 +40,11 @@ class GridKeys(Section):
         return self
 
 
-class _GridArguments(GridKeys):
-    section: ClassVar[str] = ""
-
-
 def _are_degrees(bounds: Bounds) -> bool:
     west, south, east, north = bounds
     on_the_globe = -90 <= south < north <= 90 and min(west, east) >= -180 and max(west, east) <= 360
     crosses_180 = west > 90 and east < -90
     return on_the_globe and (west < east or crosses_180)
-
-
-def grid_extent(grid: Grid) -> Extent:
-    return Extent.of_cells("the map", grid.crs, grid.transform, grid.shape)
-
-
-def _apart(one: Extent, other: Extent) -> InputError:
-    return InputError(f"{one.label} ({one.place}) and {other.label} ({other.place}) do not overlap. {_CHECK}")
-
-
-def require_overlap(extent: Extent, area: Extent) -> None:
-    if not extent.overlaps(area):
-        raise _apart(extent, area)
-
-
-def _require_joined(extents: list[Extent]) -> None:
-    """Every input must be joined to the first by a chain of overlaps."""
-    joined = extents[:1]
-    rest = extents[1:]
-    while rest:
-        touching = [any(extent.overlaps(other) for other in joined) for extent in rest]
-        if not any(touching):
-            raise _apart(rest[0], joined[0])
-        joined += [extent for extent, touches in zip(rest, touching, strict=True) if touches]
-        rest = [extent for extent, touches in zip(rest, touching, strict=True) if not touches]
 
 
 def _require_metric(crs: CRS, subject: str) -> None:
@@ -97,7 +55,7 @@ def _require_metric(crs: CRS, subject: str) -> None:
         )
 
 
-def _is_north_up(raster: InputRaster) -> bool:
+def is_north_up(raster: InputRaster) -> bool:
     cells = raster.transform
     return cells.b == 0 and cells.d == 0 and cells.a > 0 and cells.e < 0
 
@@ -105,7 +63,7 @@ def _is_north_up(raster: InputRaster) -> bool:
 def _cells_of_like(keys: GridKeys) -> Grid:
     raster = open_raster(keys.like, "[grid] like", band=1)
     _require_metric(raster.crs, f"[grid] like, {raster.label}")
-    if not _is_north_up(raster):
+    if not is_north_up(raster):
         raise InputError(f"[grid] like, {raster.label}: its rows do not run from north to south. Use bounds instead.")
     return Grid(raster.crs, raster.transform, raster.shape)
 
@@ -120,7 +78,7 @@ def _to_be_covered(keys: GridKeys, extents: list[Extent], focus: Extent | None) 
         return [focus]
     if not extents:
         raise InputError("no layer says where the map lies. Add bounds under [grid].")
-    _require_joined(extents)
+    require_joined(extents)
     return [extent for extent in extents if extent.has_area] or extents
 
 
@@ -175,7 +133,7 @@ def _within_reach(stations: Extent, grid: Grid) -> bool:
     return reach.overlaps(grid_extent(grid))
 
 
-def _warn_of_distortion(grid: Grid) -> None:
+def warn_of_distortion(grid: Grid) -> None:
     stretch = distortion(grid.crs, *grid_extent(grid).in_crs(LON_LAT))
     if stretch > _NOTABLE_DISTORTION:
         warn(
@@ -197,81 +155,5 @@ def choose_grid(keys: GridKeys, extents: list[Extent], rasters: list[InputRaster
         # A small map may lie beside its stations; how far beside is for the layer to judge.
         if extent.has_area or not _within_reach(extent, grid):
             require_overlap(extent, area)
-    _warn_of_distortion(grid)
+    warn_of_distortion(grid)
     return grid
-
-
-def _grid_over(like: Any, keys: GridKeys, crs_of_like: Any, layer: str | None) -> Grid:
-    if is_table_or_vectors(like):
-        return choose_grid(keys, [place_of(like, "like", crs=crs_of_like, layer=layer)], [], None)
-    raster = open_like(like, crs_of_like)
-    in_wanted_crs = in_metres(raster.crs) and (keys.crs is None or parse_crs(keys.crs) == raster.crs)
-    if keys.resolution_m is None and in_wanted_crs and _is_north_up(raster):
-        grid = grid_of_raster(raster)
-        _warn_of_distortion(grid)
-        return grid
-    return choose_grid(keys, [raster.extent], [raster], None)
-
-
-def _zeros(sites: Sites) -> Floats:
-    return np.zeros(len(sites))
-
-
-def make_grid(
-    *,
-    bounds: tuple[float, float, float, float] | None = None,
-    resolution_m: float | None = None,
-    crs: Any = None,
-    like: "str | Path | xr.DataArray | xr.Dataset | pd.DataFrame | None" = None,
-    layer: str | None = None,
-) -> "xr.DataArray":
-    """Make a north-up grid in metres, to give as ``like`` to the other functions.
-
-    The grid is chosen as that of a study is. Give either `bounds` or `like`.
-
-    Parameters
-    ----------
-    bounds : tuple of float, optional
-        West, south, east and north, in degrees of WGS 84, whatever `crs` is.
-    resolution_m : float, optional
-        The side of a cell, in metres. By default it is a round size that gives about 1000 cells along the longer side.
-    crs : str, int or pyproj.CRS, optional
-        The grid's CRS, which must be in metres. By default it is the CRS of `like` if that keeps distances within 1 %,
-        or else a UTM zone or a local projection. A `like` that has no CRS of its own is taken to be in this one.
-    like : path, DataArray, Dataset, GeoDataFrame or DataFrame, optional
-        A raster, polygons, points or a table with positions, in any CRS, which the grid is to cover. Points get a
-        margin of a tenth of their extent, and at least 500 m. A north-up raster in metres keeps its own cells,
-        unless `resolution_m` or `crs` asks for others.
-    layer : str, optional
-        The layer or sheet of `like`, if the file has several.
-
-    Returns
-    -------
-    xarray.DataArray
-        Lazy zeros with dimensions ``y`` and ``x``, and the CRS and transform under ``.rio``.
-
-    Examples
-    --------
-    >>> import geosite
-    >>> grid = geosite.make_grid(bounds=(7.6, 45.0, 7.7, 45.1), resolution_m=100)
-    >>> grid.rio.crs.to_epsg(), grid.rio.resolution()
-    (32632, (100.0, -100.0))
-    """
-    keys = checked(_GridArguments, bounds=bounds, resolution_m=resolution_m, crs=crs)
-    if (bounds is None) == (like is None):
-        raise InputError("give exactly one of bounds and like.")
-    if like is None:
-        grid = choose_grid(keys, [], [], None)
-    else:
-        try:
-            grid = _grid_over(path_or_data(like), keys, crs_of_like=None, layer=layer)
-        except MissingCrsError:
-            if crs is None:
-                raise
-            grid = _grid_over(path_or_data(like), keys, crs_of_like=crs, layer=layer)
-    if grid.size > _MOST_LAZY_CELLS or max(grid.shape) > _MOST_LAZY_SIDE:
-        raise InputError(
-            f"a grid of {grid.shape[1]:,} by {grid.shape[0]:,} cells is too large. "
-            "Raise resolution_m, which is in metres, or narrow the bounds."
-        )
-    return lazy_array(grid, "grid", _zeros)

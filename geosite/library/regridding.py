@@ -22,8 +22,8 @@ from geosite.io.raster_arrays import with_y_and_x_last
 from geosite.io.raster_band import CLASS_ATTRS
 from geosite.io.raster_gaps import Nodata
 from geosite.io.rasters import InputRaster, band_names, open_raster
-from geosite.library.grids import grid_extent, require_overlap
 from geosite.library.like import grid_of, lazy_dataset, warn_of_rounded_codes
+from geosite.library.overlap import grid_extent, require_overlap
 
 Method = Literal["auto", "nearest", "bilinear", "average"]
 RasterSource = str | Path | xr.DataArray

@@ -23,8 +23,8 @@ from geosite.io.raster_units import stated_or_declared
 from geosite.io.raster_values import elevation_in_metres, require_heights, require_slope
 from geosite.io.rasters import InputRaster, open_raster
 from geosite.io.section import Positive
-from geosite.library.grids import grid_extent, require_overlap
 from geosite.library.like import grid_of, lazy_array
+from geosite.library.overlap import grid_extent, require_overlap
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -22,8 +22,8 @@ from geosite.io.results_folder import file_stem
 from geosite.io.table import read_table
 from geosite.io.text import as_source
 from geosite.io.writing import whole_files, writing_to
-from geosite.library.grids import require_overlap
 from geosite.library.like import grid_of
+from geosite.library.overlap import require_overlap
 from geosite.library.terrain import open_dem
 from geosite.outputs.bands import bands_of_array
 from geosite.outputs.captions import SYNTHETIC_ENDING, UNTITLED

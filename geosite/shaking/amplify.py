@@ -27,8 +27,8 @@ from geosite.library.given_maps import (
     is_number,
     open_one_band,
 )
-from geosite.library.grids import grid_extent
 from geosite.library.like import grid_of_raster, lazy_dataset
+from geosite.library.overlap import grid_extent
 from geosite.shaking.measure import LARGEST_ACCELERATION_G, Measure
 from geosite.shaking.models.kinds import DEFAULT_MODEL, SITE_MODELS
 from geosite.shaking.models.model import LARGEST_SD_LN, VS30_LIMITS_MPS, SiteModel

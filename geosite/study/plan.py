@@ -17,7 +17,7 @@ from geosite.grid.maps import Map
 from geosite.grid.sites import Sites
 from geosite.hazards.hazard import CheckedHazard, Hazard
 from geosite.layers.layer import Context
-from geosite.library.grids import grid_extent
+from geosite.library.overlap import grid_extent
 from geosite.shaking.conditioned.stations import Stations
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import site_model_of

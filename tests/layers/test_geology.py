@@ -11,7 +11,7 @@ import geosite
 from geosite.errors import InputError, collect_warnings
 from geosite.grid.grid import Grid
 from geosite.grid.polygons import PolygonIndex
-from geosite.library.grids import grid_extent
+from geosite.library.overlap import grid_extent
 from geosite.library.polygons import mask_polygons
 from tests.support import SIDE, SOUTH, UTM, WEST, raster, strips, study
 

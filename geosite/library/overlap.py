@@ -1,0 +1,32 @@
+"""Inputs must lie where the map does. One that does not usually has a wrong CRS."""
+
+from geosite.errors import InputError
+from geosite.grid.extent import Extent
+from geosite.grid.grid import Grid
+
+_CHECK = "Check their CRS, and that longitude and latitude are not swapped."
+
+
+def grid_extent(grid: Grid) -> Extent:
+    return Extent.of_cells("the map", grid.crs, grid.transform, grid.shape)
+
+
+def _apart(one: Extent, other: Extent) -> InputError:
+    return InputError(f"{one.label} ({one.place}) and {other.label} ({other.place}) do not overlap. {_CHECK}")
+
+
+def require_overlap(extent: Extent, area: Extent) -> None:
+    if not extent.overlaps(area):
+        raise _apart(extent, area)
+
+
+def require_joined(extents: list[Extent]) -> None:
+    """Every input must be joined to the first by a chain of overlaps."""
+    joined = extents[:1]
+    rest = extents[1:]
+    while rest:
+        touching = [any(extent.overlaps(other) for other in joined) for extent in rest]
+        if not any(touching):
+            raise _apart(rest[0], joined[0])
+        joined += [extent for extent, touches in zip(rest, touching, strict=True) if touches]
+        rest = [extent for extent, touches in zip(rest, touching, strict=True) if not touches]
