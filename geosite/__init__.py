@@ -46,12 +46,12 @@ if TYPE_CHECKING:
     from geosite.shaking.records.record import Record as Record
     from geosite.shaking.reference_rock import adjust as adjust
     from geosite.shaking.reference_rock import simulate_record as simulate_record
-    from geosite.soil.equivalent_linear import Response as Response
-    from geosite.soil.excitation import Spectrum as Spectrum
+    from geosite.soil.analysis.excitation import Spectrum as Spectrum
+    from geosite.soil.analysis.respond import respond as respond
+    from geosite.soil.analysis.response import Response as Response
     from geosite.soil.profile import Profile as Profile
     from geosite.soil.profile import mean_amplification as mean_amplification
     from geosite.soil.profile_tables import read_profiles as read_profiles
-    from geosite.soil.respond import respond as respond
     from geosite.study.checking import check as check
     from geosite.study.plugin_zip import write_qgis_plugin as write_qgis_plugin
     from geosite.study.running import run as run
@@ -63,9 +63,9 @@ _HOMES = {
     "CustomModel": "shaking.models.custom",
     "Profile": "soil.profile",
     "Record": "shaking.records.record",
-    "Response": "soil.equivalent_linear",
+    "Response": "soil.analysis.response",
     "Result": "outputs.result",
-    "Spectrum": "soil.excitation",
+    "Spectrum": "soil.analysis.excitation",
     "adjust": "shaking.reference_rock",
     "amplify": "shaking.amplify",
     "check": "study.checking",
@@ -91,7 +91,7 @@ _HOMES = {
     "read_profiles": "soil.profile_tables",
     "read_records": "shaking.records.reading",
     "record_kappa_s": "shaking.records.kappa",
-    "respond": "soil.respond",
+    "respond": "soil.analysis.respond",
     "rotate": "shaking.records.components",
     "rotd50": "shaking.records.components",
     "run": "study.running",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pystrata
 
-from geosite.soil.curves import STRAINS
+from geosite.soil.columns.curves import STRAINS
 
 
 def soil_table(layers=20, thickness_m=2.0):

@@ -162,7 +162,7 @@ def _horizontal(file: Path, component: str | None, units: str | None, layer: str
 
 
 def _check_surface_file(surface: Path, inputs: list[Path | None], *, rvt: bool) -> None:
-    from geosite.soil.surface_file import surface_path
+    from geosite.soil.analysis.surface_file import surface_path
 
     if rvt:
         raise InputError("--surface needs a time series, and random vibration theory gives only peaks. Remove --rvt.")
@@ -173,7 +173,7 @@ def _check_surface_file(surface: Path, inputs: list[Path | None], *, rvt: bool) 
 
 def _labelled_as_its_file(motion: "geosite.Record", file: Path) -> "geosite.Record":
     """A file may say that it is synthetic in its name, or in a line of its header that no reader keeps."""
-    from geosite.soil.surface_file import says_synthetic
+    from geosite.soil.analysis.surface_file import says_synthetic
 
     with file.open("rb") as opened:
         header = opened.read(_HEADER_BYTES).decode("latin-1")
@@ -211,7 +211,7 @@ def respond(
     Prints the spectral acceleration at the surface over that of the record, as CSV. The analysis is equivalent-linear.
     """
     from geosite.shaking.records.free_field import warn_unless_input_motion
-    from geosite.soil.excitation import spectrum_of
+    from geosite.soil.analysis.excitation import spectrum_of
 
     measures = _measures(periods)
     if not measures or any(measure.kind == "PGV" for measure in measures):

@@ -35,9 +35,9 @@ from geosite.layers.vs30_kriging import LEAST_LN_VARIANCE, KrigedVs30, PartlyInf
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.given_variogram import check_variogram
 from geosite.library.kriged import near_the_map
-from geosite.soil.inferred_vs30 import inferred_rows
-from geosite.soil.vs30_screen import impossible_vs30
-from geosite.soil.vs30_tables import Vs30Stations, find_vs30_column, read_vs30_stations, require_sd_ln, require_vs30
+from geosite.soil.vs30.inferred import inferred_rows
+from geosite.soil.vs30.screen import impossible_vs30
+from geosite.soil.vs30.tables import Vs30Stations, find_vs30_column, read_vs30_stations, require_sd_ln, require_vs30
 
 __all__ = ["LEAST_LN_VARIANCE", "KrigedVs30", "Vs30Keys"]
 

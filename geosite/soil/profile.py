@@ -208,7 +208,7 @@ class Profile:
         >>> profile.sh_amplification([0, 3.75]).round(2)
         array([1., 4.])
         """
-        from geosite.soil.waves import complex_velocity, surface_over_outcrop  # brings the compiler with it
+        from geosite.soil.analysis.waves import complex_velocity, surface_over_outcrop  # brings the compiler with it
 
         incidence_deg = as_number(incidence_deg, "the angle of incidence")
         if not 0 <= incidence_deg < 90:

@@ -11,7 +11,7 @@ from unittest.mock import patch
 import numpy as np
 
 from geosite.examples import groningen
-from geosite.soil.curve_scatter import nine_points
+from geosite.soil.columns.curve_scatter import nine_points
 from geosite.soil.zones.resume_keys import batch_key, campaign_key, profile_key
 from geosite.soil.zones.run_statistics import spread
 from geosite.soil.zones.runs import MEDIAN, Batch, ZoneRuns, batches, run_batch

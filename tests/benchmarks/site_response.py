@@ -8,10 +8,10 @@ from threadpoolctl import threadpool_limits
 import geosite
 from geosite.io.table import read_table
 from geosite.shaking.measure import Measure
-from geosite.soil.column import Sublayers
-from geosite.soil.equivalent_linear import Settings, analyse
-from geosite.soil.excitation import TimeSeries
-from geosite.soil.soil_tables import soil_profile_from
+from geosite.soil.analysis.equivalent_linear import Settings, analyse
+from geosite.soil.analysis.excitation import TimeSeries
+from geosite.soil.columns.column import Sublayers
+from geosite.soil.columns.soil_tables import soil_profile_from
 from tests.benchmarks._timing import timed
 from tests.peers import pystrata_motion, pystrata_profile, pystrata_response, soil_table
 from tests.support import shared

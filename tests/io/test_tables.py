@@ -9,7 +9,7 @@ from geosite.errors import InputError, collect_warnings
 from geosite.io.csv_out import read_own_csv, write_csv
 from geosite.io.table import read_table
 from geosite.shaking.recordings import measure_columns
-from geosite.soil.vs30_tables import read_vs30_stations
+from geosite.soil.vs30.tables import read_vs30_stations
 
 CLEAN = "name,lon,lat,vs30\nÉglise,-120.25,35.8985,261.5\nB,-120.433,35.7,1270\nC,-120.5,35.125,907\n"
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.io.table import read_table
-from geosite.soil.vs30_tables import find_vs30_column, read_vs30_stations, sd_ln_values, vs30_values
+from geosite.soil.vs30.tables import find_vs30_column, read_vs30_stations, sd_ln_values, vs30_values
 
 
 def table(columns):

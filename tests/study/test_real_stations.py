@@ -15,8 +15,8 @@ from geosite.shaking.recordings import measure_columns
 from geosite.shaking.records.reading import read_records
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.shaking.scenario_keys import ScenarioKeys
-from geosite.soil.vs30_screen import impossible_vs30
-from geosite.soil.vs30_tables import read_vs30_stations
+from geosite.soil.vs30.screen import impossible_vs30
+from geosite.soil.vs30.tables import read_vs30_stations
 from tests.support import shared
 
 EARTHQUAKES = {

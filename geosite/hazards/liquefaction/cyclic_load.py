@@ -8,10 +8,10 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.hazards.liquefaction import cycles
 from geosite.shaking.records.record import Record
-from geosite.soil.column import Column, SoilProfile, Sublayers
-from geosite.soil.default_strength import column_with_default_strength
-from geosite.soil.equivalent_linear import TRUSTED_STRAIN, Settings, analyse
-from geosite.soil.excitation import excitation_of
+from geosite.soil.analysis.equivalent_linear import TRUSTED_STRAIN, Settings, analyse
+from geosite.soil.analysis.excitation import excitation_of
+from geosite.soil.columns.column import Column, SoilProfile, Sublayers
+from geosite.soil.columns.default_strength import column_with_default_strength
 
 
 @lru_cache(maxsize=4)

@@ -16,8 +16,8 @@ from geosite.hazards.liquefaction.record_pairs import FaultPair, fault_pairs
 from geosite.io.table import read_table
 from geosite.io.text import as_source
 from geosite.shaking.records.arguments import as_number, as_numbers
-from geosite.soil.column import SoilProfile
-from geosite.soil.soil_tables import read_soil_profile
+from geosite.soil.columns.column import SoilProfile
+from geosite.soil.columns.soil_tables import read_soil_profile
 
 _WATER_TABLE_M = 3.6
 MAIN_COLUMNS = ["file", "pi"] + [f"{q}_{c}" for q in ("csr", "cycles", "csr75") for c in ("normal", "parallel")]

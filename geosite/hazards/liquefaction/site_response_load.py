@@ -21,7 +21,7 @@ from geosite.shaking.measure import PGA
 from geosite.shaking.records.components import rotd50
 from geosite.shaking.records.record import Record
 from geosite.shaking.surface import Shaking
-from geosite.soil.column import SoilProfile
+from geosite.soil.columns.column import SoilProfile
 
 SIMPLIFIED = "simplified"  # in the column `load`, where site response is not trusted
 _DEPTHS = 21  # at which site response is read; its load varies smoothly between them

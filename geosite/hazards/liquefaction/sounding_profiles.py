@@ -11,10 +11,10 @@ from geosite.hazards.liquefaction.triggering import Sounding
 from geosite.io.ids import id_column, match_ids
 from geosite.io.table import read_table
 from geosite.shaking.scenario import WEAK_MOTION, Scenario
-from geosite.soil import default_strength
-from geosite.soil.column import SoilProfile
+from geosite.soil.columns import default_strength
+from geosite.soil.columns.column import SoilProfile
+from geosite.soil.columns.soil_tables import read_curves, soil_profile_from
 from geosite.soil.profile_tables import split_profiles
-from geosite.soil.soil_tables import read_curves, soil_profile_from
 
 _UNSCALED_MAGNITUDE = 7.5  # at which the simplified procedure has no magnitude scaling
 

@@ -23,7 +23,7 @@ from geosite.shaking.measure import PGA
 from geosite.shaking.records.record import Record
 from geosite.shaking.records.stations import horizontals_of
 from geosite.shaking.scenario import Scenario
-from geosite.soil.column import SoilProfile
+from geosite.soil.columns.column import SoilProfile
 
 _FARTHEST_USUAL_REACH_M = 2000.0
 _LONGEST_GAP_M = 3.5

@@ -29,7 +29,7 @@ from geosite.layers.geology.units import UnitTable, read_unit_table, wills_claha
 from geosite.layers.layer import Context, FileLayerKeys, GeologicMap, Layer, OpenedLayer, Predictor
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.polygons import labelled_polygons, warn_of_no_cell
-from geosite.soil.vs30_tables import find_vs30_column
+from geosite.soil.vs30.tables import find_vs30_column
 
 _SEARCHED_SIDE = 500  # the most points along a map at which thin units of a raster are sought
 _DEFAULT_ASSUMPTION = (

@@ -23,7 +23,7 @@ from geosite.shaking.models.model import SiteModel
 from geosite.shaking.recordings import measure_columns
 from geosite.shaking.rock_residuals import RecordedEarthquakes
 from geosite.shaking.sensor_flags import sound_recordings
-from geosite.soil.vs30_tables import find_vs30_column, vs30_values
+from geosite.soil.vs30.tables import find_vs30_column, vs30_values
 
 _FEWEST_RECORDS = 10
 _STEEPEST = 3.0  # m/m

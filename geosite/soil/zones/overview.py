@@ -3,7 +3,7 @@
 import pandas as pd
 
 from geosite.errors import warn
-from geosite.soil.equivalent_linear import TRUSTED_STRAIN
+from geosite.soil.analysis.equivalent_linear import TRUSTED_STRAIN
 from geosite.soil.zones.runs import ZoneRuns
 
 

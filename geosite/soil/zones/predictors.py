@@ -3,7 +3,7 @@
 import numpy as np
 
 from geosite.io.table import Table
-from geosite.soil.column import SoilProfile
+from geosite.soil.columns.column import SoilProfile
 
 CLAY_FROM_PI = 7  # where Boulanger & Idriss (2006) take a soil to behave as a clay
 _SLOW_MPS = 100

@@ -3,7 +3,7 @@
 from dask.base import tokenize
 
 from geosite._version import __version__
-from geosite.soil.column import SoilProfile
+from geosite.soil.columns.column import SoilProfile
 from geosite.soil.zones.runs import Batch, Campaign
 
 _ARITHMETIC = 2  # raise it when an analysis gives other numbers within one version, even in the last digits

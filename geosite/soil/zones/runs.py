@@ -13,11 +13,11 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.shaking.measure import Measure
-from geosite.soil.column import Column, SoilProfile, Sublayers
-from geosite.soil.curve_scatter import CurveDraws, nine_points, random_draws
-from geosite.soil.equivalent_linear import Settings, analyse
-from geosite.soil.excitation import Excitation
-from geosite.soil.toro import ToroModel, random_layering, random_velocities
+from geosite.soil.analysis.equivalent_linear import Settings, analyse
+from geosite.soil.analysis.excitation import Excitation
+from geosite.soil.columns.column import Column, SoilProfile, Sublayers
+from geosite.soil.columns.curve_scatter import CurveDraws, nine_points, random_draws
+from geosite.soil.columns.toro import ToroModel, random_layering, random_velocities
 
 MEDIAN = -1  # the realisation that is the zone's profile as given
 

@@ -16,12 +16,12 @@ from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.records.record import Record
 from geosite.shaking.reference_rock import rock_model
 from geosite.shaking.stochastic import StochasticModel
-from geosite.soil.column import SoilProfile, Sublayers
-from geosite.soil.equivalent_linear import Settings
-from geosite.soil.excitation import Spectrum, excitation_of, spectrum_of
+from geosite.soil.analysis.equivalent_linear import Settings
+from geosite.soil.analysis.excitation import Spectrum, excitation_of, spectrum_of
+from geosite.soil.columns.column import SoilProfile, Sublayers
+from geosite.soil.columns.soil_tables import read_curves, soil_profile_from
+from geosite.soil.columns.toro import TORO_MODELS
 from geosite.soil.profile_tables import split_profiles
-from geosite.soil.soil_tables import read_curves, soil_profile_from
-from geosite.soil.toro import TORO_MODELS
 from geosite.soil.zones.fit import FEWEST_CURVE_ZONES, SimulatedZones, fit_zones
 from geosite.soil.zones.intensity_model import Thresholds, choose_thresholds
 from geosite.soil.zones.keys import SiteResponseKeys

@@ -12,10 +12,10 @@ from numpy.testing import assert_allclose
 import geosite
 from geosite.hazards.liquefaction.assessment import _shaking_in_words
 from geosite.hazards.liquefaction.cyclic_load import CyclicLoad
-from geosite.soil.column import Sublayers
-from geosite.soil.curves import STRAINS
-from geosite.soil.default_strength import column_with_default_strength
-from geosite.soil.soil_tables import read_soil_profile
+from geosite.soil.columns.column import Sublayers
+from geosite.soil.columns.curves import STRAINS
+from geosite.soil.columns.default_strength import column_with_default_strength
+from geosite.soil.columns.soil_tables import read_soil_profile
 from tests.support import SOUTH, UTM, WEST, raster
 
 DEPTHS_M = np.arange(1, 41) / 2

@@ -10,18 +10,18 @@ from geosite.io.choices import is_file_with_choices
 from geosite.io.text import as_source
 from geosite.shaking.records.free_field import warn_unless_input_motion
 from geosite.shaking.records.record import Record
+from geosite.soil.analysis.equivalent_linear import TRUSTED_STRAIN, Settings, analyse
+from geosite.soil.analysis.excitation import Spectrum, excitation_of
+from geosite.soil.analysis.frequency_dependent import analyse_by_frequency
+from geosite.soil.analysis.response import Response
 from geosite.soil.arguments import require_between
-from geosite.soil.column import SoilProfile, Sublayers
-from geosite.soil.curves import Linear
-from geosite.soil.default_strength import layers_without_strength
-from geosite.soil.equivalent_linear import TRUSTED_STRAIN, Settings, analyse
-from geosite.soil.excitation import Spectrum, excitation_of
-from geosite.soil.frequency_dependent import analyse_by_frequency
+from geosite.soil.columns.column import SoilProfile, Sublayers
+from geosite.soil.columns.curves import Linear
+from geosite.soil.columns.default_strength import layers_without_strength
+from geosite.soil.columns.soil_tables import read_curves, read_soil_profile
+from geosite.soil.columns.soils import SoilDescription, described_soils, joined
 from geosite.soil.profile import Profile
 from geosite.soil.profile_tables import TableSource
-from geosite.soil.response import Response
-from geosite.soil.soil_tables import read_curves, read_soil_profile
-from geosite.soil.soils import SoilDescription, described_soils, joined
 
 _LABEL = "the profile"  # in messages about a Profile, which has no file's name
 

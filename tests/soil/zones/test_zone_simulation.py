@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.shaking.measure import PGV
-from geosite.soil.toro import TORO_MODELS
+from geosite.soil.columns.toro import TORO_MODELS
 from geosite.soil.zones.motions import synthetic_motions
 from geosite.soil.zones.runs import MEDIAN, Batch, Randomisation, ZoneRuns, _curve_draws, empty_analyses, run_batch
 from geosite.soil.zones.simulation import Simulation, SiteResponseKeys

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.soil.column import SoilProfile
+from geosite.soil.columns.column import SoilProfile
 from geosite.soil.profile import Profile
 
 _TRUNCATION_SIGMAS = 2.0

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.soil.column import Column
-from geosite.soil.curves import Curves, at_strain
-from geosite.soil.excitation import Excitation, velocity_spectrum_m
-from geosite.soil.response import Response
-from geosite.soil.waves import complex_velocity, vertical_waves
+from geosite.soil.analysis.excitation import Excitation, velocity_spectrum_m
+from geosite.soil.analysis.response import Response
+from geosite.soil.analysis.waves import complex_velocity, vertical_waves
+from geosite.soil.columns.column import Column
+from geosite.soil.columns.curves import Curves, at_strain
 
 TRUSTED_STRAIN = 0.01
 _NO_STRAIN = 1e-30  # keeps the log of a strain finite

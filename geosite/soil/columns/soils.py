@@ -10,8 +10,8 @@ import numpy as np
 from geosite.errors import InputError, concerning, listing, warn
 from geosite.io.table import plain_name
 from geosite.soil.arguments import require_between
-from geosite.soil.column import Soil, SoilProfile
-from geosite.soil.curves import Darendeli, IshibashiZhang, Linear, Menq, Tabulated
+from geosite.soil.columns.column import Soil, SoilProfile
+from geosite.soil.columns.curves import Darendeli, IshibashiZhang, Linear, Menq, Tabulated
 from geosite.soil.profile import LARGEST_DAMPING, Profile
 
 # A model's name, or a dict of "model" and properties.

@@ -9,8 +9,8 @@ import numpy as np
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError
 from geosite.shaking.measure import G_MPS2
-from geosite.soil.curve_scatter import STRENGTH_SD_LN, curve_sigmas, lognormal
-from geosite.soil.curves import STRAINS, Curves, Linear, SoilModel, reaching_strength
+from geosite.soil.columns.curve_scatter import STRENGTH_SD_LN, curve_sigmas, lognormal
+from geosite.soil.columns.curves import STRAINS, Curves, Linear, SoilModel, reaching_strength
 from geosite.soil.profile import Profile, depth_integral
 
 _WATER_KGM3 = 1000.0

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import geosite
-from geosite.soil.column import Soil
-from geosite.soil.curves import Darendeli, Linear, Menq, Tabulated
-from geosite.soil.soil_tables import read_curves, read_soil_profile
+from geosite.soil.columns.column import Soil
+from geosite.soil.columns.curves import Darendeli, Linear, Menq, Tabulated
+from geosite.soil.columns.soil_tables import read_curves, read_soil_profile
 
 MOTION = geosite.simulate_record(5.5, 15, kappa_s=0.03, dt_s=0.01)
 HEADER = "thickness_m,vs_mps,unit_weight_knm3,model,pi,ocr,damping,strength_kpa"

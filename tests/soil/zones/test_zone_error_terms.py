@@ -16,7 +16,7 @@ from geosite.soil.zones.error_terms import weighted_correlation
 from geosite.soil.zones.runs import ZoneRuns
 from geosite.soil.zones.simulation import Simulation, SiteResponseKeys
 from geosite.soil.zones.tables import read_zone_model
-from tests.soil.test_zone_simulation import fitted, made_up_runs, simulation, zone
+from tests.soil.zones.test_zone_simulation import fitted, made_up_runs, simulation, zone
 
 RHOS = ["rho_mrd_gm", "rho_mrd_vs", "rho_gm_vs"]
 

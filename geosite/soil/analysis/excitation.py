@@ -11,9 +11,9 @@ from geosite.errors import InputError
 from geosite.shaking.measure import G_MPS2, PGV, Measure
 from geosite.shaking.random_vibration import expected_peak, measure_filters, moment_weights
 from geosite.shaking.records.record import Record, histories
+from geosite.soil.analysis.fourier_peaks import fourier_peaks
+from geosite.soil.analysis.waves import CHUNK
 from geosite.soil.arguments import as_number, as_numbers
-from geosite.soil.fourier_peaks import fourier_peaks
-from geosite.soil.waves import CHUNK
 
 # Evenly spaced within each of the wave kernel's chunks, which makes it several times faster.
 _EDGES_HZ = (0.02, 0.5, 3.0, 15.0, 80.0)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from geosite.soil.column import Column, Soil, SoilProfile, Sublayers
-from geosite.soil.curves import Darendeli, IshibashiZhang, Linear, reaching_strength
+from geosite.soil.columns.column import Column, Soil, SoilProfile, Sublayers
+from geosite.soil.columns.curves import Darendeli, IshibashiZhang, Linear, reaching_strength
 
 _FRICTION_DEG = 30.0  # of loose sand (Peck et al. 1974)
 _CLAY_RATIO = 0.22  # su over the vertical effective stress, of normally consolidated clay (Ladd 1991)

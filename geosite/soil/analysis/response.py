@@ -14,12 +14,12 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.record import Record
+from geosite.soil.analysis.excitation import Excitation, TimeSeries, velocity_spectrum_m
+from geosite.soil.analysis.surface_file import write_surface
+from geosite.soil.analysis.waves import complex_velocity, vertical_waves
+from geosite.soil.analysis.waves_by_frequency import waves_by_frequency
 from geosite.soil.arguments import as_number, as_numbers
-from geosite.soil.column import Column
-from geosite.soil.excitation import Excitation, TimeSeries, velocity_spectrum_m
-from geosite.soil.surface_file import write_surface
-from geosite.soil.waves import complex_velocity, vertical_waves
-from geosite.soil.waves_by_frequency import waves_by_frequency
+from geosite.soil.columns.column import Column
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from geosite._arrays import Floats
-from geosite.soil.column import Column
-from geosite.soil.curves import STRAINS
-from geosite.soil.equivalent_linear import Settings, analyse
-from geosite.soil.excitation import Excitation, velocity_spectrum_m
-from geosite.soil.response import Response
-from geosite.soil.waves import complex_velocity
-from geosite.soil.waves_by_frequency import waves_by_frequency
+from geosite.soil.analysis.equivalent_linear import Settings, analyse
+from geosite.soil.analysis.excitation import Excitation, velocity_spectrum_m
+from geosite.soil.analysis.response import Response
+from geosite.soil.analysis.waves import complex_velocity
+from geosite.soil.analysis.waves_by_frequency import waves_by_frequency
+from geosite.soil.columns.column import Column
+from geosite.soil.columns.curves import STRAINS
 
 _LN_STRAINS = np.log(STRAINS)
 _TINY = 1e-300  # keeps logs finite

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import fft
 
-from geosite.soil.excitation import RANDOM_FREQUENCIES_HZ
-from geosite.soil.fourier_peaks import fourier_peaks
-from geosite.soil.waves import complex_velocity, vertical_waves
-from geosite.soil.waves_by_frequency import waves_by_frequency
+from geosite.soil.analysis.excitation import RANDOM_FREQUENCIES_HZ
+from geosite.soil.analysis.fourier_peaks import fourier_peaks
+from geosite.soil.analysis.waves import complex_velocity, vertical_waves
+from geosite.soil.analysis.waves_by_frequency import waves_by_frequency
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)

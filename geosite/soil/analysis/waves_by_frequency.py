@@ -6,7 +6,7 @@ This is the recursion of waves.py, in plain arrays. That kernel owes its speed t
 import numpy as np
 
 from geosite._arrays import Floats, Ints
-from geosite.soil.waves import Waves
+from geosite.soil.analysis.waves import Waves
 
 
 def waves_by_frequency(

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.cli.sites import respond
-from geosite.soil.excitation import spectrum_of
+from geosite.soil.analysis.excitation import spectrum_of
 from tests.peers import soil_table
 
 SYNTHETIC = geosite.simulate_record(5.5, 15, kappa_s=0.03, dt_s=0.01)

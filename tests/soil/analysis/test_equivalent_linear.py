@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.shaking.stochastic import StochasticModel
-from geosite.soil.excitation import RANDOM_FREQUENCIES_HZ
+from geosite.soil.analysis.excitation import RANDOM_FREQUENCIES_HZ
 from tests.peers import pystrata_motion, pystrata_profile, pystrata_response, soil_table
 from tests.support import shared
 

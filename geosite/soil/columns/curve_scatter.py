@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geosite._arrays import Floats
-from geosite.soil.curves import STRAINS, Curves, SoilModel, at_strain
+from geosite.soil.columns.curves import STRAINS, Curves, SoilModel, at_strain
 
 MODULUS_DAMPING_CORRELATION = -0.5
 STRENGTH_SD_LN = 0.5

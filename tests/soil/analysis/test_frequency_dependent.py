@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.soil.excitation import spectrum_of
-from geosite.soil.waves import complex_velocity, vertical_waves
-from geosite.soil.waves_by_frequency import waves_by_frequency
+from geosite.soil.analysis.excitation import spectrum_of
+from geosite.soil.analysis.waves import complex_velocity, vertical_waves
+from geosite.soil.analysis.waves_by_frequency import waves_by_frequency
 from tests.peers import pystrata_motion, pystrata_profile, soil_table
 
 PERIODS = [0.05, 0.1, 0.2, 0.5, 1, 2]

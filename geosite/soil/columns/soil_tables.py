@@ -9,8 +9,9 @@ from geosite.errors import InputError, concerning, listing, warn
 from geosite.io.ids import id_column
 from geosite.io.table import Table, read_table
 from geosite.io.text import as_source
-from geosite.soil.column import Soil, SoilProfile
-from geosite.soil.curves import Linear, Tabulated
+from geosite.soil.columns.column import Soil, SoilProfile
+from geosite.soil.columns.curves import Linear, Tabulated
+from geosite.soil.columns.soils import PI_AS_FRACTION, PROPERTY_LIMITS, joined, model_key, soil_of
 from geosite.soil.profile_tables import (
     PROFILE_COLUMNS,
     PROFILE_ID,
@@ -21,7 +22,6 @@ from geosite.soil.profile_tables import (
     profile_from,
     split_profiles,
 )
-from geosite.soil.soils import PI_AS_FRACTION, PROPERTY_LIMITS, joined, model_key, soil_of
 
 _MODEL_COLUMN = "(soil_)?model"
 _PROPERTY_COLUMNS = {

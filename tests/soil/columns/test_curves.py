@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from geosite import Profile
-from geosite.soil.column import Soil, SoilProfile, Sublayers
-from geosite.soil.curve_scatter import curve_sigmas, lognormal, nine_points, random_draws, threshold_strain
-from geosite.soil.curves import STRAINS, Darendeli, IshibashiZhang, Linear, Menq, at_strain, reaching_strength
-from geosite.soil.toro import TORO_MODELS, random_layering, random_velocities
+from geosite.soil.columns.column import Soil, SoilProfile, Sublayers
+from geosite.soil.columns.curve_scatter import curve_sigmas, lognormal, nine_points, random_draws, threshold_strain
+from geosite.soil.columns.curves import STRAINS, Darendeli, IshibashiZhang, Linear, Menq, at_strain, reaching_strength
+from geosite.soil.columns.toro import TORO_MODELS, random_layering, random_velocities
 
 STRESS = np.array([50.0])
 CLAY = Darendeli(10, 2)

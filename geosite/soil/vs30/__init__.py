@@ -1,0 +1,1 @@
+"""Tables of measured Vs30, and the values in them that are not to be trusted."""
