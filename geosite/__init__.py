@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from geosite.examples import demo as demo
     from geosite.examples import demo_files as demo_files
     from geosite.fusion.fuse import fuse as fuse
-    from geosite.hazards.liquefaction.directivity import directivity as directivity
-    from geosite.hazards.liquefaction.known_layers import liquefaction_triggering as liquefaction_triggering
+    from geosite.hazards.liquefaction.directivity.comparison import directivity as directivity
+    from geosite.hazards.liquefaction.procedure.known_layers import liquefaction_triggering as liquefaction_triggering
     from geosite.layers.slope.flatfile import fit_slope_model as fit_slope_model
     from geosite.library.cross_validation import cross_validate as cross_validate
     from geosite.library.kriging import krige as krige
@@ -44,8 +44,8 @@ if TYPE_CHECKING:
     from geosite.shaking.records.kappa import record_kappa_s as record_kappa_s
     from geosite.shaking.records.reading import read_records as read_records
     from geosite.shaking.records.record import Record as Record
-    from geosite.shaking.reference_rock import adjust as adjust
-    from geosite.shaking.reference_rock import simulate_record as simulate_record
+    from geosite.shaking.rock.reference_rock import adjust as adjust
+    from geosite.shaking.rock.reference_rock import simulate_record as simulate_record
     from geosite.soil.analysis.excitation import Spectrum as Spectrum
     from geosite.soil.analysis.respond import respond as respond
     from geosite.soil.analysis.response import Response as Response
@@ -66,13 +66,13 @@ _HOMES = {
     "Response": "soil.analysis.response",
     "Result": "outputs.result",
     "Spectrum": "soil.analysis.excitation",
-    "adjust": "shaking.reference_rock",
+    "adjust": "shaking.rock.reference_rock",
     "amplify": "shaking.amplify",
     "check": "study.checking",
     "cross_validate": "library.cross_validation",
     "demo": "examples",
     "demo_files": "examples",
-    "directivity": "hazards.liquefaction.directivity",
+    "directivity": "hazards.liquefaction.directivity.comparison",
     "export": "outputs.exporting",
     "fit_slope_model": "layers.slope.flatfile",
     "fundamental_frequency_hz": "shaking.records.components",
@@ -81,7 +81,7 @@ _HOMES = {
     "kappa0_from_distance": "shaking.records.kappa",
     "kappa0_from_peaks": "shaking.records.kappa",
     "krige": "library.kriging",
-    "liquefaction_triggering": "hazards.liquefaction.known_layers",
+    "liquefaction_triggering": "hazards.liquefaction.procedure.known_layers",
     "make_grid": "library.make_grid",
     "mean_amplification": "soil.profile",
     "open_results": "outputs.result",
@@ -97,7 +97,7 @@ _HOMES = {
     "run": "study.running",
     "sample": "outputs.sampling",
     "simulate": "library.simulation",
-    "simulate_record": "shaking.reference_rock",
+    "simulate_record": "shaking.rock.reference_rock",
     "simulate_shaking": "study.simulated_shaking",
     "slope": "library.terrain",
     "suggest": "outputs.suggesting",

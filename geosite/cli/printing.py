@@ -54,7 +54,7 @@ def printed_warnings() -> Iterator[None]:
 
 
 def print_table(table: "pd.DataFrame", exact: Collection[str] = ()) -> None:
-    from geosite.io.csv_out import csv_text
+    from geosite.io.tables.csv_out import csv_text
 
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # Windows' own encoding lacks most letters

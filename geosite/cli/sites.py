@@ -263,7 +263,7 @@ def directivity(
 
     Prints CSV with the load that each pair's strike-normal and strike-parallel motions put on liquefiable sand.
     """
-    from geosite.hazards.liquefaction.directivity import MAIN_COLUMNS
+    from geosite.hazards.liquefaction.directivity.comparison import MAIN_COLUMNS
 
     if plot is not None and plot.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"--plot is {plot.name}. End it with .png, .pdf or .svg.")

@@ -16,7 +16,7 @@ from geosite.layers.layer import Context, Layer
 from geosite.library.estimate import Dropped, Estimate, Estimator
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import SiteModel
-from geosite.shaking.rock_shift import RockShift, shifted
+from geosite.shaking.rock.shift import RockShift, shifted
 from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
 
 

@@ -13,7 +13,7 @@ from geosite.fusion.observations import Observations
 from geosite.fusion.vs30_model import Vs30Model
 from geosite.layers.layer import Context, Layer
 from geosite.shaking.models.model import SiteModel
-from geosite.shaking.rock_shift import RockShift, rock_shift
+from geosite.shaking.rock.shift import RockShift, rock_shift
 from geosite.soil.zones.model import ZoneModel
 
 

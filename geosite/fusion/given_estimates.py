@@ -11,7 +11,7 @@ import xarray as xr
 from geosite.errors import InputError, listing, warn
 from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
-from geosite.io.rasters import InputRaster
+from geosite.io.rasters.opening import InputRaster
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.given_maps import (
     CheckedRaster,

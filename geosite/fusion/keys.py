@@ -8,7 +8,7 @@ from pydantic import Field, WrapValidator, field_validator, model_validator
 from geosite.io.section import Input, Positive, Section
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import SITE_MODELS, or_own_model
-from geosite.shaking.recording_keys import RecordingKeys
+from geosite.shaking.recordings.keys import RecordingKeys
 
 if TYPE_CHECKING:
     SiteModelName = str

@@ -17,16 +17,16 @@ from geosite.geostats.same_site import site_groups
 from geosite.geostats.samples import Samples
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
-from geosite.io.ids import STATION, id_column
-from geosite.io.points import Points
-from geosite.io.table import Table
+from geosite.io.tables.ids import STATION, id_column
+from geosite.io.tables.points import Points
+from geosite.io.tables.table import Table
 from geosite.layers.layer import Layer
 from geosite.library.estimate import SAME_SITE_M, Dropped
 from geosite.library.kriged import near_the_map
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import GroundMotionModel
+from geosite.shaking.recordings.stated_earthquakes import event_column
 from geosite.shaking.scenario import Scenario
-from geosite.shaking.stated_earthquakes import event_column
 
 _IMPLAUSIBLE_FACTOR = 5.0
 

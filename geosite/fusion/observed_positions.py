@@ -9,13 +9,13 @@ from geosite._arrays import Floats
 from geosite.fusion.keys import AmplificationKeys
 from geosite.grid.crs import LON_LAT
 from geosite.grid.sites import Sites
-from geosite.io.doubted_rows import require_known
-from geosite.io.ids import match_ids
-from geosite.io.points import Points, has_positions, locate, station_ids
-from geosite.io.table import Table
+from geosite.io.tables.doubted_rows import require_known
+from geosite.io.tables.ids import match_ids
+from geosite.io.tables.points import Points, has_positions, locate, station_ids
+from geosite.io.tables.table import Table
 from geosite.library.estimate import SAME_SITE_M
-from geosite.shaking.sensor_flags import sound_recordings
-from geosite.shaking.station_list import read_station_table
+from geosite.shaking.recordings.sensor_flags import sound_recordings
+from geosite.shaking.stations.station_list import read_station_table
 
 _SAME_ID_WITHIN_M = 250.0  # catalogues round positions differently; farther apart, an ID is a coincidence
 

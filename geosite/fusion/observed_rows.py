@@ -7,24 +7,24 @@ import numpy as np
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.grid.sites import Sites
-from geosite.io.doubted_rows import Doubts, Keep, rows_to_leave_out, warn_of_surprises
-from geosite.io.points import station_ids
-from geosite.io.table import Table
-from geosite.shaking.channel_faults import clipped_channel, dead_channel
-from geosite.shaking.column_names import MeasureColumn, model_unit
+from geosite.io.tables.doubted_rows import Doubts, Keep, rows_to_leave_out, warn_of_surprises
+from geosite.io.tables.points import station_ids
+from geosite.io.tables.table import Table
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import GroundMotionModel
-from geosite.shaking.recording_keys import RecordingKeys
-from geosite.shaking.recordings import (
+from geosite.shaking.recordings.channel_faults import clipped_channel, dead_channel
+from geosite.shaking.recordings.column_names import MeasureColumn, model_unit
+from geosite.shaking.recordings.keys import RecordingKeys
+from geosite.shaking.recordings.residual_screen import Screened, screen_residuals
+from geosite.shaking.recordings.rock_residuals import RecordedEarthquakes
+from geosite.shaking.recordings.stated_earthquakes import event_names
+from geosite.shaking.recordings.tables import (
     ln_over_rock,
     measure_columns,
 )
 from geosite.shaking.records.stations import each_stations_records, with_recorded_motions
-from geosite.shaking.residual_screen import Screened, screen_residuals
-from geosite.shaking.rock_residuals import RecordedEarthquakes
 from geosite.shaking.scenario import Scenario
-from geosite.shaking.stated_earthquakes import event_names
-from geosite.shaking.station_list import OUTLIER_COLUMN
+from geosite.shaking.stations.station_list import OUTLIER_COLUMN
 
 _FEWEST_AT_A_CEILING = 3
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from geosite.grid.extent import Extent
     from geosite.io.found_files import Draft, FoundFile
-    from geosite.io.points import Points
+    from geosite.io.tables.points import Points
     from geosite.jobs import Runner
     from geosite.layers.layer import Context
     from geosite.shaking.scenario import Scenario

@@ -73,7 +73,7 @@ def _is_band_number(band: Any) -> bool:
 
 
 def _check_nodata(nodata: Any) -> None:
-    from geosite.io.raster_gaps import Gaps  # slow, and every command imports this module
+    from geosite.io.rasters.gaps import Gaps  # slow, and every command imports this module
 
     try:
         Gaps.of(nodata)

@@ -9,8 +9,8 @@ import pyogrio
 
 from geosite.errors import InputError
 from geosite.io.results_folder import MANIFEST
-from geosite.io.table import Table, read_table
-from geosite.io.vectors import VECTOR_SUFFIXES
+from geosite.io.tables.table import Table, read_table
+from geosite.io.vectors.reading import VECTOR_SUFFIXES
 
 _RASTER_SUFFIXES = {".tif", ".tiff", ".asc", ".grd", ".nc", ".img", ".vrt", ".hgt"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".txt"}

@@ -8,10 +8,10 @@ import geopandas as gpd
 import pandas as pd
 
 from geosite.grid.extent import Extent
-from geosite.io.points import locate
-from geosite.io.table import read_table
+from geosite.io.tables.points import locate
+from geosite.io.tables.table import read_table
 from geosite.io.text import label_of
-from geosite.io.vectors import VECTOR_SUFFIXES, read_vectors, vector_extent
+from geosite.io.vectors.reading import VECTOR_SUFFIXES, read_vectors, vector_extent
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".xlsx", ".xlsm", ".xls", ".ods"}
 

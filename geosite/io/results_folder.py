@@ -12,7 +12,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from geosite.errors import OutputError, listing, warn
-from geosite.io.geopackage import SQLITE_SIDECARS, copy_with_pending_edits, has_pending_edits
+from geosite.io.vectors.geopackage import SQLITE_SIDECARS, copy_with_pending_edits, has_pending_edits
 from geosite.io.writing import cannot_write, held_files, held_message, is_refusal, nearest_folder, writing_to
 
 MANIFEST = "run.json"

@@ -8,14 +8,14 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning
 from geosite.geostats.reml import FEWEST_STATIONS
-from geosite.io.doubted_rows import are_strays, rows_to_leave_out
-from geosite.io.points import Points, locate
 from geosite.io.section import Input
-from geosite.io.table import Table, read_table
+from geosite.io.tables.doubted_rows import are_strays, rows_to_leave_out
+from geosite.io.tables.points import Points, locate
+from geosite.io.tables.table import Table, read_table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, Predictor
 from geosite.library.kriged import KrigedValues, near_the_map
-from geosite.shaking.channel_faults import dead_channel
 from geosite.shaking.measure import Measure
+from geosite.shaking.recordings.channel_faults import dead_channel
 from geosite.shaking.records.components import fundamental_frequency_hz
 from geosite.shaking.records.stations import each_stations_records, names_records
 

@@ -18,15 +18,15 @@ from geosite.grid.grid import Grid
 from geosite.grid.hillshade import Topography
 from geosite.grid.sites import Sites
 from geosite.io.found_files import Draft, FoundFile
-from geosite.io.points import Points
-from geosite.io.raster_gaps import Nodata
-from geosite.io.rasters import InputRaster, open_raster
+from geosite.io.rasters.gaps import Nodata
+from geosite.io.rasters.opening import InputRaster, open_raster
 from geosite.io.section import Input, Section
+from geosite.io.tables.points import Points
 from geosite.library.estimate import Dropped, Estimate, Estimator
 from geosite.library.kriged import KrigedField
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import FIRM_ROCK_MPS
-from geosite.shaking.rock_shift import ReferenceRockKeys
+from geosite.shaking.rock.shift import ReferenceRockKeys
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.vs30_raster import as_vs30
 from geosite.soil.zones.model import ZoneModel

@@ -15,13 +15,13 @@ from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Matern, Variogram, as_variogram, rescaled
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
-from geosite.io.doubted_rows import Keep, require_known
 from geosite.io.found_files import Draft, FoundFile
-from geosite.io.ids import STATION, id_column
-from geosite.io.points import has_positions
-from geosite.io.rasters import InputRaster, open_raster
+from geosite.io.rasters.opening import InputRaster, open_raster
 from geosite.io.section import Input, Positive
-from geosite.io.table import Table
+from geosite.io.tables.doubted_rows import Keep, require_known
+from geosite.io.tables.ids import STATION, id_column
+from geosite.io.tables.points import has_positions
+from geosite.io.tables.table import Table
 from geosite.layers.layer import (
     PROXY_SD_LN,
     Context,

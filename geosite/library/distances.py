@@ -11,7 +11,7 @@ from geosite.grid.crs import LON_LAT, centre_of, crs_name, distortion, equidista
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
-from geosite.io.points import Points
+from geosite.io.tables.points import Points
 from geosite.library.kriged import near_the_map
 
 _NOTABLE_DISTORTION = 0.02

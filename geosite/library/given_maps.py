@@ -16,8 +16,8 @@ from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.arguments import path_or_data
 from geosite.io.choices import how_to_choose
-from geosite.io.raster_arrays import ArrayBand
-from geosite.io.rasters import InputRaster, band_names, open_raster
+from geosite.io.rasters.arrays import ArrayBand
+from geosite.io.rasters.opening import InputRaster, band_names, open_raster
 from geosite.library.overlap import require_overlap
 
 Extremes = tuple[float, float]

@@ -10,7 +10,7 @@ from geosite.errors import InputError, concerning, warn
 from geosite.grid.crs import LON_LAT, crs_name, distortion, in_metres, metric_crs_for, parse_crs
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Bounds, Grid
-from geosite.io.rasters import InputRaster, open_raster
+from geosite.io.rasters.opening import InputRaster, open_raster
 from geosite.io.section import Input, Number, Positive, Section
 from geosite.library.kriged import REACH_M
 from geosite.library.overlap import grid_extent, require_joined, require_overlap

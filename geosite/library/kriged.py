@@ -17,7 +17,7 @@ from geosite.geostats.samples import Samples, drift_terms
 from geosite.geostats.variogram import Matern, Variogram, semivariance
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
-from geosite.io.points import Points
+from geosite.io.tables.points import Points
 from geosite.library.estimate import SAME_SITE_M, Dropped, Estimate, Estimator
 
 MOST_STATIONS_TO_REFIT = 100

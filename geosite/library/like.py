@@ -13,8 +13,8 @@ from geosite.grid.sites import Sites
 from geosite.grid.tiled import TiledMaps, Variable
 from geosite.io.arguments import path_or_data
 from geosite.io.places import is_table_or_vectors
-from geosite.io.raster_arrays import ArrayBand, with_y_and_x_last
-from geosite.io.rasters import InputRaster, open_raster
+from geosite.io.rasters.arrays import ArrayBand, with_y_and_x_last
+from geosite.io.rasters.opening import InputRaster, open_raster
 from geosite.io.stated_crs import MissingCrsError
 from geosite.io.text import label_of
 

@@ -17,11 +17,11 @@ from geosite.grid.raster import bilinear, cell_position, nearest
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.io.arguments import RasterArguments, checked, path_or_data
-from geosite.io.mosaic import mosaic, tiles_of
-from geosite.io.raster_arrays import with_y_and_x_last
-from geosite.io.raster_band import CLASS_ATTRS
-from geosite.io.raster_gaps import Nodata
-from geosite.io.rasters import InputRaster, band_names, open_raster
+from geosite.io.rasters.arrays import with_y_and_x_last
+from geosite.io.rasters.band import CLASS_ATTRS
+from geosite.io.rasters.gaps import Nodata
+from geosite.io.rasters.mosaic import mosaic, tiles_of
+from geosite.io.rasters.opening import InputRaster, band_names, open_raster
 from geosite.library.like import grid_of, lazy_dataset, warn_of_rounded_codes
 from geosite.library.overlap import grid_extent, require_overlap
 

@@ -16,12 +16,12 @@ from geosite.grid.grid import Window
 from geosite.grid.raster import OnCellsOf
 from geosite.grid.slope import CLOSE_ENOUGH, MODEL_SCALE_M, ModelScaleSlope, cells_per_model_cell
 from geosite.io.arguments import RasterArguments, checked, path_or_data
-from geosite.io.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
-from geosite.io.mosaic import mosaic, tiles_of
-from geosite.io.raster_gaps import Nodata
-from geosite.io.raster_units import stated_or_declared
-from geosite.io.raster_values import elevation_in_metres, require_heights, require_slope
-from geosite.io.rasters import InputRaster, open_raster
+from geosite.io.rasters.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
+from geosite.io.rasters.gaps import Nodata
+from geosite.io.rasters.mosaic import mosaic, tiles_of
+from geosite.io.rasters.opening import InputRaster, open_raster
+from geosite.io.rasters.units import stated_or_declared
+from geosite.io.rasters.values import elevation_in_metres, require_heights, require_slope
 from geosite.io.section import Positive
 from geosite.library.like import grid_of, lazy_array
 from geosite.library.overlap import grid_extent, require_overlap

@@ -10,8 +10,8 @@ from geosite.errors import InputError
 from geosite.grid.raster import bilinear, nearest
 from geosite.grid.sites import Sites
 from geosite.io.arguments import path_or_data
-from geosite.io.rasters import InputRaster, open_raster
-from geosite.io.table import Table
+from geosite.io.rasters.opening import InputRaster, open_raster
+from geosite.io.tables.table import Table
 
 
 def open_trend_rasters(trend: Any) -> list[InputRaster]:

@@ -15,7 +15,7 @@ from geosite._arrays import Floats
 from geosite.grid.crs import GEOD, LON_LAT, transform
 from geosite.grid.grid import Grid
 from geosite.grid.maps import Map
-from geosite.io.rasters import open_raster
+from geosite.io.rasters.opening import open_raster
 from geosite.library.like import grid_of
 from geosite.outputs.captions import band_caption, band_label
 from geosite.outputs.legends import Legend, legend_of

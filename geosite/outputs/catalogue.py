@@ -10,7 +10,7 @@ from geosite.errors import InputError
 from geosite.fusion.maps import DOMINANT_LAYER, GROUND_MAPS, layer_labels
 from geosite.grid.maps import SIGMA_COLOURS, Classes, Dimension, Map, Ramp
 from geosite.hazards.kinds import HAZARDS
-from geosite.io.raster_arrays import with_y_and_x_last
+from geosite.io.rasters.arrays import with_y_and_x_last
 from geosite.outputs.captions import band_caption, names_a_band
 from geosite.shaking.maps import SHAKING_MAPS
 

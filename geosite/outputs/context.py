@@ -14,7 +14,7 @@ from geosite.errors import InputError, warn
 from geosite.grid.grid import Grid
 from geosite.grid.hillshade import Hillshade, Topography
 from geosite.io.geotiff import CogWriter, writing_geotiffs
-from geosite.io.vectors import read_vectors
+from geosite.io.vectors.reading import read_vectors
 from geosite.outputs.styles import BRIGHTEST, hillshade_renderer, style_text
 
 HILLSHADE_FILE = "hillshade.tif"

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from geosite.errors import InputError, listing
 from geosite.grid.maps import DISTINCT_COLOURS
-from geosite.hazards.liquefaction.cycles import published_msfs
+from geosite.hazards.liquefaction.procedure.cycles import published_msfs
 
 _QUANTITIES = ("csr", "pga", "csr75", "cycles", "miner_cycles", "msf")
 _COLUMNS = ["depth_m", "magnitude", *(f"{name}_{side}" for name in _QUANTITIES for side in ("normal", "parallel"))]

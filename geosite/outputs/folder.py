@@ -18,10 +18,10 @@ from geosite.grid.hillshade import Topography
 from geosite.grid.maps import Map
 from geosite.grid.tiled import TiledMaps
 from geosite.hazards.hazard import Features
-from geosite.io.csv_out import write_csv
-from geosite.io.geopackage import is_whole
 from geosite.io.results_folder import MANIFEST, files_in
-from geosite.io.vectors import write_geopackage
+from geosite.io.tables.csv_out import write_csv
+from geosite.io.vectors.geopackage import is_whole
+from geosite.io.vectors.reading import write_geopackage
 from geosite.io.writing import cut_short, is_from_gdal
 from geosite.jobs.progress import Progress
 from geosite.jobs.workers import Workers

@@ -10,7 +10,7 @@ import xarray as xr
 
 from geosite.errors import InputError
 from geosite.grid.maps import Map
-from geosite.io.rasters import open_raster
+from geosite.io.rasters.opening import open_raster
 from geosite.outputs.catalogue import map_of, north_up, study_maps
 from geosite.outputs.result import Result, ResultSource, as_result
 

@@ -13,11 +13,11 @@ from geosite.grid.crs import LON_LAT
 from geosite.grid.maps import Classes, Map
 from geosite.grid.raster import Raster, nearest
 from geosite.grid.sites import Sites
-from geosite.io.own_columns import own_columns
-from geosite.io.points import locate
-from geosite.io.rasters import open_raster
+from geosite.io.rasters.opening import open_raster
 from geosite.io.stored_bands import stored_bands
-from geosite.io.table import read_table
+from geosite.io.tables.own_columns import own_columns
+from geosite.io.tables.points import locate
+from geosite.io.tables.table import read_table
 from geosite.io.text import as_source
 from geosite.outputs.bands import band_names
 from geosite.outputs.catalogue import maps_with_bands

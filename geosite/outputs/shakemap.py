@@ -10,7 +10,7 @@ from geosite.errors import InputError, about, warn
 from geosite.grid.crs import LON_LAT, centre_of, wrap_longitude
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
-from geosite.io.rasters import InputRaster, open_raster
+from geosite.io.rasters.opening import InputRaster, open_raster
 from geosite.outputs.result import Result
 
 _MOST_CELLS = 25_000_000

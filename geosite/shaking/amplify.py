@@ -14,10 +14,10 @@ from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.io.arguments import RasterArguments, checked, path_or_data
-from geosite.io.raster_gaps import Gaps, Nodata
-from geosite.io.raster_units import declared_unit, in_unit
-from geosite.io.raster_values import refuse_beyond
-from geosite.io.rasters import InputRaster, open_raster
+from geosite.io.rasters.gaps import Gaps, Nodata
+from geosite.io.rasters.opening import InputRaster, open_raster
+from geosite.io.rasters.units import declared_unit, in_unit
+from geosite.io.rasters.values import refuse_beyond
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.given_maps import (
     CheckedRaster,

@@ -12,12 +12,12 @@ from geosite.errors import InputError, warn
 from geosite.grid.crs import LON_LAT
 from geosite.grid.sites import Sites
 from geosite.io.section import Number
-from geosite.shaking.rupture import DEEPEST_KM, MAGNITUDE_LIMITS, Rupture
-from geosite.shaking.rupture_keys import RuptureKeys
-from geosite.shaking.rupture_outline import surface_projection
+from geosite.shaking.ruptures.keys import RuptureKeys
+from geosite.shaking.ruptures.outline import surface_projection
+from geosite.shaking.ruptures.rupture import DEEPEST_KM, MAGNITUDE_LIMITS, Rupture
 from geosite.shaking.scenario import USUAL_TOP_KM, Scenario, Source
-from geosite.shaking.shakemap import ShakeMap
-from geosite.shaking.shakemap_keys import ShakeMapKeys, epicentre_of, magnitude_of
+from geosite.shaking.shakemap.keys import ShakeMapKeys, epicentre_of, magnitude_of
+from geosite.shaking.shakemap.mapped import ShakeMap
 
 _SHALLOWEST_TOP_KM = 0.5  # models take the logarithm of the distance from the rupture
 _FARTHEST_HYPOCENTRE_KM = 50.0

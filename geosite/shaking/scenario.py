@@ -13,8 +13,8 @@ from geosite.grid.sites import Sites
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import DEFAULT_MODEL, GROUND_MOTION_MODELS
 from geosite.shaking.models.model import USUAL_HYPOCENTRE_KM, GroundMotionModel, SourceToSite
-from geosite.shaking.rupture_as_point import warn_of_point
-from geosite.shaking.shakemap import ShakeMap
+from geosite.shaking.ruptures.as_point import warn_of_point
+from geosite.shaking.shakemap.mapped import ShakeMap
 
 USUAL_TOP_KM = 3.0
 _FARTHEST_CREDIBLE_KM = 1000.0

@@ -9,9 +9,9 @@ from geosite.errors import collect_warnings
 from geosite.shaking.earthquake_keys import EarthquakeKeys
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import GROUND_MOTION_MODELS, ground_motion_model, or_own_model
-from geosite.shaking.recorded_motion import RecordedMotion, read_recorded_motion
 from geosite.shaking.scenario import Scenario
-from geosite.shaking.station_keys import StationKeys
+from geosite.shaking.stations.keys import StationKeys
+from geosite.shaking.stations.recorded_motion import RecordedMotion, read_recorded_motion
 
 if TYPE_CHECKING:
     ModelName = str

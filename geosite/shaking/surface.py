@@ -11,7 +11,7 @@ from geosite.errors import InputError
 from geosite.grid.sites import Sites
 from geosite.library.estimate import Estimator
 from geosite.shaking.measure import PGV, Measure, period_of
-from geosite.shaking.rock_shift import ReferenceRockKeys, RockShift, rock_shift
+from geosite.shaking.rock.shift import ReferenceRockKeys, RockShift, rock_shift
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.site_scatter import site_to_site_variance
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from geosite.io.raster_units import in_unit
-from geosite.io.rasters import InputRaster
+from geosite.io.rasters.opening import InputRaster
+from geosite.io.rasters.units import in_unit
 from geosite.shaking.models.model import VS30_LIMITS_MPS
 
 

@@ -9,12 +9,12 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, warn
-from geosite.io.column_names import says_percent
-from geosite.io.ids import id_column, id_patterns
-from geosite.io.quantities import has_foot_mark, quantity, with_units
-from geosite.io.table import Table, read_table
+from geosite.io.tables.column_names import says_percent
+from geosite.io.tables.ids import id_column, id_patterns
+from geosite.io.tables.quantities import has_foot_mark, quantity, with_units
+from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.units import DENSITIES_KGM3, LENGTHS_M, SPEEDS_MPS, WEIGHTS_KGM3
 from geosite.io.text import as_source
-from geosite.io.units import DENSITIES_KGM3, LENGTHS_M, SPEEDS_MPS, WEIGHTS_KGM3
 from geosite.soil.profile import LARGEST_DAMPING, Profile
 
 TableSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | pd.DataFrame

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from geosite.errors import InputError
 from geosite.io.found_files import FoundFile, paths_in
-from geosite.io.points import has_positions
+from geosite.io.tables.points import has_positions
 from geosite.io.text import first_bytes
-from geosite.shaking.rupture_files import read_rupture
-from geosite.shaking.shakemap_files import UNCERTAINTY
-from geosite.shaking.station_columns import has_motions
-from geosite.shaking.station_keys import StationKeys
+from geosite.shaking.ruptures.files import read_rupture
+from geosite.shaking.shakemap.files import UNCERTAINTY
+from geosite.shaking.stations.columns import has_motions
+from geosite.shaking.stations.keys import StationKeys
 
 _RUPTURE_NAME = r".*rupture.*\.(json|geojson|gpkg|shp|xml)|(.*_)?fault\.txt"
 _STATION_LIST_NAME = r".*stationlist.*\.(json|xml)|.*_dat\.xml"

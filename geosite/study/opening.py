@@ -15,9 +15,9 @@ from geosite.grid.grid import Grid
 from geosite.grid.polygons import NO_POLYGON, PolygonIndex
 from geosite.grid.sites import Sites
 from geosite.hazards.hazard import OpenedHazard
-from geosite.io.points import Points
+from geosite.io.tables.points import Points
 from geosite.io.text import label_of
-from geosite.io.vectors import read_vectors, vector_extent
+from geosite.io.vectors.reading import read_vectors, vector_extent
 from geosite.layers.layer import OpenedLayer
 from geosite.library.grids import GridKeys, choose_grid
 from geosite.library.kriged import near_the_map

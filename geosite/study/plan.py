@@ -22,7 +22,7 @@ from geosite.shaking.conditioned.stations import Stations
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import site_model_of
 from geosite.shaking.models.model import SiteModel
-from geosite.shaking.rock_shift import ReferenceRockKeys
+from geosite.shaking.rock.shift import ReferenceRockKeys
 from geosite.shaking.scenario import WEAK_MOTION, Scenario
 from geosite.study.model_caveats import model_assumptions, warn_of_site_model
 from geosite.study.opening import OpenedStudy

@@ -9,9 +9,9 @@ from geosite.errors import InputError
 from geosite.grid.crs import LON_LAT, centre_of
 from geosite.grid.extent import Extent
 from geosite.io.found_files import FoundFile
-from geosite.io.points import locate
-from geosite.io.rasters import open_raster
-from geosite.io.vectors import vector_extent
+from geosite.io.rasters.opening import open_raster
+from geosite.io.tables.points import locate
+from geosite.io.vectors.reading import vector_extent
 from geosite.shaking.models.regions import ACTIVE_CRUST, EASTERN_NORTH_AMERICA, EUROPE
 
 _NONE_SUITS = "made for active regions: no model of a stable one is included"

@@ -15,7 +15,7 @@ from geosite.layers.kinds import LAYER_KINDS
 from geosite.layers.layer import LayerKeys
 from geosite.library.grids import GridKeys
 from geosite.outputs.captions import UNTITLED
-from geosite.shaking.rock_shift import ReferenceRockKeys
+from geosite.shaking.rock.shift import ReferenceRockKeys
 from geosite.shaking.scenario_keys import ScenarioKeys
 from geosite.soil.zones.keys import SiteResponseKeys
 

@@ -3,7 +3,7 @@
 from geosite.library.estimate import Estimator
 from geosite.shaking.conditioned.residuals import residuals_of
 from geosite.shaking.conditioned.shaking import ConditionedShaking
-from geosite.shaking.shakemap_shaking import MappedShaking
+from geosite.shaking.shakemap.shaking import MappedShaking
 from geosite.shaking.surface import Shaking, SurfaceShaking
 from geosite.study.plan import Plan
 

@@ -7,9 +7,9 @@ from geosite.grid.maps import Map
 from geosite.grid.sites import Sites
 from geosite.io.numbers_in_words import joined
 from geosite.layers.layer import Context
-from geosite.shaking import shakemap_caveats
 from geosite.shaking.maps import shaking_maps
-from geosite.shaking.shakemap import ShakeMap
+from geosite.shaking.shakemap.mapped import ShakeMap
+from geosite.shaking.shakemap.mapped import caveats as shakemap_caveats
 from geosite.shaking.surface import model_rock_shift
 
 

@@ -15,9 +15,9 @@ from geosite.errors import InputError, listing, warn
 from geosite.grid.crs import LON_LAT
 from geosite.grid.sites import Sites
 from geosite.io.arguments import checked
-from geosite.io.points import Points, locate
 from geosite.io.section import Section
-from geosite.io.table import Table, read_table
+from geosite.io.tables.points import Points, locate
+from geosite.io.tables.table import Table, read_table
 from geosite.io.text import as_source
 from geosite.jobs.progress import Progress
 from geosite.jobs.resumable import run_jobs

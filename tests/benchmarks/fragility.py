@@ -7,15 +7,15 @@ import pandas as pd
 from scipy.optimize import least_squares
 from scipy.special import ndtr
 
-from geosite.hazards.damage.assessment import AS_IT_YIELDS
-from geosite.hazards.damage.class_mix import built_in_class_mix
+from geosite.hazards.damage.assumptions.class_mix import built_in_class_mix
+from geosite.hazards.damage.assumptions.shares import default_shares
+from geosite.hazards.damage.assumptions.typology import STATES
+from geosite.hazards.damage.assumptions.typology_table import built_in_typology
 from geosite.hazards.damage.classes import CODE_LEVELS, EMS_LETTERS, FLOORS, MASONRY, class_set
-from geosite.hazards.damage.demand import Demand
-from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, MonteCarlo
-from geosite.hazards.damage.scenario_motions import scenario_pairs
-from geosite.hazards.damage.shares import default_shares
-from geosite.hazards.damage.typology import STATES
-from geosite.hazards.damage.typology_table import built_in_typology
+from geosite.hazards.damage.time_histories.assessment import AS_IT_YIELDS
+from geosite.hazards.damage.time_histories.demand import Demand
+from geosite.hazards.damage.time_histories.monte_carlo import DRAW_COLUMNS, MonteCarlo
+from geosite.hazards.damage.time_histories.scenario_motions import scenario_pairs
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from tests.ground_motion import ln_motion

@@ -3,7 +3,7 @@
 import numpy as np
 
 import geosite
-from geosite.hazards.damage.typology import STATES
+from geosite.hazards.damage.assumptions.typology import STATES
 from tests.damage_surveys import EVENTS, surveyed_study
 
 SEEDS = range(4)

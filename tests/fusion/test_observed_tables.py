@@ -14,11 +14,11 @@ from scipy.spatial.distance import pdist
 import geosite
 from geosite.errors import collect_warnings
 from geosite.geostats.same_site import site_groups
-from geosite.shaking.channel_faults import clipped_channel
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from geosite.shaking.models.model import SourceToSite
-from geosite.shaking.residual_screen import screen_residuals
+from geosite.shaking.recordings.channel_faults import clipped_channel
+from geosite.shaking.recordings.residual_screen import screen_residuals
 from geosite.study.loading import load_study
 from geosite.study.plan import make_plan
 from tests.support import SOUTH, UTM, WEST, stations, study, with_lon_lat

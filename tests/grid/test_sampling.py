@@ -11,7 +11,7 @@ from geosite.grid.grid import Grid
 from geosite.grid.polygons import NO_POLYGON, PolygonIndex
 from geosite.grid.raster import bilinear, nearest
 from geosite.grid.sites import Sites
-from geosite.io.rasters import open_raster
+from geosite.io.rasters.opening import open_raster
 from tests.support import SOUTH, UTM, WEST, raster
 
 

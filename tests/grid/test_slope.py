@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from pyproj import Transformer
 
 from geosite.grid.slope import ModelScaleSlope
-from geosite.io.rasters import open_raster
+from geosite.io.rasters.opening import open_raster
 from tests.support import raster
 
 LOCAL = "+proj=aeqd +lon_0=10 +lat_0=60 +datum=WGS84"

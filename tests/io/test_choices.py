@@ -11,11 +11,11 @@ import geosite
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.hazards.damage.keys import DamageKeys
-from geosite.hazards.liquefaction.record_pairs import fault_pairs
-from geosite.io.rasters import open_raster
-from geosite.io.table import read_table
+from geosite.hazards.liquefaction.directivity.record_pairs import fault_pairs
+from geosite.io.rasters.opening import open_raster
+from geosite.io.tables.table import read_table
 from geosite.io.text import as_source
-from geosite.io.vectors import read_vectors
+from geosite.io.vectors.reading import read_vectors
 from geosite.shaking.records.stations import horizontals_of
 from geosite.study.manifest import _plain
 from tests.support import SOUTH, WEST, raster

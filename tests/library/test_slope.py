@@ -67,7 +67,7 @@ def test_a_dem_coarser_than_the_scale_is_named(scale_m, warned):
 
 def test_a_fill_value_that_the_sample_of_a_large_dem_misses_is_refused_when_it_is_read(monkeypatch):
     monkeypatch.setattr("geosite.library.terrain._MOST_CELLS_CHECKED_AT_ONCE", 100)
-    monkeypatch.setattr("geosite.io.rasters._SAMPLED_BLOCK_SIDE", 1)
+    monkeypatch.setattr("geosite.io.rasters.opening._SAMPLED_BLOCK_SIDE", 1)
     dem = raster(plane)
     dem[50, 50] = -9999
     slope = geosite.slope(dem, like=dem)

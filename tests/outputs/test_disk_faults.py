@@ -13,9 +13,9 @@ import pytest
 import geosite
 from geosite import _caches, cli
 from geosite.cli import sites
-from geosite.io.geopackage import is_whole
 from geosite.io.geotiff import CogWriter
-from geosite.io.vectors import write_geopackage
+from geosite.io.vectors.geopackage import is_whole
+from geosite.io.vectors.reading import write_geopackage
 from tests.outputs.held import hold
 from tests.support import hills, pulse_pairs, raster, stations
 

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.grid.maps import Classes
-from geosite.hazards.damage.reported import RANGES, TOTALS
+from geosite.hazards.damage.products.reported import RANGES, TOTALS
 from geosite.hazards.damage.zones.described import WORST_ZONES
 from geosite.hazards.hazard import Features
 from geosite.outputs.folder import _renderer

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import geosite
 from geosite.cli import app
-from geosite.io.csv_out import csv_text
+from geosite.io.tables.csv_out import csv_text
 from tests.support import hills, raster, stations, with_lon_lat
 
 PRINTED = {

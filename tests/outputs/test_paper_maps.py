@@ -11,7 +11,7 @@ from pyproj import Transformer
 
 import geosite
 from geosite.grid.hillshade import Topography
-from geosite.io.rasters import open_raster
+from geosite.io.rasters.opening import open_raster
 from geosite.library.like import grid_of
 from geosite.outputs.bands import bands_of_array
 from geosite.outputs.catalogue import map_of

@@ -14,8 +14,8 @@ from scipy.stats import binomtest
 
 import geosite
 from geosite.fusion.maps import AMPLIFICATION, SIGMA
-from geosite.hazards.damage.reported import damage_account
-from geosite.hazards.liquefaction.reported import SOUNDINGS, liquefaction_account
+from geosite.hazards.damage.products.reported import damage_account
+from geosite.hazards.liquefaction.products.reported import SOUNDINGS, liquefaction_account
 from geosite.hazards.reported import Comparison
 from geosite.outputs.bands import Band
 from geosite.outputs.page.axes import Axis, tick_label

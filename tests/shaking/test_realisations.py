@@ -12,7 +12,13 @@ import geosite
 from geosite.shaking.measure import PGA
 from geosite.shaking.realisations import ShakingRealisations
 from tests.earthquakes import shaking_of, sites_at, synthetic_study
-from tests.shaking.test_conditioning import ONE_SECOND, PGA_WITH_ONE_SECOND, covariance, recordings, scattered
+from tests.shaking.conditioned.test_conditioning import (
+    ONE_SECOND,
+    PGA_WITH_ONE_SECOND,
+    covariance,
+    recordings,
+    scattered,
+)
 from tests.support import UTM, raster
 
 MEASURES = (PGA, ONE_SECOND)

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.errors import InputError, collect_warnings
-from geosite.hazards.liquefaction.soundings import read_soundings
+from geosite.hazards.liquefaction.soundings.located import read_soundings
 from geosite.soil.columns.soil_tables import read_soil_profile
 from geosite.soil.zones.simulation import Simulation, SiteResponseKeys
 from geosite.study.loading import load_study

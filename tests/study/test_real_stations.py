@@ -10,8 +10,8 @@ from geosite.fusion.observed_positions import open_observed
 from geosite.fusion.observed_rows import read_rows, without_impossible_values
 from geosite.geostats.same_site import site_groups
 from geosite.library.distances import crs_for_distances
-from geosite.shaking.channel_faults import clipped_channel, dead_channel
-from geosite.shaking.recordings import measure_columns
+from geosite.shaking.recordings.channel_faults import clipped_channel, dead_channel
+from geosite.shaking.recordings.tables import measure_columns
 from geosite.shaking.records.reading import read_records
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.shaking.scenario_keys import ScenarioKeys

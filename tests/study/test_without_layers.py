@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.hazards.liquefaction.depth_plot import plot_names
+from geosite.hazards.liquefaction.products.depth_plot import plot_names
 from tests.hazards.damage.test_damage import row_of
 from tests.hazards.liquefaction.test_liquefaction import cones, ground_study
 from tests.shaking.shakemaps import grid_xml, saved

@@ -6,26 +6,26 @@ from functools import partial
 import pandas as pd
 
 from geosite.errors import InputError, listing
-from geosite.hazards.damage.assessment import assess
-from geosite.hazards.damage.building_files import BuildingFile, read_building_file
+from geosite.hazards.damage.buildings.files import BuildingFile, read_building_file
 from geosite.hazards.damage.city import City, read_city
-from geosite.hazards.damage.city_page import city_page, page_notes
 from geosite.hazards.damage.fragility.assessment import assess_by_curves
 from geosite.hazards.damage.fragility.description import assumption_of, description_of
 from geosite.hazards.damage.fragility.matching import Matched, match
 from geosite.hazards.damage.fragility.measures import require_measures
 from geosite.hazards.damage.fragility.reading import read_fragility
 from geosite.hazards.damage.hazard import DAMAGE_CLASSES, PROBABILITY, ZONES
-from geosite.hazards.damage.inputs_in_words import city_in_words
 from geosite.hazards.damage.keys import DamageKeys
-from geosite.hazards.damage.losses import loss_assumptions, require_amounts_for_ratios
-from geosite.hazards.damage.maps import BuiltCells
 from geosite.hazards.damage.outcome import Damage
-from geosite.hazards.damage.reported import RANGES, SURVEY, TOTALS
+from geosite.hazards.damage.products.city_page import city_page, page_notes
+from geosite.hazards.damage.products.inputs_in_words import city_in_words
+from geosite.hazards.damage.products.losses import loss_assumptions, require_amounts_for_ratios
+from geosite.hazards.damage.products.maps import BuiltCells
+from geosite.hazards.damage.products.reported import RANGES, SURVEY, TOTALS
+from geosite.hazards.damage.products.tables import buildings_table
+from geosite.hazards.damage.products.totals import RANGE_ASSUMPTION, ranges_table, totals_table
 from geosite.hazards.damage.survey.reading import Survey, read_survey
 from geosite.hazards.damage.survey.scores import survey_table
-from geosite.hazards.damage.tables import buildings_table
-from geosite.hazards.damage.totals import RANGE_ASSUMPTION, ranges_table, totals_table
+from geosite.hazards.damage.time_histories.assessment import assess
 from geosite.hazards.damage.zones.results import with_zones
 from geosite.hazards.hazard import (
     Assessment,

@@ -9,20 +9,20 @@ import numpy as np
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import concerning, warn
 from geosite.grid.sites import Sites
-from geosite.hazards.damage.areas import districts_of, shares_and_sections
-from geosite.hazards.damage.assumed_plans import outlines_of
-from geosite.hazards.damage.building_classes import has_open_class
-from geosite.hazards.damage.building_files import BuildingFile
-from geosite.hazards.damage.class_mix import ClassMix, built_in_class_mix, read_own_class_mix
-from geosite.hazards.damage.drawn import draw_buildings
-from geosite.hazards.damage.inventory import read_inventory
+from geosite.hazards.damage.assumptions.class_mix import ClassMix, built_in_class_mix, read_own_class_mix
+from geosite.hazards.damage.assumptions.sampling import completed_shares
+from geosite.hazards.damage.assumptions.typology import Typology
+from geosite.hazards.damage.assumptions.typology_table import built_in_typology, read_own_typology
+from geosite.hazards.damage.buildings.areas import districts_of, shares_and_sections
+from geosite.hazards.damage.buildings.assumed_plans import outlines_of
+from geosite.hazards.damage.buildings.building_classes import has_open_class
+from geosite.hazards.damage.buildings.files import BuildingFile
+from geosite.hazards.damage.buildings.inventory import read_inventory
+from geosite.hazards.damage.buildings.remarks import Remarks
 from geosite.hazards.damage.keys import DamageKeys
-from geosite.hazards.damage.motions import MotionPair
-from geosite.hazards.damage.remarks import Remarks
-from geosite.hazards.damage.sampling import completed_shares
 from geosite.hazards.damage.stock import Shares, Stock
-from geosite.hazards.damage.typology import Typology
-from geosite.hazards.damage.typology_table import built_in_typology, read_own_typology
+from geosite.hazards.damage.time_histories.drawn import draw_buildings
+from geosite.hazards.damage.time_histories.motions import MotionPair
 from geosite.layers.layer import Context
 from geosite.shaking.records.components import rotate
 from geosite.shaking.records.stations import horizontals_of

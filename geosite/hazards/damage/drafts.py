@@ -4,11 +4,11 @@ import json
 import re
 
 from geosite.errors import InputError
-from geosite.hazards.damage.exposure_columns import TAXONOMY, certain_count_column, likely_count_columns
-from geosite.hazards.damage.usual_columns import OTHER_NAMES, PLAIN_NAMES
+from geosite.hazards.damage.buildings.exposure_columns import TAXONOMY, certain_count_column, likely_count_columns
+from geosite.hazards.damage.buildings.usual_columns import OTHER_NAMES, PLAIN_NAMES
 from geosite.io.found_files import Draft, FoundFile
-from geosite.io.points import has_positions
-from geosite.io.table import Table
+from geosite.io.tables.points import has_positions
+from geosite.io.tables.table import Table
 
 # Patterns of plain names.
 _STOREYS = "|".join(

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from geosite.grid.maps import Classes, Dimension, Map, Ramp
+from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.keys import DamageKeys
-from geosite.hazards.damage.reported import RANGES, SURVEY, TOTALS, damage_account
-from geosite.hazards.damage.summary import survey_in_words, totals_in_words
-from geosite.hazards.damage.typology import STATES
+from geosite.hazards.damage.products.reported import RANGES, SURVEY, TOTALS, damage_account
+from geosite.hazards.damage.products.summary import survey_in_words, totals_in_words
 from geosite.hazards.damage.zones.described import SEVERE_ZONES, WORST_ZONES, zone_lines
 from geosite.hazards.hazard import Hazard
 

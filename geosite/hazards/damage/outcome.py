@@ -8,8 +8,8 @@ import numpy as np
 
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError
+from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.city import City
-from geosite.hazards.damage.typology import STATES
 from geosite.hazards.hazard import lack_of_shaking
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.record import Record

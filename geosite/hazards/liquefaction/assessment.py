@@ -8,16 +8,16 @@ import pandas as pd
 from geosite._arrays import Floats
 from geosite.errors import warn
 from geosite.hazards.hazard import Assessment
-from geosite.hazards.liquefaction.depth_plot import DepthPlot, plot_names
 from geosite.hazards.liquefaction.hazard import BANDS
-from geosite.hazards.liquefaction.loads import simplified_loads
-from geosite.hazards.liquefaction.mapping import map_severities
-from geosite.hazards.liquefaction.maps import MEDIAN
-from geosite.hazards.liquefaction.reported import SOUNDINGS
-from geosite.hazards.liquefaction.severities import chances_of_passing, severities_of
-from geosite.hazards.liquefaction.site_response_load import SIMPLIFIED, site_response_loads
+from geosite.hazards.liquefaction.loads.simplified import simplified_loads
+from geosite.hazards.liquefaction.loads.site_response import SIMPLIFIED, site_response_loads
+from geosite.hazards.liquefaction.products.depth_plot import DepthPlot, plot_names
+from geosite.hazards.liquefaction.products.mapping import map_severities
+from geosite.hazards.liquefaction.products.maps import MEDIAN
+from geosite.hazards.liquefaction.products.reported import SOUNDINGS
+from geosite.hazards.liquefaction.products.severities import chances_of_passing, severities_of
+from geosite.hazards.liquefaction.products.tables import depth_rows, described_soundings, sounding_points
 from geosite.hazards.liquefaction.survey import Survey
-from geosite.hazards.liquefaction.tables import depth_rows, described_soundings, sounding_points
 from geosite.jobs import Runner
 from geosite.shaking.surface import Shaking
 

@@ -8,8 +8,8 @@ import pandas as pd
 from geosite.hazards.hazard import Assessment, CheckedHazard, OpenedHazard
 from geosite.hazards.liquefaction.assessment import assess_soundings
 from geosite.hazards.liquefaction.keys import LiquefactionKeys
-from geosite.hazards.liquefaction.reported import SOUNDINGS
-from geosite.hazards.liquefaction.soundings import Soundings, read_soundings
+from geosite.hazards.liquefaction.products.reported import SOUNDINGS
+from geosite.hazards.liquefaction.soundings.located import Soundings, read_soundings
 from geosite.hazards.liquefaction.survey import Survey, read_survey
 from geosite.jobs import Runner
 from geosite.layers.layer import Context

@@ -10,14 +10,14 @@ import numpy as np
 
 from geosite.errors import InputError
 from geosite.grid.crs import LON_LAT, transform
-from geosite.hazards.liquefaction.formats.files import SUFFIXES, read_logs, reader_of, sources_in
-from geosite.hazards.liquefaction.formats.log import Log, Position, StatedPosition, table_of
-from geosite.hazards.liquefaction.formats.tables import SOUNDING_SUBJECTS, TableKeys
-from geosite.hazards.liquefaction.reading_columns import holds_readings
+from geosite.hazards.liquefaction.soundings.formats.files import SUFFIXES, read_logs, reader_of, sources_in
+from geosite.hazards.liquefaction.soundings.formats.log import Log, Position, StatedPosition, table_of
+from geosite.hazards.liquefaction.soundings.formats.tables import SOUNDING_SUBJECTS, TableKeys
+from geosite.hazards.liquefaction.soundings.reading_columns import holds_readings
 from geosite.io.found_files import Draft, FoundFile, paths_in
-from geosite.io.ids import required_id_column
-from geosite.io.points import has_positions
-from geosite.io.table import Table
+from geosite.io.tables.ids import required_id_column
+from geosite.io.tables.points import has_positions
+from geosite.io.tables.table import Table
 from geosite.layers.geology.unit_column import unit_column
 
 _WATER_NOTE = "water_table_m = 2   # an example; for soundings that give none"

@@ -5,7 +5,7 @@ import pandas as pd
 from geosite.grid.maps import Dimension, Map, Ramp, Steps
 from geosite.hazards.hazard import Hazard
 from geosite.hazards.liquefaction.keys import LiquefactionKeys
-from geosite.hazards.liquefaction.reported import SOUNDINGS, liquefaction_account
+from geosite.hazards.liquefaction.products.reported import SOUNDINGS, liquefaction_account
 from geosite.hazards.liquefaction.thresholds import THRESHOLDS
 
 _CHANCE_BANDS = [f"p_over_{threshold}" for threshold in THRESHOLDS]

@@ -10,13 +10,13 @@ from geosite.geostats.reml import FEWEST_STATIONS, MOST_STATIONS
 from geosite.geostats.samples import distinct_positions
 from geosite.grid.sites import Sites
 from geosite.hazards.hazard import require_amplified_shaking, require_earthquake, require_mapped_pga, shaking_in_words
-from geosite.hazards.liquefaction.directivity import directivity
+from geosite.hazards.liquefaction.directivity.comparison import directivity
 from geosite.hazards.liquefaction.ground import Ground, read_ground, warn_of_unmapped
 from geosite.hazards.liquefaction.keys import DirectivityKeys, LiquefactionKeys
-from geosite.hazards.liquefaction.sounding_profiles import site_response_assumptions, sounding_profiles
-from geosite.hazards.liquefaction.soundings import Soundings
-from geosite.hazards.liquefaction.triggering import INDEX_DEPTH_M, ConeSounding, Sounding
-from geosite.hazards.liquefaction.usable import usable_soundings
+from geosite.hazards.liquefaction.loads.sounding_profiles import site_response_assumptions, sounding_profiles
+from geosite.hazards.liquefaction.procedure.triggering import INDEX_DEPTH_M, ConeSounding, Sounding
+from geosite.hazards.liquefaction.soundings.located import Soundings
+from geosite.hazards.liquefaction.soundings.usable import usable_soundings
 from geosite.io.numbers_in_words import counted, joined, span
 from geosite.layers.layer import Context
 from geosite.shaking.measure import PGA

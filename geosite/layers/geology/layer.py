@@ -17,13 +17,13 @@ from geosite.grid.polygons import PolygonIndex
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.found_files import Draft, FoundFile
-from geosite.io.ids import match_ids
-from geosite.io.points import has_positions
-from geosite.io.rasters import InputRaster
+from geosite.io.rasters.opening import InputRaster
 from geosite.io.section import Input
-from geosite.io.table import as_text, read_table
+from geosite.io.tables.ids import match_ids
+from geosite.io.tables.points import has_positions
+from geosite.io.tables.table import as_text, read_table
 from geosite.io.text import label_of
-from geosite.io.vectors import read_vectors, vector_extent
+from geosite.io.vectors.reading import read_vectors, vector_extent
 from geosite.layers.geology.unit_column import rival_column, unit_column
 from geosite.layers.geology.units import UnitTable, read_unit_table, wills_clahan_units
 from geosite.layers.layer import Context, FileLayerKeys, GeologicMap, Layer, OpenedLayer, Predictor

@@ -1,7 +1,7 @@
 """Which column of a geologic map names its units."""
 
-from geosite.io.shapefiles import as_in_header
-from geosite.io.table import Table
+from geosite.io.tables.table import Table
+from geosite.io.vectors.shapefiles import as_in_header
 from geosite.layers.geology.units import UnitTable
 
 _USUAL_NAMES = r".*_unit|ptype|symbol|geology"

@@ -8,7 +8,7 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.errors import listing, warn
 from geosite.shaking.measure import Measure
-from geosite.shaking.stochastic import FREQUENCIES_HZ, HARD_ROCK_KAPPA_S, StochasticModel
+from geosite.shaking.rock.stochastic import FREQUENCIES_HZ, HARD_ROCK_KAPPA_S, StochasticModel
 from geosite.soil.density import density_from_velocity_kgm3
 from geosite.soil.extension import continued
 from geosite.soil.profile import Profile

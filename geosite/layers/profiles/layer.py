@@ -11,11 +11,11 @@ from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
 from geosite.grid.sites import Sites
-from geosite.io.ids import joined_by_id, required_id_column
-from geosite.io.points import Points, locate
-from geosite.io.position_columns import USUAL_POSITION_COLUMNS
 from geosite.io.section import Input, Number
-from geosite.io.table import Table, read_table
+from geosite.io.tables.ids import joined_by_id, required_id_column
+from geosite.io.tables.points import Points, locate
+from geosite.io.tables.position_columns import USUAL_POSITION_COLUMNS
+from geosite.io.tables.table import Table, read_table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.profiles.amplification import ProfileAmplification
 from geosite.layers.vs30 import KrigedVs30

@@ -11,8 +11,8 @@ import pandas as pd
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.geostats.regression import LeastSquares
-from geosite.io.doubted_rows import Keep, as_keep, require_known
-from geosite.io.table import Table, read_table
+from geosite.io.tables.doubted_rows import Keep, as_keep, require_known
+from geosite.io.tables.table import Table, read_table
 from geosite.io.text import as_source
 from geosite.layers.slope.flatfile_rows import screened_amplification
 from geosite.layers.slope.models import ln_floored, wald_allen_ln_vs30
@@ -20,9 +20,9 @@ from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.models.boore_atkinson import BOORE_ATKINSON
 from geosite.shaking.models.borcherdt import BORCHERDT
 from geosite.shaking.models.model import SiteModel
-from geosite.shaking.recordings import measure_columns
-from geosite.shaking.rock_residuals import RecordedEarthquakes
-from geosite.shaking.sensor_flags import sound_recordings
+from geosite.shaking.recordings.rock_residuals import RecordedEarthquakes
+from geosite.shaking.recordings.sensor_flags import sound_recordings
+from geosite.shaking.recordings.tables import measure_columns
 from geosite.soil.vs30.tables import find_vs30_column, vs30_values
 
 _FEWEST_RECORDS = 10

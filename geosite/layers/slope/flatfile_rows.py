@@ -6,12 +6,12 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import warn
-from geosite.io.doubted_rows import Doubts, Keep, rows_to_leave_out, warn_of_surprises
-from geosite.io.table import Table
+from geosite.io.tables.doubted_rows import Doubts, Keep, rows_to_leave_out, warn_of_surprises
+from geosite.io.tables.table import Table
 from geosite.shaking.measure import Measure
-from geosite.shaking.recordings import column_for, ln_over_rock, unit_column_of
-from geosite.shaking.residual_screen import screen_residuals
-from geosite.shaking.rock_residuals import RecordedEarthquakes
+from geosite.shaking.recordings.residual_screen import screen_residuals
+from geosite.shaking.recordings.rock_residuals import RecordedEarthquakes
+from geosite.shaking.recordings.tables import column_for, ln_over_rock, unit_column_of
 
 _UNIT_REMEDY = "End its name with its unit, such as _gal, _mps2 or _%g."
 

@@ -11,12 +11,12 @@ from geosite.errors import InputError, warn
 from geosite.grid.hillshade import Topography
 from geosite.grid.relief import Relief
 from geosite.grid.slope import MODEL_SCALE_M, ModelScaleSlope, cells_per_model_cell
-from geosite.io.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
-from geosite.io.doubted_rows import Keep
 from geosite.io.found_files import Draft, FoundFile
-from geosite.io.mosaic import tiles_of
-from geosite.io.rasters import InputRaster
+from geosite.io.rasters.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
+from geosite.io.rasters.mosaic import tiles_of
+from geosite.io.rasters.opening import InputRaster
 from geosite.io.section import Input, Positive, resolve_path
+from geosite.io.tables.doubted_rows import Keep
 from geosite.layers.layer import PROXY_SD_LN, Context, FileLayerKeys, Layer, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.slope.estimates import LnSlope, SlopeAmplification, WaldAllenVs30
 from geosite.layers.slope.flatfile import fit_slope_model

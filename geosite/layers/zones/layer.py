@@ -9,18 +9,18 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from geosite.errors import InputError, concerning, listing, warn
-from geosite.io.ids import match_ids, required_id_column
 from geosite.io.section import Input, Positive, resolve_path
-from geosite.io.shapefiles import as_in_header
-from geosite.io.table import Table, read_table
+from geosite.io.tables.ids import match_ids, required_id_column
+from geosite.io.tables.table import Table, read_table
 from geosite.io.text import label_of
-from geosite.io.vectors import read_vectors, vector_extent
+from geosite.io.vectors.reading import read_vectors, vector_extent
+from geosite.io.vectors.shapefiles import as_in_header
 from geosite.layers.layer import Context, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.zones.amplification import ZoneAmplification
 from geosite.layers.zones.rock_motion import NAMED_MODELS, RockMotion, per_period, rock_motion
 from geosite.library.polygons import labelled_polygons
+from geosite.shaking.rock.stochastic import StochasticModel
 from geosite.shaking.scenario import Scenario
-from geosite.shaking.stochastic import StochasticModel
 from geosite.soil.zones.model import ZoneModel
 from geosite.soil.zones.tables import read_zone_model
 

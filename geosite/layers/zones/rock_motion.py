@@ -13,14 +13,14 @@ from geosite.errors import InputError, concerning, warn
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.choices import how_to_choose
-from geosite.io.raster_units import in_unit
-from geosite.io.rasters import InputRaster, band_names, open_raster
+from geosite.io.rasters.opening import InputRaster, band_names, open_raster
+from geosite.io.rasters.units import in_unit
 from geosite.io.text import label_of
 from geosite.layers.layer import Context
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import GROUND_MOTION_MODELS
+from geosite.shaking.rock.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel, require_in_range
 from geosite.shaking.scenario import Scenario
-from geosite.shaking.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel, require_in_range
 
 NAMED_MODELS = ("stochastic", *GROUND_MOTION_MODELS)
 _DISTANCES_KM = np.geomspace(*DISTANCES_KM, 120)

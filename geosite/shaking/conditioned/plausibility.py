@@ -5,11 +5,11 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.grid.sites import Sites
-from geosite.io.doubted_rows import Keep, rows_to_leave_out
+from geosite.io.tables.doubted_rows import Keep, rows_to_leave_out
 from geosite.shaking.conditioned.expectation import SATURATION_KM
 from geosite.shaking.measure import G_CMPS2, G_MPS2, PGV, Measure
-from geosite.shaking.recorded_motion import RecordedMotion
 from geosite.shaking.scenario import Scenario
+from geosite.shaking.stations.recorded_motion import RecordedMotion
 
 _ODD_RATIO = 3.0  # of recorded to predicted motion, at the median station
 _IMPOSSIBLE_RATIO = 6.0  # over four times the usual scatter between earthquakes, and short of m/s² taken for g

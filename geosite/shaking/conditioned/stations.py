@@ -10,15 +10,15 @@ from geosite._arrays import Floats, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.grid.extent import Extent
 from geosite.grid.sites import Sites
-from geosite.io.doubted_rows import Keep
 from geosite.io.numbers_in_words import counted, joined
+from geosite.io.tables.doubted_rows import Keep
 from geosite.library.estimate import Estimate, Estimator
 from geosite.shaking.conditioned.plausibility import require_level, require_pattern, without_wild_stations
 from geosite.shaking.measure import PGV, Measure
-from geosite.shaking.recorded_motion import RecordedMotion
-from geosite.shaking.rock_shift import ReferenceRockKeys
+from geosite.shaking.rock.shift import ReferenceRockKeys
 from geosite.shaking.scenario import Scenario
 from geosite.shaking.site_amplification import Vs30Amplification, rock_pga_of
+from geosite.shaking.stations.recorded_motion import RecordedMotion
 from geosite.shaking.surface import SurfaceShaking
 
 ASSUMED_VS30_MPS = 400.0

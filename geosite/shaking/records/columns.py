@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from geosite.errors import InputError, concerning, listing, warn
-from geosite.io.table import Table, plain_name
+from geosite.io.tables.table import Table, plain_name
 from geosite.shaking.records.channels import (
     acceleration_unit_g,
     channel,

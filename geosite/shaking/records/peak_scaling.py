@@ -8,8 +8,8 @@ from scipy.optimize import minimize_scalar
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import PGA, PGV
-from geosite.shaking.reference_rock import rock_model
-from geosite.shaking.stochastic import StochasticModel
+from geosite.shaking.rock.reference_rock import rock_model
+from geosite.shaking.rock.stochastic import StochasticModel
 
 _SEARCHED_KAPPAS_S = (0.001, 0.15)
 _MAGNITUDE_NODES = 16

@@ -11,9 +11,9 @@ import numpy as np
 
 from geosite.errors import InputError, concerning, warn
 from geosite.geostats.reml import FEWEST_STATIONS
-from geosite.io.table import Table
+from geosite.io.tables.table import Table
 from geosite.shaking.measure import Measure
-from geosite.shaking.recordings import measure_columns
+from geosite.shaking.recordings.tables import measure_columns
 from geosite.shaking.records.components import longest_usable_period_s, paired, require_motion, rotd50
 from geosite.shaking.records.free_field import (
     doubts_about,

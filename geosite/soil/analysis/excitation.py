@@ -9,8 +9,8 @@ from scipy import fft
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import G_MPS2, PGV, Measure
-from geosite.shaking.random_vibration import expected_peak, measure_filters, moment_weights
 from geosite.shaking.records.record import Record, histories
+from geosite.shaking.rock.random_vibration import expected_peak, measure_filters, moment_weights
 from geosite.soil.analysis.fourier_peaks import fourier_peaks
 from geosite.soil.analysis.waves import CHUNK
 from geosite.soil.arguments import as_number, as_numbers

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geosite.errors import InputError
-from geosite.io.csv_out import csv_text
+from geosite.io.tables.csv_out import csv_text
 from geosite.io.writing import as_path, whole_files, writing_to
 from geosite.shaking.records.record import Record
 

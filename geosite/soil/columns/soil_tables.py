@@ -6,8 +6,8 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
-from geosite.io.ids import id_column
-from geosite.io.table import Table, read_table
+from geosite.io.tables.ids import id_column
+from geosite.io.tables.table import Table, read_table
 from geosite.io.text import as_source
 from geosite.soil.columns.column import Soil, SoilProfile
 from geosite.soil.columns.curves import Linear, Tabulated

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from geosite.errors import InputError, concerning, listing, warn
-from geosite.io.table import plain_name
+from geosite.io.tables.table import plain_name
 from geosite.soil.arguments import require_between
 from geosite.soil.columns.column import Soil, SoilProfile
 from geosite.soil.columns.curves import Darendeli, IshibashiZhang, Linear, Menq, Tabulated

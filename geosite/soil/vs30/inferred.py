@@ -3,8 +3,8 @@
 import numpy as np
 
 from geosite._arrays import Mask
-from geosite.io.table import Table, plain_name
-from geosite.io.words_in_cells import NO, YES, cell_words, has_word, is_word
+from geosite.io.tables.table import Table, plain_name
+from geosite.io.tables.words_in_cells import NO, YES, cell_words, has_word, is_word
 
 _OF_VS30 = r"(v_?s_?(30)?_?)"
 _NOT_MEASURED = (

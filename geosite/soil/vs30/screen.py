@@ -5,8 +5,8 @@ import numpy as np
 from geosite._arrays import Floats, Mask
 from geosite.errors import warn
 from geosite.geostats.neighbours import neighbours_median, robust_sd
-from geosite.io.doubted_rows import Doubts, Keep, rows_to_leave_out, warn_of_surprises
-from geosite.io.table import Table
+from geosite.io.tables.doubted_rows import Doubts, Keep, rows_to_leave_out, warn_of_surprises
+from geosite.io.tables.table import Table
 from geosite.shaking.models.model import VS30_LIMITS_MPS
 
 _NEIGHBOURS = 8

@@ -9,13 +9,13 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.errors import listing
 from geosite.grid.extent import Extent
-from geosite.io.doubted_rows import are_strays, rows_to_leave_out
-from geosite.io.points import Points, locate
-from geosite.io.raster_values import refuse_beyond
-from geosite.io.rasters import InputRaster
-from geosite.io.table import Table, plain_name
+from geosite.io.rasters.opening import InputRaster
+from geosite.io.rasters.values import refuse_beyond
+from geosite.io.tables.doubted_rows import are_strays, rows_to_leave_out
+from geosite.io.tables.points import Points, locate
+from geosite.io.tables.table import Table, plain_name
 from geosite.shaking.models.model import LARGEST_SD_LN, VS30_LIMITS_MPS
-from geosite.shaking.station_list import read_station_table
+from geosite.shaking.stations.station_list import read_station_table
 
 _VS30 = r"v_?s_?30"
 _PLAIN_VS30 = _VS30 + r"(_(mps|m_s|m_sec|ms))?"

@@ -1,7 +1,7 @@
 """The marks on zones whose regressed phi_MRD is doubtful, and the warning for a saved model that has them."""
 
 from geosite.errors import listing, warn
-from geosite.io.table import Table
+from geosite.io.tables.table import Table
 
 # Columns of zone_model.csv and site_response.csv.
 POOR_FIT = "phi_mrd_poor_fit"

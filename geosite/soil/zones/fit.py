@@ -7,7 +7,7 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.shaking.measure import Measure
-from geosite.shaking.stochastic import StochasticModel
+from geosite.shaking.rock.stochastic import StochasticModel
 from geosite.soil.zones.cautions import EXTRAPOLATED, POOR_FIT
 from geosite.soil.zones.error_terms import ErrorTerms
 from geosite.soil.zones.intensity_model import IntensityFit, Thresholds

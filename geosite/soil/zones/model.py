@@ -8,8 +8,8 @@ import numpy as np
 from geosite._arrays import Floats, Ints
 from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import Measure
-from geosite.shaking.reference_rock import rock_model
-from geosite.shaking.stochastic import StochasticModel
+from geosite.shaking.rock.reference_rock import rock_model
+from geosite.shaking.rock.stochastic import StochasticModel
 from geosite.soil.zones.intensity_model import high_share
 
 Parameters = dict[str, Floats]

@@ -8,7 +8,7 @@ from geosite.errors import InputError, warn
 from geosite.shaking.records.free_field import warn_unless_free_field
 from geosite.shaking.records.reading import read_records
 from geosite.shaking.records.record import Record
-from geosite.shaking.stochastic import StochasticModel
+from geosite.shaking.rock.stochastic import StochasticModel
 from geosite.soil.analysis.excitation import RANDOM_FREQUENCIES_HZ, Spectrum
 from geosite.soil.zones.keys import FEWEST_MOTIONS, SiteResponseKeys
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geosite.io.table import Table
+from geosite.io.tables.table import Table
 from geosite.soil.columns.column import SoilProfile
 
 CLAY_FROM_PI = 7  # where Boulanger & Idriss (2006) take a soil to behave as a clay

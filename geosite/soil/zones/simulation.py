@@ -9,13 +9,13 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
-from geosite.io.ids import match_ids
-from geosite.io.table import Table, as_text, read_table
+from geosite.io.tables.ids import match_ids
+from geosite.io.tables.table import Table, as_text, read_table
 from geosite.jobs import Runner
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.records.record import Record
-from geosite.shaking.reference_rock import rock_model
-from geosite.shaking.stochastic import StochasticModel
+from geosite.shaking.rock.reference_rock import rock_model
+from geosite.shaking.rock.stochastic import StochasticModel
 from geosite.soil.analysis.equivalent_linear import Settings
 from geosite.soil.analysis.excitation import Spectrum, excitation_of, spectrum_of
 from geosite.soil.columns.column import SoilProfile, Sublayers

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from geosite.errors import InputError, concerning, listing
-from geosite.io.ids import required_id_column
-from geosite.io.table import Table, read_table
+from geosite.io.tables.ids import required_id_column
+from geosite.io.tables.table import Table, read_table
 from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import PGA, Measure
-from geosite.shaking.stochastic import StochasticModel
+from geosite.shaking.rock.stochastic import StochasticModel
 from geosite.soil.profile_tables import PROFILE_SUBJECTS
 from geosite.soil.zones.cautions import warn_of_marked_zones
 from geosite.soil.zones.model import (

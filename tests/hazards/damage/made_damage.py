@@ -9,13 +9,13 @@ import shapely
 from pyproj import CRS
 
 from geosite.grid.sites import Sites
+from geosite.hazards.damage.assumptions.shares import default_shares
+from geosite.hazards.damage.assumptions.typology import STATES
+from geosite.hazards.damage.buildings.remarks import Remarks
 from geosite.hazards.damage.city import City
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.outcome import Damage
-from geosite.hazards.damage.remarks import Remarks
-from geosite.hazards.damage.shares import default_shares
 from geosite.hazards.damage.stock import Stock, without_classes
-from geosite.hazards.damage.typology import STATES
 from geosite.shaking.measure import PGA
 from tests.support import SOUTH, UTM, WEST
 

@@ -12,21 +12,21 @@ from pyproj import CRS
 from scipy.stats import norm
 
 from geosite.grid.sites import Sites
-from geosite.hazards.damage.backbone import Backbone, ElasticModel
-from geosite.hazards.damage.class_mix import built_in_class_mix
+from geosite.hazards.damage.assumptions.class_mix import built_in_class_mix
+from geosite.hazards.damage.assumptions.shares import default_shares
+from geosite.hazards.damage.assumptions.typology import DEFAULT_TYPOLOGY
+from geosite.hazards.damage.assumptions.typology_table import read_typology
 from geosite.hazards.damage.classes import CLASSES, CONCRETE, MASONRY, class_set
-from geosite.hazards.damage.demand import Demand
-from geosite.hazards.damage.kinds import draw_kinds
-from geosite.hazards.damage.maps import BuiltCells, median_state
-from geosite.hazards.damage.monte_carlo import DRAW_COLUMNS, MonteCarlo, equivalent_drift
-from geosite.hazards.damage.motions import PERIODS_S
-from geosite.hazards.damage.shares import default_shares
+from geosite.hazards.damage.products.maps import BuiltCells, median_state
 from geosite.hazards.damage.stock import Share
+from geosite.hazards.damage.structures.backbone import Backbone, ElasticModel
 from geosite.hazards.damage.structures.framed import framed
 from geosite.hazards.damage.structures.shell import Shell
 from geosite.hazards.damage.structures.walled import masonry, timber
-from geosite.hazards.damage.typology import DEFAULT_TYPOLOGY
-from geosite.hazards.damage.typology_table import read_typology
+from geosite.hazards.damage.time_histories.demand import Demand
+from geosite.hazards.damage.time_histories.kinds import draw_kinds
+from geosite.hazards.damage.time_histories.monte_carlo import DRAW_COLUMNS, MonteCarlo, equivalent_drift
+from geosite.hazards.damage.time_histories.motions import PERIODS_S
 from tests.support import UTM, alike_stock
 
 TYPOLOGY = read_typology(DEFAULT_TYPOLOGY)

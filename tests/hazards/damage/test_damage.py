@@ -14,9 +14,9 @@ from numpy.testing import assert_allclose
 from shapely import affinity
 
 import geosite
-from geosite.hazards.damage import assessment
-from geosite.hazards.damage.city_page import frame_times_s
-from geosite.hazards.damage.typology import DEFAULT_TYPOLOGY
+from geosite.hazards.damage.assumptions.typology import DEFAULT_TYPOLOGY
+from geosite.hazards.damage.products.city_page import frame_times_s
+from geosite.hazards.damage.time_histories import assessment
 from tests.browser import opened
 from tests.support import SOUTH, UTM, WEST, assert_opens_in_qgis, at, raster, shared, strips, study, turin_study
 

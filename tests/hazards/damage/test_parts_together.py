@@ -7,14 +7,14 @@ from numpy.testing import assert_allclose
 
 import geosite
 from geosite.errors import InputError, collect_warnings
-from geosite.hazards.damage import inventory
+from geosite.hazards.damage.assumptions.typology_table import read_own_typology
+from geosite.hazards.damage.buildings import inventory
 from geosite.hazards.damage.classes import CLASSES
 from geosite.hazards.damage.keys import DamageKeys
-from geosite.hazards.damage.kinds import draw_kinds
-from geosite.hazards.damage.typology_table import read_own_typology
-from tests.hazards.damage.test_building_files import context, footprints, read
+from geosite.hazards.damage.time_histories.kinds import draw_kinds
+from tests.hazards.damage.buildings.test_building_files import context, footprints, read
+from tests.hazards.damage.buildings.test_exposure import points, table
 from tests.hazards.damage.test_damage import city_study
-from tests.hazards.damage.test_exposure import points, table
 
 
 def curves(*names):

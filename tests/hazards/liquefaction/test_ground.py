@@ -17,7 +17,7 @@ from geosite.grid.hairlines import without_hairlines
 from geosite.grid.polygons import PolygonIndex
 from geosite.grid.sites import Sites
 from geosite.hazards.liquefaction.hazard import INDEX
-from geosite.hazards.liquefaction.maps import expected_square
+from geosite.hazards.liquefaction.products.maps import expected_square
 from geosite.hazards.liquefaction.water_names import is_water, may_be_water
 from geosite.outputs.catalogue import map_of, north_up
 from geosite.outputs.legends import legend_of

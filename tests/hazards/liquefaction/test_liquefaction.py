@@ -10,8 +10,8 @@ from scipy.special import ndtr
 
 import geosite
 from geosite.examples.liquefaction import soundings as demo_soundings
-from geosite.hazards.liquefaction.soundings import read_soundings
-from geosite.hazards.liquefaction.triggering import BlowSounding, ConeSounding
+from geosite.hazards.liquefaction.procedure.triggering import BlowSounding, ConeSounding
+from geosite.hazards.liquefaction.soundings.located import read_soundings
 from geosite.shaking.measure import PGA
 from tests.ground_motion import ln_motion
 from tests.support import SOUTH, UTM, WEST, assert_opens_in_qgis, at, pulse_pairs, raster, strips, study

@@ -6,10 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
-from geosite.hazards.liquefaction.cycles import palmgren_miner_cycles, richart_newmark_cycles
-from geosite.hazards.liquefaction.maps import DEVIATES, chances_over
-from geosite.hazards.liquefaction.soundings import read_soundings
-from geosite.hazards.liquefaction.triggering import BlowSounding
+from geosite.hazards.liquefaction.procedure.cycles import palmgren_miner_cycles, richart_newmark_cycles
+from geosite.hazards.liquefaction.procedure.triggering import BlowSounding
+from geosite.hazards.liquefaction.products.maps import DEVIATES, chances_over
+from geosite.hazards.liquefaction.soundings.located import read_soundings
 
 POUND_FORCE_KN = 0.45359237 * 9.80665 / 1000
 KPA_PER_UNIT = {

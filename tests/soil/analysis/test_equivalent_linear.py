@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.shaking.stochastic import StochasticModel
+from geosite.shaking.rock.stochastic import StochasticModel
 from geosite.soil.analysis.excitation import RANDOM_FREQUENCIES_HZ
 from tests.peers import pystrata_motion, pystrata_profile, pystrata_response, soil_table
 from tests.support import shared

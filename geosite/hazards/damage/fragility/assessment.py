@@ -6,11 +6,11 @@ import numpy as np
 
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import listing, warn
+from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.fragility.curves import Curves, Tabulated
 from geosite.hazards.damage.fragility.matching import Matched
 from geosite.hazards.damage.fragility.measures import standing_measures
 from geosite.hazards.damage.outcome import Damage, with_known_shaking
-from geosite.hazards.damage.typology import STATES
 from geosite.shaking.measure import Measure
 from geosite.shaking.surface import Shaking
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from geosite._arrays import Floats, Ints
+from geosite.hazards.damage.assumptions.shares import default_shares
 from geosite.hazards.damage.city import City
 from geosite.hazards.damage.classes import CLASSES, EMS_LETTERS, MATERIAL_OF_CLASS, MATERIALS
 from geosite.hazards.damage.fragility.model import NO_CURVE, FragilityModel
-from geosite.hazards.damage.kinds import draw_kinds
-from geosite.hazards.damage.shares import default_shares
 from geosite.hazards.damage.stock import Share, Stock
+from geosite.hazards.damage.time_histories.kinds import draw_kinds
 
 _DRAWS_PER_BLOCK = 50_000
 _LOW_RISE = Share(lows=np.array([1.0]), highs=np.array([3.0]), counts=np.ones((1, 1)))  # storeys, if none are known

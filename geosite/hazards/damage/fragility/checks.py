@@ -7,9 +7,9 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing
 from geosite.hazards.damage.fragility.curves import Lognormal, Tabulated
-from geosite.io.table import plain_name
-from geosite.shaking.column_names import model_unit, unit_size
+from geosite.io.tables.table import plain_name
 from geosite.shaking.measure import PGA, PGV, Measure
+from geosite.shaking.recordings.column_names import model_unit, unit_size
 
 _LARGEST_BETA = 2.0
 _LARGEST_FALL = 0.05  # of a tabulated chance: curves from counts of buildings are a little ragged

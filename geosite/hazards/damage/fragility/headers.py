@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from geosite.hazards.damage.fragility.checks import written_unit
 from geosite.hazards.damage.fragility.states import STATE_PATTERN
-from geosite.io.table import plain_name
-from geosite.io.units import is_unit
-from geosite.shaking.column_names import unit_size
+from geosite.io.tables.table import plain_name
+from geosite.io.tables.units import is_unit
 from geosite.shaking.measure import PGA, PGV
+from geosite.shaking.recordings.column_names import unit_size
 
 _BETA = r"theta_1|(?:beta|β)(?:_total|_tot)?|dispersion|zeta|(?:ln|log)_?(?:sd|std|stddev|sigma)|(?:sd|sigma)_ln|sigma"
 _MEDIAN = r"theta_0|median|theta|θ"

@@ -8,13 +8,13 @@ import pandas as pd
 
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
-from geosite.hazards.damage.building_words import says_nothing
+from geosite.hazards.damage.buildings.inventory import require_a_feasible_count
 from geosite.hazards.damage.city import City
 from geosite.hazards.damage.classes import ANY_CLASS, MATERIAL_OF_CLASS
 from geosite.hazards.damage.fragility.by_kind import CurvesByKind, DrawnKinds, draw_classes, only_class
 from geosite.hazards.damage.fragility.curves import Curves
 from geosite.hazards.damage.fragility.model import NO_CURVE, FragilityModel
-from geosite.hazards.damage.inventory import require_a_feasible_count
+from geosite.hazards.damage.notations.building_words import says_nothing
 from geosite.shaking.measure import Measure
 
 _NAMES_LISTED = 6

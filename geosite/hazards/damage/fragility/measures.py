@@ -7,7 +7,7 @@ from geosite.errors import InputError, listing, warn
 from geosite.hazards.hazard import require_earthquake
 from geosite.layers.layer import Context
 from geosite.shaking.measure import PGV, Measure, period_of
-from geosite.shaking.shakemap_shaking import can_give
+from geosite.shaking.shakemap.shaking import can_give
 from geosite.shaking.surface import model_rock_shift
 
 _MOST_STANDING = 4

@@ -3,8 +3,8 @@
 import re
 
 from geosite.errors import InputError, listing, warn
-from geosite.hazards.damage.typology import STATES
-from geosite.io.table import plain_name
+from geosite.hazards.damage.assumptions.typology import STATES
+from geosite.io.tables.table import plain_name
 
 _GRADE_BY_WORD = {
     word: grade

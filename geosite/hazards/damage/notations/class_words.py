@@ -6,10 +6,9 @@ from math import inf
 
 import numpy as np
 
-from geosite.hazards.damage.building_words import folded, plain_words, year_of
 from geosite.hazards.damage.classes import CLASSES, CODE_LEVELS, UNREINFORCED_MASONRY, class_set
-from geosite.hazards.damage.material_words import materials_in, structure_words
 from geosite.hazards.damage.notations import masonry_words as walls
+from geosite.hazards.damage.notations.building_words import folded, plain_words, year_of
 from geosite.hazards.damage.notations.facts import (
     BRICK,
     FRAMES,
@@ -21,6 +20,7 @@ from geosite.hazards.damage.notations.facts import (
     any_of,
     nearest_class,
 )
+from geosite.hazards.damage.notations.material_words import materials_in, structure_words
 
 _NOT = r"(?:not|non|no|un|without|senza|sin|sans|ohne|sem|nao)"
 

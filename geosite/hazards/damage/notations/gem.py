@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from geosite.hazards.damage.building_words import year_of
 from geosite.hazards.damage.classes import UNREINFORCED_MASONRY, class_set
+from geosite.hazards.damage.notations.building_words import year_of
 from geosite.hazards.damage.notations.facts import BRICK, OF_MATERIAL, STONE, Facts, any_of, nearest_class
 
 Meaning = TypeVar("Meaning")

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from math import inf
 
-from geosite.hazards.damage.building_words import folded
 from geosite.hazards.damage.classes import UNREINFORCED_MASONRY, class_set
+from geosite.hazards.damage.notations.building_words import folded
 from geosite.hazards.damage.notations.facts import Facts, nearest_class
 
 _TYPES = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from geosite.hazards.damage.building_words import folded
+from geosite.hazards.damage.notations.building_words import folded
 from geosite.hazards.damage.notations.class_words import word_facts
 from geosite.hazards.damage.notations.facts import Facts, any_of
 from geosite.hazards.damage.notations.gem import gem_facts

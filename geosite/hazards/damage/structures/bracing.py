@@ -3,7 +3,7 @@
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.hazards.damage.frames import Bracing
+from geosite.hazards.damage.structures.frames import Bracing
 from geosite.hazards.damage.structures.shell import Draw, Shell, stack_of_springs
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.hazards.damage.backbone import Backbone, ElasticModel
+from geosite.hazards.damage.structures.backbone import Backbone, ElasticModel
 from geosite.hazards.damage.structures.shell import Draw, Shell, floor_masses, stack_of_springs
 from geosite.shaking.measure import G_MPS2
 

@@ -2,8 +2,8 @@
 
 import re
 
-from geosite.hazards.damage.typology import STATES
-from geosite.io.table import plain_name
+from geosite.hazards.damage.assumptions.typology import STATES
+from geosite.io.tables.table import plain_name
 
 _COMPLETE = len(STATES) - 1
 _GRADE = r"(?:(?:ems_?(?:98)?|damage)_?)?(?:d|ds|dg|dl|g|grade|state|level)?_?([0-5])(?:\.0+)?"

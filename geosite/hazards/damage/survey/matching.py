@@ -9,9 +9,9 @@ import shapely
 from geosite._arrays import Ints
 from geosite.errors import InputError, collect_warnings, listing, warn
 from geosite.hazards.damage.city import City
-from geosite.io.ids import id_column, joined_by_id
-from geosite.io.points import has_positions, locate
-from geosite.io.table import Table, plain_name
+from geosite.io.tables.ids import id_column, joined_by_id
+from geosite.io.tables.points import has_positions, locate
+from geosite.io.tables.table import Table, plain_name
 
 UNMATCHED = -1
 _SUBJECTS = ("building", "bldg", "osm")

@@ -7,11 +7,11 @@ import numpy as np
 
 from geosite._arrays import Floats, Mask
 from geosite.errors import InputError, listing, warn
-from geosite.hazards.damage.percentages import has_percent_sign, without_percent_signs
+from geosite.hazards.damage.assumptions.typology import STATES
+from geosite.hazards.damage.notations.percentages import has_percent_sign, without_percent_signs
 from geosite.hazards.damage.survey.grades import state_of
-from geosite.hazards.damage.typology import STATES
-from geosite.io.spelled_numbers import means_missing
-from geosite.io.table import Table, plain_name
+from geosite.io.tables.spelled_numbers import means_missing
+from geosite.io.tables.table import Table, plain_name
 
 _GRADE_COLUMNS = (
     r"(observed_)?(ems_?(98)?_?)?(damage_?)?(grade|state|level)(_ems_?(98)?)?",

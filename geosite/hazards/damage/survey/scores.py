@@ -7,11 +7,11 @@ import pandas as pd
 
 from geosite._arrays import Floats, Ints
 from geosite.errors import warn
-from geosite.hazards.damage.groups import rows_by_text
+from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.outcome import Damage
+from geosite.hazards.damage.products.groups import rows_by_text
+from geosite.hazards.damage.products.tables import usual_kinds
 from geosite.hazards.damage.survey.reading import Survey
-from geosite.hazards.damage.tables import usual_kinds
-from geosite.hazards.damage.typology import STATES
 from geosite.shaking.scenario import Scenario
 
 _LEAST_SKILL = 0.03  # the margin by which the report judges amplification too

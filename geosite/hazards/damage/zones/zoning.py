@@ -12,7 +12,7 @@ from geosite._arrays import Floats, Ints
 from geosite.grid.crs import LON_LAT, apply_affine, transform
 from geosite.grid.polygons import NO_POLYGON, PolygonIndex
 from geosite.grid.sites import Sites
-from geosite.hazards.damage.typology import STATES
+from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.zones.built_up import settlements
 from geosite.hazards.damage.zones.cutting import pieces_of
 from geosite.hazards.damage.zones.described import FEWEST_BUILDINGS, SHARE_CLASSES, class_of

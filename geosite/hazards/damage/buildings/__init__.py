@@ -1,0 +1,1 @@
+"""Reading a study's buildings: their files, columns, places and attributes."""

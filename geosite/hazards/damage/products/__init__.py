@@ -1,0 +1,1 @@
+"""What is made of a city's damage: its tables, totals, losses, maps, page and sentences."""

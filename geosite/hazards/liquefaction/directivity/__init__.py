@@ -1,0 +1,1 @@
+"""Rupture directivity as a load on liquefiable sand, after Green & Lee."""

@@ -1,0 +1,1 @@
+"""The cyclic load at each sounding, by the simplified procedure or by site response."""

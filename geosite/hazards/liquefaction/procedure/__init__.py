@@ -1,0 +1,1 @@
+"""The simplified procedure: resistance, its scatter, magnitude scaling and strains."""

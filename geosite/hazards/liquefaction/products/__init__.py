@@ -1,0 +1,1 @@
+"""What is made of the soundings' factors of safety: severities, maps, tables, plots and sentences."""

@@ -1,0 +1,1 @@
+"""Reading a study's CPT and SPT soundings: their files, readings and positions."""

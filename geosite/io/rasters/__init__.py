@@ -1,0 +1,1 @@
+"""Reading rasters, from files or DataArrays: their bands, gaps, units and values."""

@@ -1,0 +1,1 @@
+"""Tables in text files and spreadsheets: their cells, header, numbers, units, IDs and positions."""

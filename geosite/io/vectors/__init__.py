@@ -1,0 +1,1 @@
+"""Reading vector files and GeoDataFrames, with the quirks of each format."""

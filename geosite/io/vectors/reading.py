@@ -1,0 +1,125 @@
+"""Vector files and GeoDataFrames."""
+
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pyogrio
+import shapely
+from pyproj import CRS
+
+from geosite._arrays import Ints
+from geosite.errors import InputError, listing, warn
+from geosite.grid.clipping import clipped_to_reach, polygons_moved_to
+from geosite.grid.crs import continuous_longitudes
+from geosite.grid.extent import Extent
+from geosite.io.choices import choices_of, refuse_units
+from geosite.io.stated_crs import STATE_THE_CRS, MissingCrsError, resolve_crs
+from geosite.io.vectors.broken_shapes import emptied_where_not_finite
+from geosite.io.vectors.files import PARQUET_SUFFIXES, read_vector_file
+
+VECTOR_SUFFIXES = {".gpkg", ".shp", ".zip", ".geojson", ".json", ".fgb", ".gdb", ".gml", ".kml", ".sqlite"}
+VECTOR_SUFFIXES |= PARQUET_SUFFIXES
+_MOST_VERTICES = 50_000_000
+_OUTLINE_POINTS = 200
+
+
+def _crs_that_fits(shapes: np.ndarray, label: str, own: CRS | None, stated: Any) -> CRS:
+    _, south, _, north = shapely.bounds(shapes).T
+    could_be_degrees = not (np.abs([south, north]) > 90.001).any()
+    if could_be_degrees:
+        return resolve_crs(label, own, stated)
+    if own is not None and own.is_geographic:
+        own = None  # GeoJSON claims degrees whatever it holds
+    if own or stated:
+        resolved = resolve_crs(label, own, stated)
+        if not resolved.is_geographic:
+            return resolved
+    raise MissingCrsError(
+        f"{label} has no CRS that fits its coordinates, which are not longitude and latitude in that order. "
+        f"{STATE_THE_CRS}."
+    )
+
+
+def read_vectors(source: Any, label: str, *, crs: Any = None, layer: str | None = None) -> gpd.GeoDataFrame:
+    """A copy in two dimensions, with a CRS. A feature that cannot be read has an empty geometry, and is named."""
+    refuse_units(source, "Remove it, and end each column's name with its unit.")
+    choices = choices_of(source)
+    if choices.band is not None:
+        raise InputError(f"{label} is read as vector data, which has no bands. Remove band.")
+    crs = choices.crs or crs
+    if isinstance(source, gpd.GeoSeries):
+        source = source.to_frame("geometry")
+    features = read_vector_file(source, choices.layer or layer) if isinstance(source, Path) else source
+    if not isinstance(features, gpd.GeoDataFrame) or features.active_geometry_name is None:
+        raise InputError(f"{label} has no geometry. Give a vector file or a GeoDataFrame.")
+    vertices = shapely.get_num_coordinates(features.geometry.to_numpy()).sum()
+    if vertices > _MOST_VERTICES:
+        raise InputError(f"{label} has {vertices:,} vertices; the limit is {_MOST_VERTICES:,}. Clip or simplify it.")
+    shapes = emptied_where_not_finite(features.geometry.to_numpy(), label)
+    shapes = shapely.force_2d(shapes)
+    attributes = features.drop(columns=features.geometry.name)
+    return gpd.GeoDataFrame(attributes, geometry=shapes, crs=_crs_that_fits(shapes, label, features.crs, crs))
+
+
+def _repaired(shapes: np.ndarray, label: str) -> np.ndarray:
+    shapes = shapes.copy()
+    invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    if invalid.any():
+        # The default method would turn the overlap of two parts into a hole.
+        shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure")
+        numbers = listing(np.flatnonzero(invalid) + 1)
+        warn(f"{label}: {invalid.sum()} invalid polygons were repaired (features {numbers}).")
+    return shapes
+
+
+def _single_polygons(shapes: np.ndarray, label: str) -> tuple[np.ndarray, Ints]:
+    """Valid single polygons, and the position of the feature that each came from."""
+    # Twice, because a repair can give a collection that holds a multipolygon.
+    members, feature_of_member = shapely.get_parts(_repaired(shapes, label), return_index=True)
+    parts, member_of_part = shapely.get_parts(members, return_index=True)
+    has_area = shapely.area(parts) > 0
+    if not has_area.any():
+        raise InputError(f"{label} holds no polygons. Give a layer of polygons, not of points or lines.")
+    feature = feature_of_member[member_of_part[has_area]]
+    lacking = np.setdiff1d(np.arange(len(shapes)), feature)
+    if lacking.size:
+        warn(f"{label}: {lacking.size} features have no area and were left out (features {listing(lacking + 1)}).")
+    return parts[has_area], feature
+
+
+def vector_extent(features: gpd.GeoDataFrame, label: str) -> Extent:
+    """Points along the features' convex hull, and its centre."""
+    x, y = shapely.get_coordinates(shapely.convex_hull(features.geometry.to_numpy())).T
+    if len(features) and not x.size:
+        raise InputError(f"{label}: no feature has a geometry that can be read. Export it again from a GIS.")
+    if not x.size:
+        raise InputError(f"{label} holds no features. Check the file, or the layer named.")
+    if features.crs.is_geographic:
+        x = continuous_longitudes(x)
+    hull = shapely.multipoints(np.column_stack([x, y])).convex_hull
+    outline = shapely.segmentize(hull, hull.length / _OUTLINE_POINTS + 1e-9)
+    x, y = shapely.get_coordinates([outline, hull.centroid]).T
+    return Extent(label, features.crs, x, y)
+
+
+def polygons_in(features: gpd.GeoDataFrame, label: str, area: Extent) -> tuple[np.ndarray, Ints]:
+    """Valid polygons in and around an area, in its CRS, and the position of the feature that each came from."""
+    polygons, feature = _single_polygons(features.geometry.to_numpy(), label)
+    polygons, near = clipped_to_reach(polygons, features.crs, area)
+    if not near.size:
+        raise InputError(f"{label} does not overlap the map. Check its CRS and the bounds.")
+    polygons, moved = polygons_moved_to(area, polygons, features.crs)
+    return polygons, feature[near][moved]
+
+
+def write_geopackage(features: gpd.GeoDataFrame, path: Path, title: str, *, keep_points: bool = False) -> None:
+    """Shapes are written as their multiple kinds, but for a layer of single points with `keep_points`."""
+    as_multiple = not (keep_points and features.geom_type.dropna().eq("Point").all())
+    try:
+        # Version 1.2, because QGIS 3.22 warns of later ones.
+        options = {"dataset_options": {"VERSION": "1.2"}, "layer_options": {"DESCRIPTION": title}}
+        features.to_file(path, layer=path.stem, promote_to_multi=as_multiple, index=False, **options)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise OSError(str(error)) from None
