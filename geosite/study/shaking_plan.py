@@ -8,8 +8,8 @@ from geosite.grid.sites import Sites
 from geosite.io.numbers_in_words import joined
 from geosite.layers.layer import Context
 from geosite.shaking.maps import shaking_maps
+from geosite.shaking.shakemap import caveats as shakemap_caveats
 from geosite.shaking.shakemap.mapped import ShakeMap
-from geosite.shaking.shakemap.mapped import caveats as shakemap_caveats
 from geosite.shaking.surface import model_rock_shift
 
 
