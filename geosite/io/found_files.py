@@ -9,7 +9,8 @@ import pyogrio
 
 from geosite.errors import InputError
 from geosite.io.results_folder import MANIFEST
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.vectors.reading import VECTOR_SUFFIXES
 
 _RASTER_SUFFIXES = {".tif", ".tiff", ".asc", ".grd", ".nc", ".img", ".vrt", ".hgt"}

@@ -9,7 +9,7 @@ import pandas as pd
 
 from geosite.grid.extent import Extent
 from geosite.io.tables.points import locate
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import VECTOR_SUFFIXES, read_vectors, vector_extent
 

@@ -11,7 +11,8 @@ from geosite.geostats.reml import FEWEST_STATIONS
 from geosite.io.section import Input
 from geosite.io.tables.doubted_rows import are_strays, rows_to_leave_out
 from geosite.io.tables.points import Points, locate
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, Predictor
 from geosite.library.kriged import KrigedValues, near_the_map
 from geosite.shaking.measure import Measure

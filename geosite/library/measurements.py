@@ -14,7 +14,8 @@ from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.arguments import path_or_data
 from geosite.io.tables.points import Points, locate
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.library.distances import crs_for_distances, warn_if_north_is_turned, within_reach
 from geosite.library.given_variogram import given_variogram
 from geosite.library.kriged import KrigedField

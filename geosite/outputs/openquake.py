@@ -12,7 +12,7 @@ from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.tables.csv_out import csv_text
 from geosite.io.tables.points import locate
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.library.like import grid_of
 from geosite.outputs.ampcodes import MOST_CODES, share_ampcodes
 from geosite.outputs.map_set import map_set

@@ -19,7 +19,7 @@ from geosite.io.arguments import path_or_data
 from geosite.io.rasters.values import elevation_in_metres
 from geosite.io.results_folder import file_stem
 from geosite.io.tables.points import locate
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.io.text import as_source
 from geosite.io.writing import whole_files, writing_to
 from geosite.library.like import grid_of

@@ -17,7 +17,7 @@ from geosite.io.rasters.opening import open_raster
 from geosite.io.stored_bands import stored_bands
 from geosite.io.tables.own_columns import own_columns
 from geosite.io.tables.points import locate
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.io.text import as_source
 from geosite.outputs.bands import band_names
 from geosite.outputs.catalogue import maps_with_bands

@@ -12,7 +12,8 @@ from geosite.errors import InputError, concerning, warn
 from geosite.io.tables.column_names import says_percent
 from geosite.io.tables.ids import id_column, id_patterns
 from geosite.io.tables.quantities import has_foot_mark, quantity, with_units
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.tables.units import DENSITIES_KGM3, LENGTHS_M, SPEEDS_MPS, WEIGHTS_KGM3
 from geosite.io.text import as_source
 from geosite.soil.profile import LARGEST_DAMPING, Profile

@@ -17,7 +17,8 @@ from geosite.grid.sites import Sites
 from geosite.io.arguments import checked
 from geosite.io.section import Section
 from geosite.io.tables.points import Points, locate
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.text import as_source
 from geosite.jobs.progress import Progress
 from geosite.jobs.resumable import run_jobs

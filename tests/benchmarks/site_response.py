@@ -6,7 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import geosite
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.shaking.measure import Measure
 from geosite.soil.analysis.equivalent_linear import Settings, analyse
 from geosite.soil.analysis.excitation import TimeSeries

@@ -13,7 +13,7 @@ from geosite.grid.sites import Sites
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.liquefaction.directivity.record_pairs import fault_pairs
 from geosite.io.rasters.opening import open_raster
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.io.text import as_source
 from geosite.io.vectors.reading import read_vectors
 from geosite.shaking.records.stations import horizontals_of

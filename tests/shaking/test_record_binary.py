@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.shaking.records.stations import each_stations_records, horizontals_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")

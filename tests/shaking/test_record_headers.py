@@ -11,7 +11,7 @@ import pytest
 import geosite
 from geosite.cli import sites
 from geosite.errors import collect_warnings
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.formats.housing import housing_named
 from geosite.shaking.records.stations import each_stations_records, horizontals_of, with_recorded_motions

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.soil.vs30.tables import find_vs30_column, read_vs30_stations, sd_ln_values, vs30_values
 
 

@@ -12,7 +12,8 @@ import pandas as pd
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.io.tables.ids import match_ids
-from geosite.io.tables.table import plain_name, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import plain_name
 from geosite.io.vectors.shapefiles import as_cut
 from geosite.soil.vs30.tables import sd_ln_values, vs30_column, vs30_values
 

@@ -15,7 +15,8 @@ from geosite.io.section import Input, Number
 from geosite.io.tables.ids import joined_by_id, required_id_column
 from geosite.io.tables.points import Points, locate
 from geosite.io.tables.position_columns import USUAL_POSITION_COLUMNS
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.profiles.amplification import ProfileAmplification
 from geosite.layers.vs30 import KrigedVs30

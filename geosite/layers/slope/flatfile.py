@@ -12,7 +12,8 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.geostats.regression import LeastSquares
 from geosite.io.tables.doubted_rows import Keep, as_keep, require_known
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.text import as_source
 from geosite.layers.slope.flatfile_rows import screened_amplification
 from geosite.layers.slope.models import ln_floored, wald_allen_ln_vs30

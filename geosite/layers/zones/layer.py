@@ -11,7 +11,8 @@ from pydantic import ValidationInfo, field_validator
 from geosite.errors import InputError, concerning, listing, warn
 from geosite.io.section import Input, Positive, resolve_path
 from geosite.io.tables.ids import match_ids, required_id_column
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import read_vectors, vector_extent
 from geosite.io.vectors.shapefiles import as_in_header

@@ -8,7 +8,7 @@ import pandas as pd
 
 from geosite.errors import InputError, concerning, warn
 from geosite.io.choices import choices_of, with_choices
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.io.text import as_source, label_of, read_text, require_file
 from geosite.shaking.records.columns import records_in_columns
 from geosite.shaking.records.formats import FORMATS, TextFormat, format_of

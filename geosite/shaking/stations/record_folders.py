@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from geosite.errors import InputError, collect_warnings, listing, warn
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.text import as_source, first_bytes
 from geosite.shaking.records.formats.seismic import seismic_format_of
 from geosite.shaking.records.free_field import doubts_about, without_housed

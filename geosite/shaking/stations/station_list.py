@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from geosite.errors import InputError
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.text import read_text
 from geosite.shaking.stations.station_list_xml import stations_in_xml
 

@@ -7,7 +7,8 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
 from geosite.io.tables.ids import id_column
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.text import as_source
 from geosite.soil.columns.column import Soil, SoilProfile
 from geosite.soil.columns.curves import Linear, Tabulated

@@ -7,7 +7,8 @@ import numpy as np
 
 from geosite.errors import InputError, concerning, listing
 from geosite.io.tables.ids import required_id_column
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.shaking.coefficients import Coefficients
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.rock.stochastic import StochasticModel

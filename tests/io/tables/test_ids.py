@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from geosite.errors import InputError
 from geosite.io.tables.ids import STATION, id_column, joined_by_id, match_ids
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 
 
 def table(**columns):

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from geosite.errors import InputError, collect_warnings
 from geosite.io.tables.angles import parse_angle
 from geosite.io.tables.points import has_positions, locate
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 
 
 def located(columns, crs=None):

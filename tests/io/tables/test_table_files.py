@@ -17,7 +17,7 @@ from geosite.errors import InputError, collect_warnings
 from geosite.io.arguments import path_or_data
 from geosite.io.choices import Choices, choices_of
 from geosite.io.tables.points import locate
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 
 READINGS = "0.5,5,0.03\n1.0,6,0.04\n1.5,7,0.05\n"
 HEADER = "Depth (m),qc (MPa),fs (MPa)\n"

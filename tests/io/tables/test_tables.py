@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from geosite.errors import InputError, collect_warnings
 from geosite.io.tables.csv_out import read_own_csv, write_csv
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.shaking.recordings.tables import measure_columns
 from geosite.soil.vs30.tables import read_vs30_stations
 

@@ -9,7 +9,7 @@ from pyproj import CRS, Transformer
 from geosite.errors import InputError, collect_warnings
 from geosite.grid.extent import Extent
 from geosite.io.tables.points import locate, station_ids
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.io.vectors.reading import polygons_in, read_vectors, write_geopackage
 from tests.support import SIDE, SOUTH, UTM, WEST, stations, strips, with_lon_lat
 

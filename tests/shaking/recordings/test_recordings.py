@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.shaking.measure import PGA, PGV, Measure
 from geosite.shaking.recordings.stated_earthquakes import event_names, read_earthquakes
 from geosite.shaking.recordings.tables import column_for, ln_over_rock, measure_columns

@@ -13,7 +13,8 @@ from geosite.hazards.damage.assumptions.conditions import limits_of, refuse_othe
 from geosite.hazards.damage.assumptions.typology import chosen_rows
 from geosite.hazards.damage.classes import CLASSES, CODE_LEVELS, EMS_LETTERS, FLOORS, is_among
 from geosite.hazards.damage.notations.percentages import without_percent_signs
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 
 DEFAULT_CLASS_MIX = Path(__file__).parent / "data" / "class_mix.csv"
 _CONDITIONS = "ems98|class|floors|code_level|from_year|to_year|from_storeys|to_storeys"

@@ -14,7 +14,8 @@ from geosite.hazards.damage.classes import ANY_CLASS, CLASSES, CLASSES_OF_MATERI
 from geosite.hazards.damage.notations.material_words import material_of
 from geosite.hazards.damage.notations.percentages import has_percent_sign, without_percent_signs
 from geosite.hazards.damage.notations.use_words import sector_of
-from geosite.io.tables.table import Table, plain_name, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table, plain_name
 
 _CONDITIONS = "material|class|floors|code_level|sector|from_year|to_year|from_storeys|to_storeys"
 _MAY_BE_ZERO = [

@@ -12,7 +12,8 @@ from geosite.hazards.damage.assumptions.shares import read_shares
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.stock import Shares
 from geosite.io.tables.ids import id_column, joining_column, match_ids
-from geosite.io.tables.table import Table, plain_name, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table, plain_name
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import polygons_in, read_vectors
 from geosite.layers.layer import Context

@@ -16,7 +16,8 @@ from geosite.hazards.damage.notations.building_words import folded, height_of, s
 from geosite.hazards.damage.notations.material_words import material_named
 from geosite.hazards.damage.notations.reading import GEM, HAZUS, readings_of
 from geosite.hazards.damage.notations.use_words import form_of, sector_of
-from geosite.io.tables.table import Table, fill_values_of, plain_name, read_table
+from geosite.io.tables.reading import fill_values_of, read_table
+from geosite.io.tables.table import Table, plain_name
 
 _SHAPEFILE_LETTERS = 10
 _FITS: dict[str, Callable[[str], bool]] = {

@@ -22,7 +22,8 @@ from geosite.io.choices import choices_of
 from geosite.io.tables import attribute_tables
 from geosite.io.tables.points import has_positions, locate
 from geosite.io.tables.position_columns import WKT_COLUMN
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import read_vectors, vector_extent
 

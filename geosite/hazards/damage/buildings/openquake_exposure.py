@@ -11,7 +11,8 @@ import pandas as pd
 from geosite._arrays import Floats
 from geosite.errors import InputError, warn
 from geosite.hazards.damage.keys import DamageKeys
-from geosite.io.tables.table import Table, plain_name, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table, plain_name
 from geosite.io.text import read_text
 from geosite.io.xml_files import tag_of, xml_root
 

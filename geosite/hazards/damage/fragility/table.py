@@ -12,7 +12,8 @@ from geosite.hazards.damage.fragility.curves import Curves
 from geosite.hazards.damage.fragility.headers import Heading, heading_of
 from geosite.hazards.damage.fragility.model import FragilityModel, given_twice
 from geosite.hazards.damage.fragility.states import four_states, grade_of
-from geosite.io.tables.table import Table, plain_name, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table, plain_name
 from geosite.shaking.recordings.column_names import model_unit
 
 _CLASS_COLUMNS = (

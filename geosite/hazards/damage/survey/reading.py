@@ -8,7 +8,8 @@ from geosite._arrays import Floats, Ints
 from geosite.hazards.damage.city import City
 from geosite.hazards.damage.survey.matching import UNMATCHED, match_buildings
 from geosite.hazards.damage.survey.observed import Observed, read_observed
-from geosite.io.tables.table import Table, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 
 _WEIGHT_COLUMNS = ("weights?", r"count|((n|no|num|number)_(of_)?)?buildings")
 

@@ -13,7 +13,7 @@ from geosite.hazards.liquefaction.directivity.record_pairs import FaultPair, fau
 from geosite.hazards.liquefaction.loads.cyclic_load import CyclicLoad
 from geosite.hazards.liquefaction.procedure.cycles import published_msfs
 from geosite.hazards.liquefaction.procedure.equations import ATMOSPHERE_KPA
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.io.text import as_source
 from geosite.shaking.records.arguments import as_number, as_numbers
 from geosite.soil.columns.column import SoilProfile

@@ -9,7 +9,7 @@ from geosite.hazards.liquefaction.keys import LiquefactionKeys
 from geosite.hazards.liquefaction.procedure.triggering import Sounding
 from geosite.hazards.liquefaction.soundings.located import SOUNDING_SUBJECTS
 from geosite.io.tables.ids import id_column, match_ids
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.shaking.scenario import WEAK_MOTION, Scenario
 from geosite.soil.columns import default_strength
 from geosite.soil.columns.column import SoilProfile

@@ -12,7 +12,8 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, warn
 from geosite.hazards.liquefaction.procedure import equations
 from geosite.hazards.liquefaction.procedure.scatter import BLOW_SCATTER, CONE_SCATTER
-from geosite.io.tables.table import Table, plain_name, read_table
+from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table, plain_name
 from geosite.io.text import as_source
 
 # Wide enough for any real layer, and narrow enough to show most wrong units.

@@ -18,7 +18,7 @@ from geosite.hazards.liquefaction.soundings.gathering import Entry, gather
 from geosite.hazards.liquefaction.soundings.reading_columns import water_tables_at_stations_m
 from geosite.io.tables.ids import joining_column, match_ids
 from geosite.io.tables.points import Points, has_positions
-from geosite.io.tables.table import read_table
+from geosite.io.tables.reading import read_table
 from geosite.io.text import as_source, label_of
 
 __all__ = ["SOUNDING_SUBJECTS", "Soundings", "read_soundings", "warn_of_left_out"]

@@ -15,7 +15,8 @@ from geosite.io.tables.cells import cells_among, read_rows
 from geosite.io.tables.column_names import plain_name
 from geosite.io.tables.ids import required_id_column
 from geosite.io.tables.points import Points, has_positions, locate
-from geosite.io.tables.table import Table, fill_values_of, read_table
+from geosite.io.tables.reading import fill_values_of, read_table
+from geosite.io.tables.table import Table
 from geosite.io.vectors.reading import VECTOR_SUFFIXES
 from geosite.soil.profile_tables import split_profiles
 
