@@ -95,7 +95,7 @@ def _as_windows_1252(raw: bytes) -> str:
     """Where a UTF-8 file was edited in that code page, only the bytes that are not UTF-8."""
     escaped = raw.decode("utf-8-sig", errors="surrogateescape")
     stray = _STRAY_BYTE.findall(escaped)
-    beyond_ascii = sum(not character.isascii() for character in escaped)
+    beyond_ascii = len(escaped) - len(escaped.encode("ascii", errors="ignore"))
     if len(stray) > beyond_ascii / 2:
         return raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     return _STRAY_BYTE.sub(lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252", "replace"), escaped)
@@ -111,7 +111,7 @@ def read_text(path: Path) -> str:
         text = _as_windows_1252(raw) if b"\0" not in raw.rstrip(b"\0") else raw.decode("latin-1")
         is_unicode = False
     text = text.rstrip("\0\x1a")  # old programs end a file with these
-    if is_unicode:
+    if is_unicode and "\0" in text:
         text = _PADDING.sub("", text)
     if "\0" in text:
         raise InputError(f"{path.name} is not a text file: it is binary, or damaged. Export its content as UTF-8 text.")

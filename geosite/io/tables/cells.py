@@ -1,9 +1,9 @@
 """The header and rows of a delimited text file or a spreadsheet."""
 
 import csv
-import io
 import re
 from collections import Counter
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ from geosite.io.text import first_bytes, read_text
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _LINES_SNIFFED = 400
+_TEXTS_SHARED = 20_000
+_LINE = re.compile(r".*\n|.+")
 _RULE = re.compile(r":?[-=_]{3,}:?|```\w*")  # a line under a header, or the fence around a pasted table
 _SUMMARY = re.compile(r"(grand )?(totals?|totale|totaal|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 
@@ -31,13 +33,18 @@ class _Merit(NamedTuple):
 
 
 def _split(text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    """The rows that are not empty."""
+    lines = (line[0] for line in _LINE.finditer(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    stripped = lru_cache(_TEXTS_SHARED)(str.strip)  # cells that say the same then share their memory
     rows = []
     number = 1
-    for cells in reader:
-        rows.append(Row(number, [cell.strip() for cell in cells]))
+    for raw_cells in reader:
+        cells = list(map(stripped, raw_cells))
+        if any(cells):
+            rows.append(Row(number, cells))
         number = reader.line_num + 1  # a quoted cell may span lines
-    return [row for row in rows if row.filled]
+    return rows
 
 
 def _merit(text: str, delimiter: str) -> _Merit:
@@ -71,7 +78,17 @@ def _text_rows(path: Path) -> tuple[list[Row], str]:
 
 
 def _is_rule(row: Row) -> bool:
-    return all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in row.filled)
+    return all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in row.cells if cell != "")
+
+
+def _fitted(row: Row, width: int, label: str) -> Row:
+    if any(cell != "" for cell in row.cells[width:]):
+        raise InputError(
+            f"{label}, row {row.number}: {len(row.cells)} values under {width} column names. "
+            "Put quotes around values that hold the separator."
+        )
+    padded = row.cells + [""] * width
+    return Row(row.number, padded[:width])
 
 
 def _body(rows: list[Row], header: Row, label: str) -> list[Row]:
@@ -82,13 +99,7 @@ def _body(rows: list[Row], header: Row, label: str) -> list[Row]:
         is_comment = row.starts_with_hash and (len(row.cells) != width or len(row.filled) == 1)
         if row.number <= header.number or is_comment or row.cells == header.cells:
             continue
-        if any(cell != "" for cell in row.cells[width:]):
-            raise InputError(
-                f"{label}, row {row.number}: {len(row.cells)} values under {width} column names. "
-                "Put quotes around values that hold the separator."
-            )
-        padded = row.cells + [""] * width
-        body.append(Row(row.number, padded[:width]))
+        body.append(row if len(row.cells) == width else _fitted(row, width, label))
     return body
 
 
@@ -117,13 +128,8 @@ def read_rows(path: Path, sheet: str | None) -> tuple[list[Row], str]:
     return _text_rows(path)
 
 
-def read_cells(path: Path, sheet: str | None = None) -> tuple[list[str], list[Row], str]:
-    """The header, the rows padded to it, and the delimiter. Titles, comments and empty rows are passed over."""
-    return cells_among(*read_rows(path, sheet), path)
-
-
-def cells_among(rows: list[Row], delimiter: str, path: Path) -> tuple[list[str], list[Row], str]:
-    """As `read_cells`, of rows that were read from `path` already."""
+def header_and_body(rows: list[Row], delimiter: str, path: Path) -> tuple[list[str], list[Row]]:
+    """The columns' names, and the rows padded to them. Titles, comments and empty rows are passed over."""
     if not rows:
         raise InputError(f"{path.name} is empty: it has no header and no rows. Export or copy it again.")
     rows = [row for row in rows if not _is_rule(row)]
@@ -140,4 +146,4 @@ def cells_among(rows: list[Row], delimiter: str, path: Path) -> tuple[list[str],
     if not delimiter:
         in_percent = [says_percent(name) for name in names]
         body = [Row(row.number, list(map(_as_shown, row.cells, in_percent))) for row in body]
-    return names, body, delimiter
+    return names, body

@@ -14,7 +14,7 @@ _NO_UNIT = re.compile(r"|units?|text|none|na|n_a|unitless|blows(_.*)?|count|date
 
 
 def _usual_width(rows: list[Row]) -> int:
-    return Counter(len(row.filled) for row in rows).most_common(1)[0][0]
+    return Counter(len(row.cells) - row.cells.count("") for row in rows).most_common(1)[0][0]
 
 
 def _could_be_header(row: Row, usual_width: int) -> bool:

@@ -41,11 +41,12 @@ def _filled(table: Table, patterns: Iterable[str]) -> list[str]:
 def is_row_number(table: Table, column: str) -> bool:
     """Whether a column only counts the rows, from 0 or from 1, in any order."""
     texts = table.texts(column)
-    if len(set(texts)) < len(texts) or len(texts) == 1:
+    distinct = set(texts)
+    if len(distinct) < len(texts) or len(texts) == 1:
         return False
     if re.fullmatch(_ROW_COUNTERS, plain_name(column)):
         return True
-    return any(set(texts) == {str(first + row) for row in range(len(texts))} for first in (0, 1))
+    return any(all(str(first + row) in distinct for row in range(len(texts))) for first in (0, 1))
 
 
 def _repeats(table: Table, column: str) -> bool:

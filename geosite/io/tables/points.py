@@ -49,8 +49,7 @@ class Points:
         return replace(self, table=self.table.take(which), x=self.x[which], y=self.y[which])
 
     def leave_out(self, which: Mask, reason: str) -> "Points":
-        self.table.leave_out(which, reason)
-        return self.take(~which)
+        return replace(self, table=self.table.leave_out(which, reason), x=self.x[~which], y=self.y[~which])
 
     def sites(self, crs: CRS) -> Sites:
         return Sites(*transform(self.crs, crs, self.x, self.y), crs)

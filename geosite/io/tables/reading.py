@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
@@ -11,8 +12,9 @@ from geosite.errors import InputError
 from geosite.io.choices import choices_of, refuse_units
 from geosite.io.rasters.gaps import Gaps
 from geosite.io.tables.attribute_tables import attribute_table
-from geosite.io.tables.cells import read_cells
+from geosite.io.tables.cells import header_and_body, read_rows
 from geosite.io.tables.foreign_formats import refuse_plain_json
+from geosite.io.tables.rows import Row
 from geosite.io.tables.table import Table
 from geosite.io.text import first_bytes, label_of
 from geosite.io.vectors.reading import VECTOR_SUFFIXES, read_vectors
@@ -20,13 +22,14 @@ from geosite.io.vectors.reading import VECTOR_SUFFIXES, read_vectors
 _JSON_BYTES_JUDGED = 1_000_000
 
 
-def _from_cells(path: Path, sheet: str | None) -> Table:
-    header, rows, delimiter = read_cells(path, sheet)
+def table_of_rows(path: Path, rows: list[Row], delimiter: str) -> Table:
+    """Of the rows of a text file or a sheet, among which its header is found."""
+    header, body = header_and_body(rows, delimiter, path)
     return Table(
         label=path.name,
         header=header,
-        cells=np.array([row.cells for row in rows], dtype=object),
-        row_numbers=np.array([row.number for row in rows]),
+        cells=np.array([row.cells for row in body], dtype=object),
+        row_numbers=np.array([row.number for row in body]),
         folder=path.parent,
         semicolons=delimiter == ";",
     )
@@ -45,6 +48,12 @@ def _from_frame(frame: Any, label: str) -> Table:
         cells=frame.to_numpy(dtype=object, copy=True),
         row_numbers=np.arange(len(frame)) + 1,
     )
+
+
+def table_of_features(features: gpd.GeoDataFrame, label: str) -> Table:
+    """Of features that `read_vectors` gave."""
+    table = _from_frame(features.drop(columns=features.geometry.name), label)
+    return replace(table, geometry=features.geometry)
 
 
 def fill_values_of(source: Any) -> tuple[float, ...]:
@@ -71,7 +80,7 @@ def read_table(source: Any, role: str, *, crs: Any = None, layer: str | None = N
 def _read(source: Any, role: str, *, crs: Any, layer: str | None) -> Table:
     is_file = isinstance(source, Path)
     if is_file and source.suffix.lower() not in VECTOR_SUFFIXES | {".dbf"}:
-        return _from_cells(source, sheet=layer)
+        return table_of_rows(source, *read_rows(source, sheet=layer))
     label = label_of(source, role)
     if is_file and source.suffix.lower() == ".json":
         refuse_plain_json(source, first_bytes(source, _JSON_BYTES_JUDGED))
@@ -79,6 +88,5 @@ def _read(source: Any, role: str, *, crs: Any, layer: str | None) -> Table:
         return replace(_from_frame(attributes, label), folder=source.parent)
     if not is_file and not hasattr(source, "active_geometry_name"):
         return _from_frame(source, label)
-    features = read_vectors(source, label, crs=crs, layer=layer)
-    table = _from_frame(features.drop(columns=features.geometry.name), label)
-    return replace(table, geometry=features.geometry, folder=source.parent if is_file else Path())
+    table = table_of_features(read_vectors(source, label, crs=crs, layer=layer), label)
+    return replace(table, folder=source.parent) if is_file else table

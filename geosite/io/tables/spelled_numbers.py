@@ -2,8 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
+import numpy as np
+
+from geosite._arrays import Floats
 from geosite.errors import InputError
 
 NOT_A_NUMBER = "is not a number. Correct it or leave it empty."
@@ -14,6 +17,13 @@ _PLAIN_SIGNS = str.maketrans("−–‐－．，", "----.,", "\N{ZERO WIDTH SPAC
 _GROUPED_BY = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}  # such as 1,234,567
 _DIGITS_AND_MARKS = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_BEYOND_DOUBT = re.compile(
+    r"""[-+]?
+    (?![1-9]\d{0,2}[.,]\d{3}\Z)  # in 1,234 or 1.234 the mark may set thousands apart
+    \d+([.,]\d+)?([eE][-+]?\d+)?""",
+    re.VERBOSE | re.ASCII,
+)
+_FORMS_OF_MARK = {".": ".．", ",": ",，"}
 _ORNAMENTS = re.compile(
     r"""(?<=\d)[\s'’](?=\d{3}(\D|$))  # a space or an apostrophe between thousands
     | ^'                              # a spreadsheet's mark of text
@@ -40,10 +50,15 @@ def _evident_mark(text: str) -> str | None:
     return last_mark
 
 
-def evident_marks(cells: Iterable[object]) -> set[str]:
+def _is_used(mark: str, cells: np.ndarray) -> bool:
+    usual, full_width = _FORMS_OF_MARK[mark]
+    with_mark = (cell for cell in cells.flat if isinstance(cell, str) and (usual in cell or full_width in cell))
+    return any(_evident_mark(_without_ornaments(cell)) == mark for cell in with_mark)
+
+
+def evident_marks(cells: np.ndarray) -> set[str]:
     """The decimal marks that a table's numbers are seen to use."""
-    marks = (_evident_mark(_without_ornaments(cell)) for cell in cells if isinstance(cell, str))
-    return {mark for mark in marks if mark is not None}
+    return {mark for mark in _FORMS_OF_MARK if _is_used(mark, cells)}
 
 
 def _mark_of_table(text: str, marks: set[str], semicolons: bool) -> str:
@@ -73,3 +88,18 @@ def parse_number(cell: str, marks_of_table: Callable[[], set[str]], *, semicolon
     if not _PLAIN_NUMBER.fullmatch(text):
         raise InputError(NOT_A_NUMBER)
     return float(text)
+
+
+def _plain_number(cell: object) -> float:
+    if isinstance(cell, str):
+        return float(cell.replace(",", ".")) if _BEYOND_DOUBT.fullmatch(cell) else math.nan
+    return cell if isinstance(cell, float) and math.isfinite(cell) else math.nan
+
+
+def plain_numbers(cells: np.ndarray) -> Floats:
+    """Quickly, the cells that can be read in one way only. The others are NaN, and are left to `parse_number`.
+
+    >>> plain_numbers(np.array(["12.5", "12,5", "1,234", "n/a", 3.0], dtype=object)).tolist()
+    [12.5, 12.5, nan, nan, 3.0]
+    """
+    return np.fromiter(map(_plain_number, cells), dtype=float, count=len(cells))

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,21 +15,36 @@ from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.io.tables.column_names import by_likeness, plain_name
 from geosite.io.tables.rows import UncomputedFormula
-from geosite.io.tables.spelled_numbers import NOT_A_NUMBER, evident_marks, parse_number
+from geosite.io.tables.spelled_numbers import NOT_A_NUMBER, evident_marks, parse_number, plain_numbers
 
 __all__ = ["Table", "as_text", "plain_name"]
 
 _MISSING_NUMBERS = (-999.0, -9999.0, -99999.0)
 _COLUMNS_LISTED = 12
+_REALS = (float, np.floating)
 
 
 def as_text(cell: Any) -> str:
     """A label as typed; a code reads the same from an integer column and from a real one."""
-    if pd.isna(cell) is True:  # a cell of GeoJSON may hold a list
-        return ""
-    if isinstance(cell, float | np.floating) and float(cell).is_integer():
-        return str(int(cell))
+    if not isinstance(cell, str):
+        if pd.isna(cell) is True:  # a cell of GeoJSON may hold a list
+            return ""
+        if isinstance(cell, _REALS) and float(cell).is_integer():
+            return str(int(cell))
     return unicodedata.normalize("NFC", " ".join(str(cell).split()))
+
+
+class DistinctTexts(NamedTuple):
+    """A column as its few different texts, and the place among them of each row's."""
+
+    texts: np.ndarray
+    of_row: Ints
+
+    @classmethod
+    def of(cls, cells: np.ndarray) -> "DistinctTexts":
+        places: dict[str, int] = {}
+        of_row = [places.setdefault(text, len(places)) for text in map(as_text, cells)]
+        return cls(texts=np.array(list(places), dtype=object), of_row=np.array(of_row, dtype=np.intp))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +60,7 @@ class Table:
     semicolons: bool = False
     crs: Any = None  # chosen for this file alone
     fill_values: tuple[float, ...] = ()  # likewise
+    _converted: dict[str, DistinctTexts] = field(default_factory=dict, init=False, repr=False)  # by column
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -109,26 +125,40 @@ class Table:
         return listing(names if len(names) <= _COLUMNS_LISTED else by_likeness(names, hints), _COLUMNS_LISTED)
 
     def texts(self, column: str) -> list[str]:
-        cells = self._cells_of(column)
-        self._refuse_formulas(column, cells)
-        return [as_text(cell) for cell in cells]
+        distinct = self._distinct_texts(column)
+        return distinct.texts[distinct.of_row].tolist()
 
-    def _refuse_formulas(self, column: str, cells: np.ndarray) -> None:
-        self.refuse(
-            np.array([isinstance(cell, UncomputedFormula) for cell in cells]),
-            f"{column} is a formula whose value is not stored. Open the workbook in a spreadsheet, recalculate it and "
-            "save it.",
-        )
+    def each_text(self, column: str, read: Callable[[str], Any], dtype: type = float) -> np.ndarray:
+        """What `read` makes of each cell. It sees each distinct text once."""
+        distinct = self._distinct_texts(column)
+        return np.array([read(text) for text in distinct.texts], dtype=dtype)[distinct.of_row]
+
+    def _distinct_texts(self, column: str) -> DistinctTexts:
+        if column not in self._converted:
+            self._converted[column] = DistinctTexts.of(self._values_of(column))
+        return self._converted[column]
+
+    def _values_of(self, column: str) -> np.ndarray:
+        """Its cells, none of which may be a formula without a value."""
+        cells = self._cells_of(column)
+        if UncomputedFormula in set(map(type, cells)):
+            self.refuse(
+                np.array([isinstance(cell, UncomputedFormula) for cell in cells]),
+                f"{column} is a formula whose value is not stored. Open the workbook in a spreadsheet, recalculate it "
+                "and save it.",
+            )
+        return cells
 
     def numbers(self, column: str, parse: Callable[[Any], float] | None = None) -> Floats:
-        """NaN where a value is missing. `parse` reads a cell in place of `number_in`."""
-        cells = self._cells_of(column)
-        self._refuse_formulas(column, cells)
+        """NaN where a value is missing. `parse`, in place of `number_in`, reads the cells that are no plain numbers."""
+        cells = self._values_of(column)
         parse = parse or self.number_in
-        values = np.empty(len(self))
-        for row, cell in enumerate(cells):
+        parse_text_once = cache(parse)
+        values = plain_numbers(cells)
+        for row in np.flatnonzero(np.isnan(values)):
+            cell = cells[row]
             try:
-                values[row] = parse(cell)
+                values[row] = parse_text_once(cell) if isinstance(cell, str) else parse(cell)
             except InputError as fault:
                 place = f"{self.label}, row {self.row_numbers[row]}, {column}"
                 raise InputError(f'{place}: "{cell!s:.60}" {fault}') from None
@@ -147,7 +177,7 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        return evident_marks(self.cells.flat)
+        return evident_marks(self.cells)
 
     def rows_where(self, which: Mask) -> str:
         numbers = self.row_numbers[which]
@@ -178,9 +208,7 @@ class Table:
         """The table without some rows; the user is told."""
         if which.all():
             raise InputError(f"{self.label}: every row {reason}. Check the columns and their values.")
-        if which.any():
-            warn(
-                f"{self.label}: {which.sum()} of {len(self)} rows left out, "
-                f"as each {reason} ({self.rows_where(which)})."
-            )
+        if not which.any():
+            return self
+        warn(f"{self.label}: {which.sum()} of {len(self)} rows left out, as each {reason} ({self.rows_where(which)}).")
         return self.take(~which)

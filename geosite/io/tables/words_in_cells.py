@@ -11,9 +11,7 @@ NO = r"0|0\.0+|false|f|no|n|non|nein|falsch|faux|falso"
 
 def cell_words(table: Table, column: str) -> list[str]:
     """Each cell in lower case, with an underscore between its words."""
-    texts = table.texts(column)
-    words = {text: plain_name(text) for text in set(texts)}
-    return [words[text] for text in texts]
+    return table.each_text(column, plain_name, object).tolist()
 
 
 def is_word(pattern: str) -> Callable[[str], bool]:

@@ -9,7 +9,7 @@ import pyogrio
 import shapely
 from pyproj import CRS
 
-from geosite._arrays import Ints
+from geosite._arrays import Floats, Ints
 from geosite.errors import InputError, listing, warn
 from geosite.grid.clipping import clipped_to_reach, polygons_moved_to
 from geosite.grid.crs import continuous_longitudes
@@ -23,6 +23,8 @@ VECTOR_SUFFIXES = {".gpkg", ".shp", ".zip", ".geojson", ".json", ".fgb", ".gdb",
 VECTOR_SUFFIXES |= PARQUET_SUFFIXES
 _MOST_VERTICES = 50_000_000
 _OUTLINE_POINTS = 200
+_VERTICES_OF_A_SMALL_SHAPE = 50
+_POINTS_PER_LINE = 500_000
 
 
 def _crs_that_fits(shapes: np.ndarray, label: str, own: CRS | None, stated: Any) -> CRS:
@@ -58,7 +60,8 @@ def read_vectors(source: Any, label: str, *, crs: Any = None, layer: str | None 
     if vertices > _MOST_VERTICES:
         raise InputError(f"{label} has {vertices:,} vertices; the limit is {_MOST_VERTICES:,}. Clip or simplify it.")
     shapes = emptied_where_not_finite(features.geometry.to_numpy(), label)
-    shapes = shapely.force_2d(shapes)
+    has_more = shapely.get_coordinate_dimension(shapes) > 2
+    shapes[has_more] = shapely.force_2d(shapes[has_more])
     attributes = features.drop(columns=features.geometry.name)
     return gpd.GeoDataFrame(attributes, geometry=shapes, crs=_crs_that_fits(shapes, label, features.crs, crs))
 
@@ -89,16 +92,31 @@ def _single_polygons(shapes: np.ndarray, label: str) -> tuple[np.ndarray, Ints]:
     return parts[has_area], feature
 
 
+def _outer_vertices(shapes: np.ndarray) -> Floats:
+    """Those of each shape's convex hull. A small shape gives them all, which is quicker."""
+    is_large = shapely.get_num_coordinates(shapes) > _VERTICES_OF_A_SMALL_SHAPE
+    return shapely.get_coordinates(np.concatenate([shapes[~is_large], shapely.convex_hull(shapes[is_large])]))
+
+
+def _hull_of(x: Floats, y: Floats) -> shapely.Geometry:
+    """By way of lines through the points, which are far lighter than millions of single points."""
+    if x.size == 1:
+        return shapely.Point(x[0], y[0])
+    blocks = x.size // _POINTS_PER_LINE + 1
+    lines = map(shapely.linestrings, np.array_split(x, blocks), np.array_split(y, blocks))
+    return shapely.GeometryCollection([line.convex_hull for line in lines]).convex_hull
+
+
 def vector_extent(features: gpd.GeoDataFrame, label: str) -> Extent:
     """Points along the features' convex hull, and its centre."""
-    x, y = shapely.get_coordinates(shapely.convex_hull(features.geometry.to_numpy())).T
+    x, y = _outer_vertices(features.geometry.to_numpy()).T
     if len(features) and not x.size:
         raise InputError(f"{label}: no feature has a geometry that can be read. Export it again from a GIS.")
     if not x.size:
         raise InputError(f"{label} holds no features. Check the file, or the layer named.")
     if features.crs.is_geographic:
         x = continuous_longitudes(x)
-    hull = shapely.multipoints(np.column_stack([x, y])).convex_hull
+    hull = _hull_of(x, y)
     outline = shapely.segmentize(hull, hull.length / _OUTLINE_POINTS + 1e-9)
     x, y = shapely.get_coordinates([outline, hull.centroid]).T
     return Extent(label, features.crs, x, y)

@@ -6,7 +6,6 @@ import numpy as np
 
 from geosite._arrays import Floats, Mask
 from geosite.errors import listing
-from geosite.hazards.damage.buildings.columns import each_cell
 from geosite.hazards.damage.buildings.remarks import Remarks
 from geosite.hazards.damage.notations.building_words import says_nothing
 from geosite.io.tables.table import Table
@@ -21,8 +20,8 @@ def first_values(table: Table, columns: list[str], read: Callable[[str], float])
     values = np.full(len(table), np.nan)
     texts = np.full(len(table), "", dtype=object)
     for column in columns:
-        own_values = each_cell(table, column, read)
-        own_texts = each_cell(table, column, lambda text: "" if says_nothing(text) else text, object)
+        own_values = table.each_text(column, read)
+        own_texts = table.each_text(column, lambda text: "" if says_nothing(text) else text, object)
         replaces = np.isnan(values) & (~np.isnan(own_values) | (texts == ""))
         values[replaces] = own_values[replaces]
         texts[replaces] = own_texts[replaces]

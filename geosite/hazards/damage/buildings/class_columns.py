@@ -7,7 +7,7 @@ import numpy as np
 from geosite._arrays import Mask
 from geosite.errors import InputError, listing, warn
 from geosite.hazards.damage.buildings.cell_texts import examples, first_values, note_unread, where
-from geosite.hazards.damage.buildings.columns import each_cell, is_blank
+from geosite.hazards.damage.buildings.columns import is_blank
 from geosite.hazards.damage.buildings.remarks import Remarks
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.notations.building_words import plain_words, says_nothing
@@ -115,8 +115,8 @@ def design_levels(table: Table, keys: DamageKeys, remarks: Remarks) -> tuple[np.
     """Each row's code level or "", from a column such as Hazus's DesignLevel, and that column if there is one."""
     candidates = [] if keys.vulnerability is False else table.matching(_DESIGN_LEVEL_COLUMNS)
     for column in candidates:
-        levels = each_cell(table, column, lambda text: design_level_of(text) or "", object)
-        texts = each_cell(table, column, lambda text: "" if is_blank(text) else text, object)
+        levels = table.each_text(column, lambda text: design_level_of(text) or "", object)
+        texts = table.each_text(column, lambda text: "" if is_blank(text) else text, object)
         note_unread("design level", levels == "", texts, remarks)
         if (levels != "").any():
             return levels, [column]

@@ -2,12 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 from geosite.errors import listing, warn
 from geosite.hazards.damage.buildings.usual_columns import LIKELY_WORDS, OTHER_NAMES, PLAIN_NAMES, UNLIKELY_WORDS
@@ -16,7 +12,6 @@ from geosite.hazards.damage.notations.building_words import folded, height_of, s
 from geosite.hazards.damage.notations.material_words import material_named
 from geosite.hazards.damage.notations.reading import GEM, HAZUS, readings_of
 from geosite.hazards.damage.notations.use_words import form_of, sector_of
-from geosite.io.tables.reading import fill_values_of, read_table
 from geosite.io.tables.table import Table, plain_name
 
 _SHAPEFILE_LETTERS = 10
@@ -33,25 +28,6 @@ _FITS: dict[str, Callable[[str], bool]] = {
 Columns = dict[str, list[str]]  # by the attribute's key; each column fills the gaps of those before it
 
 
-def _as_one_value(cell: Any) -> Any:
-    return ";".join(map(str, cell)) if isinstance(cell, list | tuple | np.ndarray) else cell
-
-
-def attribute_table(features: gpd.GeoDataFrame, label: str, keys: DamageKeys) -> Table:
-    """Without the fill values that the study states, and with lists, such as Overture's, as text."""
-    table = read_table(features, label)
-    cells = np.frompyfunc(_as_one_value, 1, 1)(table.cells)
-    if fill_values := fill_values_of(keys.buildings):
-        cells[pd.DataFrame(cells).apply(pd.to_numeric, errors="coerce").isin(fill_values).to_numpy(dtype=bool)] = None
-    return replace(table, cells=cells)
-
-
-def each_cell(table: Table, column: str, read: Callable[[str], Any], dtype: type = float) -> np.ndarray:
-    """What `read` makes of each cell. It sees each distinct text once."""
-    which, texts = pd.factorize(np.array(table.texts(column), dtype=object))
-    return np.array([read(text) for text in texts], dtype=dtype)[which]
-
-
 def letters_of(name: str) -> str:
     return re.sub(r"[\W_]", "", folded(name))
 
@@ -62,8 +38,8 @@ def is_blank(text: str) -> bool:
 
 
 def _most_cells(table: Table, column: str, test: Callable[[str], bool]) -> bool:
-    filled = ~each_cell(table, column, is_blank, bool)
-    return bool(filled.any() and each_cell(table, column, test, bool)[filled].mean() >= 0.5)
+    filled = ~table.each_text(column, is_blank, bool)
+    return bool(filled.any() and table.each_text(column, test, bool)[filled].mean() >= 0.5)
 
 
 def _called(table: Table, names: list[str]) -> list[str]:
@@ -133,7 +109,7 @@ def _warn_of_unused(table: Table, attribute: str, used: set[str]) -> None:
     likely = table.matching(lambda name: re.search(LIKELY_WORDS[attribute], folded(name)))
     unlikely = table.matching(lambda name: re.search(UNLIKELY_WORDS, name))
     unused = [column for column in likely if column not in used and column not in unlikely]
-    filled = [column for column in unused if not each_cell(table, column, is_blank, bool).all()]
+    filled = [column for column in unused if not table.each_text(column, is_blank, bool).all()]
     if filled:
         warn(
             f"{table.label}: the {attribute} is not read from {listing(filled)}. If such a column holds it "

@@ -15,20 +15,21 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.grid.crs import LON_LAT
 from geosite.grid.extent import Extent
-from geosite.hazards.damage.buildings.columns import attribute_table
 from geosite.hazards.damage.buildings.openquake_exposure import is_exposure_model, read_exposure_model
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.io.choices import choices_of
 from geosite.io.tables import attribute_tables
 from geosite.io.tables.points import has_positions, locate
 from geosite.io.tables.position_columns import WKT_COLUMN
-from geosite.io.tables.reading import read_table
+from geosite.io.tables.reading import fill_values_of, read_table, table_of_features
 from geosite.io.tables.table import Table
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import read_vectors, vector_extent
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods"}
 _WKT_OF_SEVERAL_POINTS = re.compile(r"\s*((MULTI)?POLYGON|MULTIPOINT)\b", re.IGNORECASE)
+_LISTS = (list, tuple, np.ndarray)
+_TEXTS_TRIED_FIRST = 100
 _CODE = r"0\d|\d{16}"  # how a text begins that a number would spoil
 
 
@@ -45,8 +46,9 @@ class BuildingFile:
     def extent(self) -> Extent:
         """Points get a margin around them, unless polygons span the same ground."""
         extent = vector_extent(self.features, self.table.label)
-        polygons = self.features[shapely.get_dimensions(self.features.geometry.to_numpy()) > 0]
-        if len(polygons) and np.array_equal(polygons.total_bounds, self.features.total_bounds):
+        shapes = self.features.geometry.to_numpy()
+        polygons = shapes[shapely.get_dimensions(shapes) > 0]
+        if polygons.size and np.array_equal(shapely.total_bounds(polygons), shapely.total_bounds(shapes)):
             return extent
         return replace(extent, has_area=False)
 
@@ -108,28 +110,49 @@ def _distinct_names(header: list[str]) -> list[str]:
     return names
 
 
-def _typed(cells: np.ndarray, *, semicolons: bool) -> np.ndarray:
-    """A column as numbers where all its cells are plain numbers, and otherwise as text."""
-    which, distinct = pd.factorize(pd.Series(cells, dtype="str").fillna(""))
-    texts = pd.Series(distinct)
+def _as_numbers(texts: pd.Series, *, semicolons: bool) -> pd.Series | None:
+    """None unless all are plain numbers, or empty."""
     numbers = pd.to_numeric(texts, errors="coerce")
     is_numeric = (numbers.notna() | (texts == "")).all() and not texts.str.match(_CODE).any()
     may_group_digits = semicolons and texts.str.contains(r"\.\d{3}$").any()
-    return (numbers if is_numeric and not may_group_digits else texts).to_numpy()[which]
+    return numbers if is_numeric and not may_group_digits else None
+
+
+def _typed(cells: np.ndarray, *, semicolons: bool) -> pd.Series:
+    """A column as numbers where all its cells are plain numbers, and otherwise as text."""
+    texts = pd.Series(cells, dtype="str").fillna("")
+    if _as_numbers(texts[:_TEXTS_TRIED_FIRST], semicolons=semicolons) is None:
+        return texts
+    which, distinct = pd.factorize(texts)
+    numbers = _as_numbers(pd.Series(distinct), semicolons=semicolons)
+    return texts if numbers is None else pd.Series(numbers.to_numpy()[which])
+
+
+def _as_one_value(cell: Any) -> Any:
+    return ";".join(map(str, cell)) if isinstance(cell, _LISTS) else cell
+
+
+def _with_plain_cells(table: Table, keys: DamageKeys) -> Table:
+    """Without the fill values that the study states, and with lists, such as Overture's, as text."""
+    cells = table.cells.copy()
+    for column in cells.T:
+        if any(issubclass(kind, _LISTS) for kind in set(map(type, column))):
+            column[:] = np.frompyfunc(_as_one_value, 1, 1)(column)
+    if fill_values := fill_values_of(keys.buildings):
+        cells[pd.DataFrame(cells).apply(pd.to_numeric, errors="coerce").isin(fill_values).to_numpy(dtype=bool)] = None
+    return replace(table, cells=cells)
 
 
 def _from_table(table: Table, keys: DamageKeys) -> BuildingFile:
     geometry = _geometry_of(table, keys.crs)
     names = _distinct_names(table.header)
-    as_found = gpd.GeoDataFrame(pd.DataFrame(table.cells, columns=names), geometry=geometry)
-    cells = attribute_table(as_found, table.label, keys).cells
     typed = {
         name: _typed(column, semicolons=table.semicolons) for name, column in zip(names, table.cells.T, strict=True)
     }
     return BuildingFile(
         keys=keys,
         features=gpd.GeoDataFrame(typed, geometry=geometry),
-        table=replace(table, cells=cells, geometry=geometry),
+        table=_with_plain_cells(replace(table, geometry=geometry), keys),
     )
 
 
@@ -144,4 +167,4 @@ def read_building_file(keys: DamageKeys) -> BuildingFile:
     features = read_vectors(source, label, crs=keys.crs, layer=keys.layer).reset_index(drop=True)
     if features.empty:
         raise InputError(f"{label} holds no features. Check the file, or the layer named.")
-    return BuildingFile(keys=keys, features=features, table=attribute_table(features, label, keys))
+    return BuildingFile(keys=keys, features=features, table=_with_plain_cells(table_of_features(features, label), keys))

@@ -9,6 +9,20 @@ from geosite.grid.crs import GEOD, LON_LAT, transform
 from geosite.hazards.damage.buildings.remarks import Remarks
 
 _NEARLY_ALL = 0.95  # of an area
+_OUTLINES_PER_BLOCK = 20_000
+_POINTS_OF_A_RECTANGLE = 5  # the last closes its ring
+
+
+def _parts_of(shapes: np.ndarray) -> tuple[np.ndarray, Ints]:
+    """Single shapes, and the place of the shape that each came from. Those that are single already are not copied."""
+    parts = shapes
+    feature = np.arange(shapes.size)
+    while (is_multiple := shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        members, owner = shapely.get_parts(parts[is_multiple], return_index=True)
+        parts = np.concatenate([parts[~is_multiple], members])
+        feature = np.concatenate([feature[~is_multiple], feature[is_multiple][owner]])
+    is_there = ~shapely.is_missing(parts)
+    return parts[is_there], feature[is_there]
 
 
 def mended_outlines(shapes: np.ndarray, remarks: Remarks) -> np.ndarray:
@@ -17,9 +31,7 @@ def mended_outlines(shapes: np.ndarray, remarks: Remarks) -> np.ndarray:
     invalid = ~shapely.is_valid(geometry) & ~shapely.is_missing(geometry)
     # The default method would turn the overlap of two parts into a hole.
     geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure")
-    members, feature = shapely.get_parts(geometry, return_index=True)
-    parts, member = shapely.get_parts(members, return_index=True)
-    feature = feature[member]
+    parts, feature = _parts_of(geometry)
     area = shapely.area(parts)
     by_size = np.argsort(area, kind="stable")[np.sum(area <= 0) :]
     outlines = np.full(len(shapes), None, dtype=object)
@@ -57,14 +69,20 @@ def exclude_copies(outlines: np.ndarray, is_part: Mask, remarks: Remarks) -> Int
     return largest_copy
 
 
+def _three_corners(outlines: np.ndarray) -> Floats:
+    """Of the tightest rectangles, by outline, corner and axis. A block at a time, as rectangles are heavy to hold."""
+    blocks = np.array_split(outlines, outlines.size // _OUTLINES_PER_BLOCK + 1)
+    rings = [shapely.get_coordinates(shapely.oriented_envelope(block)) for block in blocks]
+    return np.concatenate(rings).reshape(outlines.size, _POINTS_OF_A_RECTANGLE, 2)[:, :3]
+
+
 def plans_of(outlines: np.ndarray, crs: CRS) -> tuple[Floats, Floats, Floats]:
     """Length, width and true azimuth of the tightest rectangle, shrunk to the footprint's area."""
     plans = np.full((3, outlines.size), np.nan)
     known = ~shapely.is_missing(outlines)
     if not known.any():
         return plans[0], plans[1], plans[2]
-    rings = shapely.get_exterior_ring(shapely.oriented_envelope(outlines[known]))
-    x, y = np.moveaxis(np.array([shapely.get_coordinates(shapely.get_point(rings, i)) for i in range(3)]), 2, 0)
+    x, y = _three_corners(outlines[known]).T
     lon, lat = transform(crs, LON_LAT, x, y)
     azimuths, _, sides = GEOD.inv(lon[:2], lat[:2], lon[1:], lat[1:])
     shrink = np.sqrt(shapely.area(outlines[known]) / np.hypot(np.diff(x, axis=0), np.diff(y, axis=0)).prod(axis=0))

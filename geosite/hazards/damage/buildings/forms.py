@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geosite._arrays import Floats, Mask
-from geosite.hazards.damage.buildings.columns import Columns, each_cell
+from geosite.hazards.damage.buildings.columns import Columns
 from geosite.hazards.damage.buildings.heights import STOREY_HEIGHT_RANGE_M
 from geosite.hazards.damage.buildings.remarks import Remarks
 from geosite.hazards.damage.keys import DamageKeys
@@ -23,7 +23,7 @@ _TO_ANALYSE = ". To analyse every footprint as a building, add building_type = f
 def _says(table: Table, pattern: str, *answers: str) -> Mask:
     found = np.zeros(len(table), dtype=bool)
     for column in table.matching(pattern):
-        found |= each_cell(table, column, lambda text: plain_words(text) in answers, bool)
+        found |= table.each_text(column, lambda text: plain_words(text) in answers, bool)
     return found
 
 
@@ -46,7 +46,7 @@ def _has_only_cellars(table: Table, storey_columns: list[str]) -> Mask:
     if not below or not storey_columns:
         return np.zeros(len(table), dtype=bool)
     floors_below, floors_above = (
-        each_cell(table, column, lambda text: height_of(text)[0]) for column in (below[0], storey_columns[0])
+        table.each_text(column, lambda text: height_of(text)[0]) for column in (below[0], storey_columns[0])
     )
     return (floors_below > 0) & (floors_above == 0)
 
@@ -59,7 +59,7 @@ def _mark_by_other_columns(forms: np.ndarray, table: Table, columns: Columns) ->
     for form, pattern in _FLAG_COLUMNS.items():
         forms[_is_yes(table, pattern)] = form
     for column in table.matching(_STATUS_COLUMNS):
-        status = each_cell(table, column, form_of, object)
+        status = table.each_text(column, form_of, object)
         for form in _STATUSES:
             forms[status == form] = form
 
@@ -71,7 +71,7 @@ def read_forms(table: Table, columns: Columns, keys: DamageKeys, remarks: Remark
         return forms
     type_columns = columns["building_type"] if keys.building_type else columns["building_type"] + columns["use"]
     for column in dict.fromkeys(type_columns):
-        forms = np.where(pd.isna(forms), each_cell(table, column, form_of, object), forms)
+        forms = np.where(pd.isna(forms), table.each_text(column, form_of, object), forms)
     _mark_by_other_columns(forms, table, columns)
     for form in WITHOUT_RESULT:
         remarks.exclude(forms == form, form.value, _TO_ANALYSE)

@@ -8,7 +8,7 @@ import numpy as np
 from geosite._arrays import Floats, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.grid.crs import in_metres
-from geosite.hazards.damage.buildings.columns import each_cell, letters_of
+from geosite.hazards.damage.buildings.columns import letters_of
 from geosite.hazards.damage.buildings.remarks import Remarks
 from geosite.hazards.damage.notations.building_words import METRES_PER_UNIT, height_of
 from geosite.io.tables.table import Table, plain_name
@@ -119,7 +119,7 @@ def _evident_unit(column: _Column) -> str:
 def _lies_above_the_ground(table: Table, name: str, numbers: Floats) -> bool:
     """Whether the heights all exceed the elevation of ground that is itself higher than a house."""
     for ground_column in table.matching(_GROUND_NAMES):
-        ground = each_cell(table, ground_column, lambda text: height_of(text)[0])
+        ground = table.each_text(ground_column, lambda text: height_of(text)[0])
         both = (ground > 10) & (numbers > 0)
         if ground_column != name and both.sum() >= _MANY and (numbers[both] > ground[both]).all():
             return True
@@ -157,8 +157,8 @@ def read_heights(
     table: Table, name: str, storeys: Floats, stated_unit: str | None, remarks: Remarks
 ) -> tuple[Floats, str]:
     """One column in metres, and the unit in which it was read. A cell that states its own unit keeps it."""
-    numbers = each_cell(table, name, lambda text: height_of(text)[0])
-    units = each_cell(table, name, lambda text: height_of(text)[1], object)
+    numbers = table.each_text(name, lambda text: height_of(text)[0])
+    units = table.each_text(name, lambda text: height_of(text)[1], object)
     numbers[np.isinf(numbers)] = np.nan
     fill = _fill_values(numbers, storeys) & (units == "")
     column = _Column(table=table, name=name, numbers=np.where(fill, np.nan, numbers), units=units, storeys=storeys)

@@ -9,7 +9,6 @@ from pyproj import CRS
 from geosite._arrays import Floats, Mask
 from geosite.errors import InputError
 from geosite.grid.sites import Sites
-from geosite.hazards.damage.buildings.columns import each_cell
 from geosite.hazards.damage.buildings.footprints import mended_outlines
 from geosite.hazards.damage.buildings.remarks import Remarks
 from geosite.io.tables.table import Table
@@ -55,7 +54,7 @@ def _exclude_stray_points(points: np.ndarray, footprints: np.ndarray, table: Tab
     on_one, _ = shapely.STRtree(footprints).query(points, predicate="dwithin", distance=_ON_A_FOOTPRINT_M)
     remarks.exclude(np.isin(np.arange(points.size), on_one), "it is a point on a footprint, and no second building")
     for column in table.matching("building"):  # OpenStreetMap's tag
-        tagged = each_cell(table, column, bool, bool)
+        tagged = table.each_text(column, bool, bool)
         if tagged[is_footprint].any():
             remarks.exclude(is_point & ~tagged, f"it is a point with nothing under {column}")
 

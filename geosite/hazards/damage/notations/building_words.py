@@ -13,6 +13,7 @@ _FILL_YEARS = (999, 1005, 1111)  # 1005 is Amsterdam's
 _FILL_DATES = ("1899-11-30", "1899-12-30", "1899-12-31")  # what dBASE and spreadsheets make of an empty date
 
 _NUMBER = r"\d*[.,]?\d+(?:e[-+]?\d+)?"
+_BARE_NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")  # tried first, as measured heights differ in every row
 _UNIT_WORDS = {"m": r"m|mt|metres?|meters?|metri|metros?", "ft": r"ft|feet|foot|'", "cm": r"cm"}
 _FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'|ft|feet)[ -]*(\d+(?:\.\d+)?) ?(?:\"|''|in|inches)?")
 _COUNTING_WORDS = ("one|single", "two|double", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
@@ -48,6 +49,8 @@ def plain_words(text: str) -> str:
 
 def says_nothing(text: str) -> bool:
     """Whether a cell is empty, or only says that its value is not known."""
+    if _BARE_NUMBER.fullmatch(text):
+        return False
     return bool(_NO_VALUE.fullmatch(plain_words(text).replace(" ; ", " ")))
 
 
@@ -88,6 +91,8 @@ def height_of(text: str) -> tuple[float, str]:
     >>> [height_of(text) for text in ("12,5", "12.5 m", "10'6", "tall")]
     [(12.5, ''), (12.5, 'm'), (10.5, 'ft'), (nan, '')]
     """
+    if _BARE_NUMBER.fullmatch(text):
+        return float(text), ""
     words = re.sub(r"^(~|ca?\.?|approx\.?|about) ?", "", folded(text))
     if both := _FEET_AND_INCHES.fullmatch(words):
         return float(both[1]) + float(both[2]) / 12, "ft"

@@ -11,11 +11,11 @@ from geosite.hazards.liquefaction.soundings.formats.header_block import HeaderBl
 from geosite.hazards.liquefaction.soundings.formats.log import Log, Position
 from geosite.hazards.liquefaction.soundings.reading_columns import depths_m, is_in_feet, names_readings, warn_of_columns
 from geosite.io.choices import choices_of
-from geosite.io.tables.cells import cells_among, read_rows
+from geosite.io.tables.cells import read_rows
 from geosite.io.tables.column_names import plain_name
 from geosite.io.tables.ids import required_id_column
 from geosite.io.tables.points import Points, has_positions, locate
-from geosite.io.tables.reading import fill_values_of, read_table
+from geosite.io.tables.reading import fill_values_of, read_table, table_of_rows
 from geosite.io.tables.table import Table
 from geosite.io.vectors.reading import VECTOR_SUFFIXES
 from geosite.soil.profile_tables import split_profiles
@@ -44,17 +44,9 @@ def _table_and_block(source: Any, keys: TableKeys) -> tuple[Table, HeaderBlock]:
         return table, HeaderBlock(table.label, [])
     rows, delimiter = read_rows(source, choices.layer or keys.layer)
     start = next((place for place, row in enumerate(rows) if names_readings(row.cells)), 0)
-    header, body, _ = cells_among(rows[start:], delimiter, source)
-    table = Table(
-        label=source.name,
-        header=header,
-        cells=np.array([row.cells for row in body], dtype=object),
-        row_numbers=np.array([row.number for row in body]),
-        semicolons=delimiter == ";",
-        crs=choices.crs,
-        fill_values=fill_values_of(source),
-    )
-    above = rows[:start] or [row for row in rows if row.number < body[0].number][:-1]
+    table = table_of_rows(source, rows[start:], delimiter)
+    table = replace(table, crs=choices.crs, fill_values=fill_values_of(source))
+    above = rows[:start] or [row for row in rows if row.number < table.row_numbers[0]][:-1]
     return table, HeaderBlock.of(table.label, above)
 
 
