@@ -11,6 +11,7 @@ from geosite._arrays import Floats, Mask
 from geosite.grid.grid import Grid, Window
 from geosite.grid.maps import Map, MapValues
 from geosite.grid.sites import Sites
+from geosite.jobs.lazy import lazy_blocks
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -71,22 +72,15 @@ class TiledMaps:
             arrays[name], start = planes[start:stop].reshape(*self._shape(variable), *planes.shape[1:]), stop
         return arrays
 
-    def _block(self, block_info: Any = None) -> Floats:
-        _, rows, columns = block_info[None]["array-location"]
-        return self.planes((slice(*rows), slice(*columns)))
-
     def dataset(self) -> "xr.Dataset":
-        import dask.array as da
         import rioxarray  # noqa: F401  (adds .rio)
         import xarray as xr
-        from dask.base import tokenize
 
         grid, count = self.grid, sum(math.prod(self._shape(variable)) for variable in self.variables.values())
-        planes = da.map_blocks(
-            self._block,
-            name=f"geosite-tile-{tokenize(object())}",
-            chunks=da.core.normalize_chunks((-1, self.tile_cells, self.tile_cells), (count, *grid.shape)),
-            meta=np.empty((0, 0, 0), np.float32),
+        planes = lazy_blocks(
+            lambda _, rows, columns: self.planes((rows, columns)),
+            shape=(count, *grid.shape),
+            block_shape=(count, self.tile_cells, self.tile_cells),
         )
         arrays = {
             name: ((*self.variables[name].dims, "y", "x"), array, self.variables[name].attrs)

@@ -1,6 +1,5 @@
 """Where a run's work is done: in threads of this process, or on a dask.distributed cluster."""
 
-import pickle
 import re
 import sys
 import warnings
@@ -13,13 +12,13 @@ from importlib import import_module
 from itertools import islice
 from typing import Any, TypeVar
 
-import cloudpickle
 import dask
 from dask.system import CPU_COUNT
 from threadpoolctl import threadpool_limits
 
 from geosite._version import __version__
 from geosite.errors import GeositeError, InputError
+from geosite.jobs.parcel import Parcel
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -27,9 +26,9 @@ Answer = TypeVar("Answer")
 _CONNECT_S, _FIRST_WORKER_S = 5, 30
 
 
-def _unpacked(packed: bytes) -> Any:
+def _received(parcel: Parcel) -> Parcel:
     threadpool_limits(1)  # a worker runs many tasks side by side
-    return pickle.loads(packed)
+    return parcel
 
 
 def _apply(work: Callable[[Item], Answer], item: Item) -> Answer:
@@ -61,7 +60,7 @@ class Workers:
 
         # Sent once, and as a task: the scheduler can rebuild a task's result when its worker dies.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            shared = self.client.submit(_unpacked, cloudpickle.dumps(work), pure=False)
+            shared = self.client.submit(_received, Parcel(work), pure=False)
         submit = partial(self.client.submit, _apply, shared, pure=False)
 
         def wait_there(futures: list[Any], return_when: str) -> Any:

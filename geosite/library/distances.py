@@ -8,24 +8,20 @@ from pyproj import CRS
 from geosite._arrays import Floats
 from geosite.errors import InputError, warn
 from geosite.grid.crs import LON_LAT, centre_of, crs_name, distortion, equidistant_from, metric_crs_for, transform
-from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.tables.points import Points
 from geosite.library.kriged import near_the_map
+from geosite.library.overlap import grid_extent
 
 _NOTABLE_DISTORTION = 0.02
 _MOST_DISTORTION = 0.1
 _NOTABLE_TURN_DEG = 5.0
 
 
-def _area(grid: Grid) -> Extent:
-    return Extent.of_cells("like", grid.crs, grid.transform, grid.shape)
-
-
 def within_reach(points: Points, grid: Grid) -> Points:
     """The points that are near enough to inform a map in any CRS, by a study's rule."""
-    area = _area(grid)
+    area = grid_extent(grid)
     lon, lat = area.in_crs(LON_LAT)
     if not lon.size:
         raise InputError("like lies nowhere on the globe. Check its CRS.")
@@ -41,7 +37,7 @@ def crs_for_distances(points: Points, grid: Grid | None) -> CRS:
     lon, lat = transform(points.crs, LON_LAT, points.x, points.y)
     table.refuse(~np.isfinite(lon + lat), "lies nowhere on the globe. Check the position and the CRS.")
     crs = metric_crs_for(lon, lat, [points.crs] if grid is None else [grid.crs, points.crs])
-    if grid is not None and crs != grid.crs and distortion(crs, *_area(grid).in_crs(LON_LAT)) > _MOST_DISTORTION:
+    if grid is not None and crs != grid.crs and distortion(crs, *grid_extent(grid).in_crs(LON_LAT)) > _MOST_DISTORTION:
         crs = equidistant_from(*centre_of(lon, lat))  # unlike a UTM zone, it reaches the whole of a very wide map
     stretch = distortion(crs, lon, lat)
     if stretch > _MOST_DISTORTION:

@@ -91,7 +91,7 @@ def krige(
     metric_crs = measured.sites.crs
 
     def mean_and_variance(cells: Sites) -> Floats:
-        return cells.once(measured, lambda: ask_in(metric_crs, cells, lambda sites: np.array(field.at(sites)[:2])))
+        return cells.once(field, lambda: ask_in(metric_crs, cells, lambda sites: np.array(field.at(sites)[:2])))
 
     def estimate(cells: Sites) -> Floats:
         mean, _ = mean_and_variance(cells)

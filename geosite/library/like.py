@@ -62,7 +62,7 @@ def grid_of(like: Any) -> Grid:
         ) from None
 
 
-def _tile_cells(grid: Grid) -> int:
+def tile_cells(grid: Grid) -> int:
     side = TILE_CELLS
     while grid.size > _MOST_TILES * side**2 and side < _LARGEST_TILE_CELLS:
         side *= 2
@@ -82,7 +82,7 @@ def lazy_dataset(
     grid: Grid, variables: dict[str, Variable], coords: dict[str, list[Any]] | None = None
 ) -> "xr.Dataset":
     """Variables that are computed together, a tile at a time, when they are used."""
-    dataset = TiledMaps(grid, variables, coords or {}, _tile_cells(grid), None).dataset()
+    dataset = TiledMaps(grid, variables, coords or {}, tile_cells(grid), None).dataset()
     x, y = _coordinates(grid)
     return dataset.assign_coords(x=("x", x, dataset.x.attrs), y=("y", y, dataset.y.attrs))
 
@@ -90,6 +90,10 @@ def lazy_dataset(
 def lazy_array(grid: Grid, name: str, compute: Callable[[Sites], Floats], **attrs: Any) -> "xr.DataArray":
     # Named last, because a Dataset cannot hold a variable that is called x or y.
     return lazy_dataset(grid, {"values": Variable((), attrs, compute)})["values"].rename(name)
+
+
+def lazy_zeros(grid: Grid, name: str, **attrs: Any) -> "xr.DataArray":
+    return lazy_array(grid, name, lambda sites: np.zeros(len(sites)), **attrs)
 
 
 def warn_of_rounded_codes(label: str, values: Floats) -> None:

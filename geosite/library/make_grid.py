@@ -3,19 +3,16 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
-from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.grid.crs import in_metres, parse_crs
 from geosite.grid.grid import Grid
-from geosite.grid.sites import Sites
 from geosite.io.arguments import checked, path_or_data
 from geosite.io.places import is_table_or_vectors, place_of
 from geosite.io.stated_crs import MissingCrsError
 from geosite.library.grids import GridKeys, choose_grid, is_north_up, warn_of_distortion
-from geosite.library.like import grid_of_raster, lazy_array, open_like
+from geosite.library.like import grid_of_raster, lazy_zeros, open_like
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -38,10 +35,6 @@ def _grid_over(like: Any, keys: GridKeys, crs_of_like: Any, layer: str | None) -
         warn_of_distortion(grid)
         return grid
     return choose_grid(keys, [raster.extent], [raster], None)
-
-
-def _zeros(sites: Sites) -> Floats:
-    return np.zeros(len(sites))
 
 
 def make_grid(
@@ -101,4 +94,4 @@ def make_grid(
             f"a grid of {grid.shape[1]:,} by {grid.shape[0]:,} cells is too large. "
             "Raise resolution_m, which is in metres, or narrow the bounds."
         )
-    return lazy_array(grid, "grid", _zeros)
+    return lazy_zeros(grid, "grid")

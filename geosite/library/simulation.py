@@ -1,22 +1,25 @@
 """`simulate`: random maps that agree with what was measured at points."""
 
+from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from pyproj import CRS
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.geostats.simulation import Realisations
 from geosite.geostats.spectrum import Spectrum
-from geosite.grid.grid import Grid
+from geosite.grid.grid import Grid, window_shape
 from geosite.grid.sites import Sites
-from geosite.grid.tiled import Variable
+from geosite.jobs.lazy import lazy_blocks
 from geosite.library.distances import ask_in
-from geosite.library.kriged import lattice_axes
-from geosite.library.like import grid_of, lazy_dataset
-from geosite.library.measurements import Measurements, read_measurements
+from geosite.library.kriged import KrigedField, lattice_axes
+from geosite.library.like import grid_of, lazy_zeros, tile_cells
+from geosite.library.measurements import read_measurements
 
 _HUGE_GRID_CELLS = 250_000_000
 
@@ -31,19 +34,28 @@ def _realisations_at_once(grid: Grid) -> int:
     return 50 if grid.size < _HUGE_GRID_CELLS else 10
 
 
-def _lazy_maps(realisations: Realisations, measured: Measurements, grid: Grid, log: bool) -> xr.DataArray:
-    def at(sites: Sites) -> Floats:
-        trend = measured.field.trend_at(sites)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _SimulatedMaps:
+    """`batches` go by the number of their first realisation, and share one kriging."""
+
+    batches: dict[int, Realisations]
+    field: KrigedField
+    metric_crs: CRS
+    grid: Grid
+    log: bool
+
+    def _at(self, batch: Realisations, sites: Sites) -> Floats:
+        trend = self.field.trend_at(sites)
         if axes := lattice_axes(sites):
-            return realisations.on_lattice(*axes, trend)
-        return realisations.at(sites.x, sites.y, trend)
+            return batch.on_lattice(*axes, trend)
+        return batch.at(sites.x, sites.y, trend)
 
-    def compute(cells: Sites) -> Floats:
-        fields = ask_in(measured.sites.crs, cells, at)
-        return np.exp(fields) if log else fields
-
-    variable = Variable(("realisation",), {"long_name": f"simulated {measured.column}"}, compute)
-    return lazy_dataset(grid, {"simulated": variable}, {"realisation": list(realisations.numbers)})["simulated"]
+    def block(self, numbers: slice, rows: slice, columns: slice) -> Floats:
+        window = (rows, columns)
+        batch = self.batches[numbers.start]
+        fields = ask_in(self.metric_crs, self.grid.sites(window), partial(self._at, batch))
+        values = np.exp(fields) if self.log else fields
+        return values.astype(np.float32).reshape(-1, *window_shape(window))
 
 
 def simulate(
@@ -117,9 +129,12 @@ def simulate(
     kriging = measured.fitted_kriging()
     spectrum = Spectrum.of(kriging.variogram)
     at_once = _realisations_at_once(grid)
-    batches = []
-    for first in range(0, count, at_once):
-        numbers = range(first, min(first + at_once, count))
-        realisations = Realisations(kriging, spectrum, seed=int(seed), numbers=numbers)
-        batches.append(_lazy_maps(realisations, measured, grid, log))
-    return xr.concat(batches, "realisation", coords="minimal", compat="override", join="override")
+    batches = {
+        first: Realisations(kriging, spectrum, seed=int(seed), numbers=range(first, min(first + at_once, count)))
+        for first in range(0, count, at_once)
+    }
+    maps = _SimulatedMaps(batches=batches, field=measured.field, metric_crs=measured.sites.crs, grid=grid, log=log)
+    side = tile_cells(grid)
+    values = lazy_blocks(maps.block, shape=(int(count), *grid.shape), block_shape=(at_once, side, side))
+    one_map = lazy_zeros(grid, "simulated", long_name=f"simulated {measured.column}")
+    return one_map.expand_dims(realisation=np.arange(count)).copy(data=values)

@@ -14,6 +14,7 @@ from geosite.errors import InputError, listing, warn
 from geosite.grid.grid import Grid, Window, windows
 from geosite.io.geotiff import FLOAT_NODATA, writing_geotiffs
 from geosite.io.writing import whole_files, writing_to
+from geosite.jobs.lazy import computed_values
 from geosite.jobs.workers import started_workers
 from geosite.library.like import grid_of
 from geosite.outputs.catalogue import map_of, north_up
@@ -40,7 +41,7 @@ def _windows(array: xr.DataArray, grid: Grid) -> list[Window]:
 
 
 def _values(array: xr.DataArray, window: Window) -> Floats:
-    stored = array[..., window[0], window[1]].compute(scheduler="synchronous").to_numpy()
+    stored = computed_values(array[..., window[0], window[1]])
     values = stored.astype(float) * array.attrs.get("scale_factor", 1.0) + array.attrs.get("add_offset", 0.0)
     values[~np.isfinite(values) | (stored == array.rio.nodata)] = np.nan
     return values
@@ -50,9 +51,10 @@ def _write(file: RasterFile, array: xr.DataArray, grid: Grid) -> None:
     tags = {key: array.attrs[key] for key in _KEPT_ATTRS if key in array.attrs}
     float_dtype = "float32" if np.can_cast(array.dtype, np.float32) else "float64"
     parts = _windows(array, grid)
+    threads = 1 if array.chunks is None else None  # values that are at hand need not travel to a cluster
     with (
         writing_geotiffs(),
-        started_workers(None, None) as workers,
+        started_workers(threads, None) as workers,
         closing(file.open(grid, tags, float_dtype)) as writer,
     ):
         for number, values in workers.each(partial(_values, array), parts):

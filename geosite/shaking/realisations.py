@@ -120,7 +120,8 @@ class ShakingRealisations:
         shared = batch.coefficients[:measure_count, :, :column_count] @ expected.trend.transpose(0, 2, 1)
         return expected.ln_median[:, None] + shared + expected.within[:, None] * scatter
 
-    def _in_block(self, sites: Sites) -> Floats:
+    def in_block(self, sites: Sites) -> Floats:
+        """As `at`, in double precision, for the sites of one block."""
         expected = self._expected(sites)
         x, y = sites.in_crs(self._corrections[0].borrowing.residuals.sites.crs) if self._corrections else sites.xy.T
         x, y = np.ascontiguousarray(x), np.ascontiguousarray(y)
@@ -131,13 +132,16 @@ class ShakingRealisations:
             ln_motion[row] += correction.process.means_for(misfits, places)
         return ln_motion[:, : self.count].transpose(1, 0, 2)
 
-    def in_blocks(self, sites: Sites) -> Iterator[tuple[slice, Floats]]:
-        """As `at`, for a few of the sites at a time, so that memory does not grow with them."""
+    def blocks(self, site_count: int) -> list[slice]:
+        """A few of the sites each, so that memory does not grow with them."""
         values_per_site = len(self._batches) * BATCH * len(self.measures)
         step = int(np.clip(_VALUES_PER_BLOCK // values_per_site, 1, _MOST_SITES_PER_BLOCK))
-        for start in range(0, len(sites), step):
-            block = slice(start, start + step)
-            yield block, self._in_block(Sites(sites.x[block], sites.y[block], sites.crs))
+        return [slice(start, start + step) for start in range(0, site_count, step)]
+
+    def in_blocks(self, sites: Sites) -> Iterator[tuple[slice, Floats]]:
+        """As `at`, a block at a time."""
+        for block in self.blocks(len(sites)):
+            yield block, self.in_block(Sites(sites.x[block], sites.y[block], sites.crs))
 
     def at(self, sites: Sites) -> Floats:
         """ln motion in single precision, by realisation, measure and site; NaN where the shaking is unknown."""

@@ -1,6 +1,6 @@
 """`simulate_shaking`: equally likely fields of a study's earthquake, at a user's sites."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
@@ -10,7 +10,7 @@ import xarray as xr
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
-from geosite._arrays import Floats, Mask
+from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
 from geosite.grid.crs import LON_LAT
 from geosite.grid.sites import Sites
@@ -22,7 +22,7 @@ from geosite.io.tables.table import Table
 from geosite.io.text import as_source
 from geosite.jobs.progress import Progress
 from geosite.jobs.resumable import run_jobs
-from geosite.jobs.workers import started_workers
+from geosite.jobs.workers import Workers, started_workers
 from geosite.shaking.measure import Measure
 from geosite.shaking.realisations import ShakingRealisations
 from geosite.shaking.surface import Shaking
@@ -63,16 +63,28 @@ def _on_the_map(plan: Plan, sites: Sites) -> Mask:
     return inside
 
 
-def _fitted_shaking(plan: Plan) -> Shaking:
+def _fitted_shaking(plan: Plan, workers: Workers) -> Shaking:
     if not plan.context.layers:
         return study_shaking(plan, UnknownAmplification(len(plan.context.measures)))
     evidence = plan.evidence
     if plan.context.simulation is not None:
-        with started_workers(None, None) as workers:
-            runner = partial(run_jobs, "Site response", None, workers, Progress(shown=False))
-            evidence = evidence.with_simulated_zones(plan.context.simulation.run(runner).model)
+        runner = partial(run_jobs, "Site response", None, workers, Progress(shown=False))
+        evidence = evidence.with_simulated_zones(plan.context.simulation.run(runner).model)
     model, _ = evidence.fit(conditioned=plan.study.amplification.method == "conditioned")
     return study_shaking(plan, model.fused)
+
+
+def _motion_in_block(realisations: ShakingRealisations, sites: Sites) -> Floats:
+    return np.exp(realisations.in_block(sites)).astype(np.float32)
+
+
+def _drawn_motion(realisations: ShakingRealisations, sites: Sites, workers: Workers) -> Iterator[tuple[Ints, Floats]]:
+    """The numbers of some of the sites and the motion there, as the workers finish."""
+    numbers = np.arange(len(sites))
+    realisations.at(sites.take(numbers[:1]))  # fits the models here, so that no worker has to
+    blocks = [numbers[block] for block in realisations.blocks(len(sites))]
+    for place, motion in workers.each(partial(_motion_in_block, realisations), [sites.take(block) for block in blocks]):
+        yield blocks[place], motion
 
 
 def _labelled(motion: Floats, measures: tuple[Measure, ...], lon_lat: Floats, plan: Plan) -> xr.DataArray:
@@ -106,6 +118,8 @@ def simulate_shaking(
     fields do too: they are correlated in space and between periods, and the sites of one field share an event term.
     Over many of them, each site has the median and sigma of the study's shaking, whether that comes from a model,
     from recordings or from a ShakeMap. Use them for what depends on many sites at once, such as a city's total loss.
+
+    The fields are drawn on a dask.distributed Client if one is open, and otherwise on every core.
 
     Parameters
     ----------
@@ -160,12 +174,13 @@ def simulate_shaking(
         raise InputError(f"{table.label} ({located.extent.place}) lies outside the map. Check its coordinates and crs.")
 
     motion = np.full((draws.count, len(measures), len(table)), np.nan, dtype=np.float32)
-    with threadpool_limits(1):  # the matrices are small, and more threads would only contend
-        shaking = _fitted_shaking(plan)
+    # Blocks run side by side, and the matrices are small: more BLAS threads would only contend.
+    with started_workers(None, None) as workers, threadpool_limits(1):
+        shaking = _fitted_shaking(plan, workers)
         realisations = ShakingRealisations(shaking=shaking, measures=measures, count=draws.count, seed=draws.seed)
         mapped_rows = rows[is_mapped]
-        for block, ln_motion in realisations.in_blocks(sites.take(is_mapped)):
-            motion[..., mapped_rows[block]] = np.exp(ln_motion)
+        for block, in_block in _drawn_motion(realisations, sites.take(is_mapped), workers):
+            motion[..., mapped_rows[block]] = in_block
     if (is_unknown := np.isnan(motion[0]).any(axis=0)[rows]).any():
         warn(f"{table.label}, {located.table.rows_where(is_unknown)}: the study has no shaking there.")
 

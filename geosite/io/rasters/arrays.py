@@ -12,6 +12,7 @@ from geosite.errors import InputError
 from geosite.grid.grid import Window
 from geosite.io.rasters.band import CLASS_ATTRS, Band, choose_band, unit_among
 from geosite.io.rasters.gaps import Gaps
+from geosite.jobs.lazy import computed_values
 
 _X_NAMES = ("x", "lon", "longitude", "easting")
 _Y_NAMES = ("y", "lat", "latitude", "northing")
@@ -29,7 +30,7 @@ class ArrayBand(Band):
         return self.array[x].to_numpy(), self.array[y].to_numpy()
 
     def read(self, window: Window, gaps: Gaps) -> Floats:
-        values = self.array[window].compute(scheduler="synchronous").to_numpy()
+        values = computed_values(self.array[window])
         fill = self.array.rio.nodata
         stored = np.ma.array(values) if fill is None else np.ma.array(values, mask=values == fill)
         return self._unpacked(stored, gaps)
