@@ -15,7 +15,8 @@ names = sys.argv[1:] or NAMES
 if unknown := set(names) - set(NAMES):
     sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}")
 if len(names) > 1:  # a process each, so that peaks of memory are their own
-    sys.exit(max(subprocess.call([sys.executable, "-m", "tests.benchmarks", name]) for name in names))
+    failed = [name for name in names if subprocess.call([sys.executable, "-m", "tests.benchmarks", name]) != 0]
+    sys.exit(f"failed: {', '.join(failed)}" if failed else 0)
 print(f"\n== {names[0]}", flush=True)
 try:
     import_module(f"tests.benchmarks.{names[0]}").main()

@@ -22,6 +22,7 @@ from tests.ground_motion import ln_motion
 from tests.support import alike_stock, shared
 
 MAGNITUDE, DISTANCE_KM, VS30_MPS = 6.3, 10.0, 450.0
+REALISATIONS = 200
 PGA_G = np.geomspace(0.02, 5, 25)
 # A class or a letter of EMS-98, its floors or code level, its storeys, and the published curves that are like it.
 KINDS = [
@@ -72,13 +73,26 @@ def lognormal(chances):
 
 
 def published_as_pga():
+    """By the curve's name: its median PGA for each state, and its scatter."""
     files = [shared(f"damage_surveys/{event}/published_curves.csv") for event in ("laquila_2009", "aigio_1995")]
-    texts = {}
+    curves = {}
     for _, curve in pd.concat(map(pd.read_csv, files)).iterrows():
         over_pga = 1 if curve.measure == "PGA" else np.exp(ln_over_pga(float(curve.measure[3:-1])))
-        medians = " ".join(f"{curve[f'{state}_g'] / over_pga:.2f}" for state in STATES[1:])
-        texts[f"{curve.model} {curve['class']}"] = f"{medians} ({curve.beta:.2f})"
-    return texts
+        medians = np.array([curve[f"{state}_g"] for state in STATES[1:]]) / over_pga
+        curves[f"{curve.model} {curve['class']}"] = medians, curve.beta
+    return curves
+
+
+def described(medians, scatter):
+    return " ".join(f"{median:.2f}" for median in medians) + f" ({scatter:.2f})"
+
+
+def require_agreement(ratios):
+    """`ratios` are our medians over the published ones, with a row for each curve and a column for each state."""
+    usual = np.exp(np.log(ratios).mean())
+    print(f"Ours over the published medians: {ratios.min():.2f} to {ratios.max():.2f}, and usually {usual:.2f}")
+    assert 1 / 3 < ratios.min() <= ratios.max() < 3  # published curves for one kind differ by as much
+    assert 1 / 1.5 < usual < 1.5
 
 
 def main():
@@ -90,18 +104,17 @@ def main():
         typology=built_in_typology(),
         mix=built_in_class_mix(),
         pairs=scenario_pairs(MAGNITUDE, np.full(PGA_G.size, DISTANCE_KM), demand, count=20, seed=0),
-        realisations=200,
+        realisations=REALISATIONS,
         seed=0,
         scaled_over=AS_IT_YIELDS,
     )
     published = published_as_pga()
+    ratios = []
     for name, detail, storeys, alike in KINDS:
         draws = dict(zip(DRAW_COLUMNS, monte_carlo.draws(stock_of(name, detail, storeys), demand, 0).T, strict=True))
         medians, scatters = np.transpose([lognormal(draws[state].mean(axis=0)) for state in STATES[1:]])
-        print(
-            f"| {name}, {detail}, {storeys} | {np.median(draws['period_s']):.2f} |",
-            *(f"{g:.2f}" for g in medians),
-            f"({scatters.mean():.2f}) |",
-            "; ".join(f"{curve}: {published[curve]}" for curve in alike),
-            flush=True,
-        )
+        theirs = "; ".join(f"{curve}: {described(*published[curve])}" for curve in alike)
+        ours = f"{np.median(draws['period_s']):.2f} | {described(medians, scatters.mean())}"
+        print(f"| {name}, {detail}, {storeys} | {ours} | {theirs}", flush=True)
+        ratios += [medians / published[curve][0] for curve in alike]
+    require_agreement(np.array(ratios))

@@ -30,12 +30,14 @@ def alameda():
         .round(2)
         .to_string()
     )
+    assert right.sum() >= 10
     for column in ("lsn", "settlement_mm"):
         apart = (table[column] / table[f"{column}_liquepy"] - 1).replace(np.inf, np.nan).dropna()
         print(
             f"{column} over liquepy's: median {apart.median():+.1%}, median size {apart.abs().median():.1%}, "
             f"{(apart.abs() <= 0.05).sum()} of {len(apart)} within 5 %, from {apart.min():+.1%} to {apart.max():+.1%}"
         )
+        assert apart.abs().median() < 0.05
 
 
 def histories():
@@ -44,6 +46,7 @@ def histories():
     for column in ("csr", "crr"):
         apart = (found[column] / cases[column] - 1).abs()
         print(f"Case histories, {column}: median {apart.median():.1%} apart, 95 % within {apart.quantile(0.95):.1%}")
+        assert apart.quantile(0.9) < 0.015
     triggered = found["factor_of_safety"] < 1
     print(f"caught {triggered[liquefied].sum()} of {liquefied.sum()}", end="; ")
     print(f"false alarms {triggered[~liquefied].sum()} of {(~liquefied).sum()}")
@@ -53,6 +56,8 @@ def histories():
         pd.cut(chance, [0, 0.1, 0.3, 0.7, 0.9, 1], include_lowest=True), observed=True
     )
     print(bins.mean().round(2).assign(cases=bins.size()))
+    assert triggered[liquefied].sum() >= 175
+    assert abs(chance.mean() - liquefied.mean()) < 0.05
 
 
 def darfield():
@@ -69,14 +74,17 @@ def darfield():
     plain = geosite.make_grid(bounds=tuple(area.ravel()), resolution_m=1000) + VS30_OF_CHRISTCHURCH_MPS
     study["layer"] = [{"kind": "vs30", "raster": plain, "sd_ln": 0.3, "synthetic": True}]
     conditioned, _ = shaking_of(study)
+    biases = {}
     for name, shaking in {"the model alone": conditioned.unconditioned, "conditioned": conditioned}.items():
         (ln_pga,), (sigma,) = shaking.at((PGA,), sites)
         apart = ln_pga - ln_theirs
+        biases[name] = abs(apart.mean())
         print(
             f"{name}: median {np.exp(np.median(ln_pga)):.3f} g, bias {apart.mean():+.2f}, scatter {apart.std():.2f}, "
             f"correlation {np.corrcoef(ln_pga, ln_theirs)[0, 1]:.2f}, median sigma {np.median(sigma):.2f}, "
             f"AUC {area_under_roc(ln_pga, liquefied):.2f}"
         )
+    assert biases["conditioned"] < biases["the model alone"] / 2
 
 
 def main():

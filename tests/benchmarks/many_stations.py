@@ -13,6 +13,11 @@ from geosite.geostats.samples import Samples
 from tests.benchmarks._timing import peak_gb, timed
 from tests.support import SOUTH, UTM, WEST, raster, study
 
+STATIONS = 100_000
+CELL_M = 100.0
+EXACT_STATIONS = 6000
+HELD_STATIONS = 5000
+
 
 def synthetic_stations(count):
     random = np.random.default_rng(0)
@@ -22,21 +27,34 @@ def synthetic_stations(count):
     return WEST + east, SOUTH + north, 6 + ln_vs30 + random.normal(0, 0.05, count)
 
 
-def main():
-    x, y, ln_vs30 = synthetic_stations(100_000)
+def whole_study(x, y, ln_vs30):
     layer = {"kind": "vs30", "stations": pd.DataFrame({"x": x, "y": y, "vs30": np.exp(ln_vs30)}), "crs": UTM}
-    keys = study(layer, grid={"like": raster(lambda east, north: 0, cell=100.0, side=1e5)})
+    keys = study(layer, grid={"like": raster(lambda east, north: 0, cell=CELL_M, side=1e5)})
     with tempfile.TemporaryDirectory() as folder:
         result, seconds = timed(geosite.run, keys, out=folder)
     row = result.validation.query("layer == 'fused'").iloc[0]
     print(
-        f"100,000 stations: {seconds:.0f} s, {peak_gb():.2f} GB; left out, RMSE {row.rmse:.3f}, "
+        f"{x.size:,} stations: {seconds:.0f} s, {peak_gb():.2f} GB; left out, RMSE {row.rmse:.3f}, "
         f"mean z2 {row.mean_z2:.2f}"
     )
-    samples = Samples.of(x[:6000], y[:6000], ln_vs30[:6000])
+    assert row.rmse < ln_vs30.std()
+    assert 0.8 < row.mean_z2 < 1.25
+
+
+def local_beside_exact(x, y, ln_vs30):
+    seen = slice(EXACT_STATIONS)
+    held = slice(-HELD_STATIONS, None)
+    samples = Samples.of(x[seen], y[seen], ln_vs30[seen])
     model = fit_matern(samples)
     exact, local = (
-        np.std(method(samples, model).predict(x[-5000:], y[-5000:])[0] - ln_vs30[-5000:])
+        np.std(method(samples, model).predict(x[held], y[held])[0] - ln_vs30[held])
         for method in (OrdinaryKriging, LocalKriging)
     )
-    print(f"6,000 stations: local RMSE is {local / exact:.4f} times the exact one")
+    print(f"{EXACT_STATIONS:,} stations: local RMSE is {local / exact:.4f} times the exact one")
+    assert abs(local / exact - 1) < 0.001
+
+
+def main():
+    stations = synthetic_stations(STATIONS)
+    whole_study(*stations)
+    local_beside_exact(*stations)

@@ -11,6 +11,7 @@ from geosite.fusion import conditioned_vs30, landscape, vs30_model
 from tests.benchmarks._trials import CASE, all_trials, calibration, rmse, with_geosite
 
 CANDIDATES = {"gamma": (0.15, 0.35), "curve": (1e-3, 0.1), "turn": (0.0, 0.6)}
+IN_USE = (conditioned_vs30.VS30_HABITS.gamma_mean, conditioned_vs30.TERRAIN_SDS["curve"], landscape._TURN_PER_UNIT)
 
 
 def scored_under(trials, gamma, curve, turn):
@@ -35,6 +36,7 @@ def report(by_priors):
         print(f"without {name}:", dict(zip(CANDIDATES, priors, strict=True)))
     table = calibration(scores.reset_index(drop=True)).assign(rmse=rmse(scores))
     print(table.sort_index(level=CASE[:2]).round(3).to_string())
+    assert set(chosen.values()) == {IN_USE}, "a region chooses other priors than geosite uses"
 
 
 def main():

@@ -98,8 +98,14 @@ def main():
     table["e81b7ce"] = [FIRST_RELEASE[quantity, name][KINDS.index(kind)] for quantity, kind, name in table.index]
     print("RMSE in ln units", table.round(3).to_string(), sep="\n")
     ratios = table.rdiv(table["geosite"], axis=0).drop(columns="geosite")
-    print("geosite's over each, the mean of the regions", ratios.groupby(CASE[:2]).mean().round(3), sep="\n")
-    print("geosite's mean z²", calibration(scores["geosite"]).round(2).to_string(), sep="\n")
+    mean_ratios = ratios.groupby(CASE[:2]).mean()
+    print("geosite's over each, the mean of the regions", mean_ratios.round(3), sep="\n")
+    mean_z2 = calibration(scores["geosite"])
+    print("geosite's mean z²", mean_z2.round(2).to_string(), sep="\n")
     alone = without_stations()
     print("RMSE without stations", alone.round(3), sep="\n")
-    print(f"terrain over Wald & Allen: {(alone.terrain / alone.wald_allen).mean():.3f}")
+    terrain_ratio = (alone.terrain / alone.wald_allen).mean()
+    print(f"terrain over Wald & Allen: {terrain_ratio:.3f}")
+    assert (mean_ratios < 1).all(axis=None), "a peer predicts better"
+    assert mean_z2["all"].round(1).between(0.8, 1.5).all()
+    assert terrain_ratio < 1

@@ -15,7 +15,9 @@ from tests.earthquakes import shaking_of, sites_at, station_table, synthetic_stu
 from tests.support import UTM
 
 BUILDINGS = 1_000_000
+CHECKED_BUILDINGS = 2000
 COUNT = 100
+MANY_STATIONS = 5000
 
 
 def scattered(count, seed):
@@ -39,18 +41,38 @@ def report(title, work):
     return result
 
 
-def main():
+def compare_with_the_map(study, sites, pga_g):
+    """The fields must scatter about the median and by the sigma that the study maps in closed form."""
+    ln_median, sigma = shaking_of(study)[0].at((PGA,), sites)
+    z = (np.log(pga_g) - ln_median) / sigma
+    print(f"  in units of the map's sigma, they depart from its median by {z.mean():.3f}, with sd {z.std():.3f}")
+    # The sites of a field share an event term, so the sampling error follows the number of fields.
+    assert abs(z.mean()) < 2 / COUNT**0.5
+    assert abs(z.std() - 1) < 1 / COUNT**0.5
+
+
+def fields(title, study):
     sites = scattered(BUILDINGS, seed=0)
     buildings = pd.DataFrame({"x": sites.x, "y": sites.y})
-    for title, study in {"model": synthetic_study(periods=["PGA"]), "300 stations": recorded_study(300)}.items():
-        report(
-            f"{COUNT} fields at {BUILDINGS:,} buildings, {title}",
-            lambda study=study: geosite.simulate_shaking(study, buildings, count=COUNT, crs=UTM).shape,
-        )
+    drawn = report(
+        f"{COUNT} fields at {BUILDINGS:,} buildings, {title}",
+        lambda: geosite.simulate_shaking(study, buildings, count=COUNT, crs=UTM),
+    )
+    checked = np.linspace(0, BUILDINGS - 1, CHECKED_BUILDINGS).astype(int)
+    compare_with_the_map(study, sites.take(checked), drawn.to_numpy()[:, 0, checked])
+
+
+def main():
+    fields("model", synthetic_study(periods=["PGA"]))
+    fields("300 stations", recorded_study(300))
     with threadpool_limits(1):
-        study = recorded_study(5000)
+        study = recorded_study(MANY_STATIONS)
         tables = report(
-            "5,000 stations, fitted and validated", lambda: conditioning_tables(shaking_of(study)[0], (PGA,))
+            f"{MANY_STATIONS:,} stations, fitted and validated",
+            lambda: conditioning_tables(shaking_of(study)[0], (PGA,)),
         )
     print(tables["shaking_validation"].round(2).to_string(index=False))
     print(tables["shaking_fit"].round(2).to_string(index=False))
+    scores = tables["shaking_validation"]
+    assert (scores["rmse"] < scores["rmse_model"]).all()
+    assert scores["mean_z2"].between(0.7, 1.5).all()
