@@ -1,7 +1,3 @@
-import subprocess
-import sys
-import time
-
 import dask
 import geopandas as gpd
 import numpy as np
@@ -13,6 +9,7 @@ from pyproj import Geod, Transformer
 
 import geosite
 from geosite.examples import groningen
+from tests.killed_run import run_until_killed
 from tests.peers import soil_table
 from tests.support import SOUTH, WEST, at, raster, shared, strips, study
 
@@ -150,15 +147,11 @@ def test_scaled_records_as_motions():
 
 
 def test_a_killed_run_resumes(tmp_path, capsys):
-    code = "import sys, geosite; from tests.layers.test_zones import *; geosite.run(simulated_study(), out=sys.argv[1])"
-    with subprocess.Popen([sys.executable, "-W", "ignore", "-c", code, tmp_path]) as process:
-        while process.poll() is None and len(list(tmp_path.glob(".geosite-resume/*.npy"))) < 6:
-            time.sleep(0.01)
-        process.kill()
-    assert not (tmp_path / "run.json").exists()
-    resumed = geosite.run(simulated_study(), out=tmp_path, progress=True).tables["zone_model"]
+    keys = simulated_study(realisations=2, curve_samples=10, motions=10)
+    run_until_killed(keys, tmp_path, batches=6)
+    resumed = geosite.run(keys, out=tmp_path, progress=True).tables["zone_model"]
     assert "resuming with" in capsys.readouterr().err and not (tmp_path / ".geosite-resume").exists()
-    fresh = geosite.run(simulated_study()).tables["zone_model"]
+    fresh = geosite.run(keys).tables["zone_model"]
     pd.testing.assert_frame_equal(resumed, fresh, check_dtype=False, rtol=1e-7)
 
 

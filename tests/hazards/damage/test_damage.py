@@ -1,9 +1,3 @@
-import os
-import subprocess
-import sys
-import time
-
-import dask
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -18,6 +12,7 @@ from geosite.hazards.damage.assumptions.typology import DEFAULT_TYPOLOGY
 from geosite.hazards.damage.products.city_page import frame_times_s
 from geosite.hazards.damage.time_histories import assessment
 from tests.browser import opened
+from tests.killed_run import run_until_killed
 from tests.support import SOUTH, UTM, WEST, assert_opens_in_qgis, at, raster, shared, strips, study, turin_study
 
 CHANCES = ["p_slight", "p_moderate", "p_extensive", "p_complete"]
@@ -177,24 +172,14 @@ def test_a_bad_study_gets_a_message(change, message):
         geosite.check(keys)
 
 
-def long_study():
-    return city_study(row_of(30), realisations=100)
-
-
 def test_a_killed_run_resumes_to_the_result_of_any_number_of_workers(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(assessment, "_DRAWS_PER_BLOCK", 100)
-    code = "import sys; from tests.hazards.damage.test_damage import *; assessment._DRAWS_PER_BLOCK = 100; "
-    code += "geosite.run(long_study(), out=sys.argv[1])"
-    with subprocess.Popen(
-        [sys.executable, "-W", "ignore", "-c", code, tmp_path], env=os.environ | {"DASK_NUM_WORKERS": "1"}
-    ) as process:
-        while process.poll() is None and len(list(tmp_path.glob(".geosite-resume/*.npy"))) < 2:
-            time.sleep(0.01)
-        process.kill()
-    resumed = geosite.run(long_study(), out=tmp_path, progress=True).buildings
+    keys = city_study(row_of(12), realisations=50) | {"grid": {"resolution_m": 400}}
+    monkeypatch.setattr(assessment, "_DRAWS_PER_BLOCK", 50)
+    small_blocks = f"import {assessment.__name__} as assessment; assessment._DRAWS_PER_BLOCK = 50"
+    run_until_killed(keys, tmp_path, batches=3, setup=small_blocks)
+    resumed = geosite.run(keys, out=tmp_path, progress=True).buildings
     assert "Damage, resuming with" in capsys.readouterr().err
-    with dask.config.set(num_workers=3):
-        assert resumed[CHANCES].equals(geosite.run(long_study()).buildings[CHANCES])
+    assert resumed[CHANCES].equals(geosite.run(keys, workers=3).buildings[CHANCES])
 
 
 def test_central_turin_as_it_is(tmp_path):
