@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import geosite
-from geosite.hazards.damage.time_histories.takeda import Oscillators
+from geosite.hazards.damage.time_histories.oscillators import Oscillators
 from tests.benchmarks._timing import peak_gb, timed
 from tests.opensees import LEVEL, oscillator_peak
 from tests.support import friuli_files, turin_study

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -8,7 +8,8 @@ import geosite
 from geosite.hazards.damage.city import motion_pair
 from geosite.hazards.damage.structures.backbone import Backbone
 from geosite.hazards.damage.time_histories.motions import MotionPair
-from geosite.hazards.damage.time_histories.takeda import Oscillators, forces_along
+from geosite.hazards.damage.time_histories.oscillators import Oscillators
+from geosite.hazards.damage.time_histories.takeda import forces_along
 from geosite.shaking.records.oscillator import refined
 from tests.opensees import LEVEL, WEAKENING, hysteretic, level, opensees, oscillator_peak
 from tests.support import friuli_files
@@ -166,3 +167,23 @@ def test_an_oscillator_moves_among_others_as_it_does_alone():
         )
         assert peaks[i] == pytest.approx(peak)
         assert_allclose(paths[i], path, atol=1e-8)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6), st.floats(0, 1.5))
+def test_leaving_once_settled_changes_no_peak(seed, aftershock):
+    """A second shock, weaker or stronger, follows a lull. Oscillators that are watched to the end never leave."""
+    random, count = np.random.default_rng(seed), 200
+    shock = np.stack([MOTION.acceleration_g, np.roll(MOTION.acceleration_g, 37)]) / MOTION.psa_g([0.5])[0]
+    ground = np.hstack([shock, np.zeros((2, 500)), aftershock * shock[::-1]])
+    many = Oscillators(
+        weights=random.normal(size=(count, 2)) * random.lognormal(size=(count, 1)),
+        phase_step=random.uniform(0.01, 0.1, count),
+        damping=random.choice([0, 0.02, 0.05, 0.2], count),
+        shapes=np.array([LEVEL, WEAKENING])[random.integers(2, size=count)],
+        steps_per_sample=random.choice([1, 2], count),
+    )
+    peaks, _ = many.respond(ground)
+    of_whole_motion, _ = many.respond(ground, np.array([np.iinfo(np.int32).max]))
+    assert peaks.min() < 1 < peaks.max()
+    assert np.array_equal(peaks, of_whole_motion)
