@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from geosite._arrays import Floats, Mask
-from geosite.grid.grid import Grid, Window
+from geosite.grid.grid import Grid, Window, window_shape
 from geosite.grid.maps import Map, MapValues
 from geosite.grid.sites import Sites
 from geosite.jobs.lazy import lazy_blocks
@@ -53,38 +53,45 @@ class TiledMaps:
             coords |= {dimension.name: list(dimension.labels) for dimension in each.dimensions}
         return cls(grid, variables, coords, tile_cells, mapped)
 
-    def planes(self, window: Window) -> Floats:
-        """Every variable at once, as they share most of their work."""
+    def blocks(self, window: Window) -> dict[str, Floats]:
+        """The planes of every variable at once, as they share most of their work."""
         sites = self.grid.sites(window)
-        parts = [variable.compute(sites).reshape(-1, len(sites)) for variable in self.variables.values()]
-        planes = np.concatenate(parts, dtype=np.float32)
-        if self.mapped is not None:
-            planes[:, ~self.mapped(sites)] = np.nan
-        return planes.reshape(-1, *(axis.stop - axis.start for axis in window))
+        unmapped = None if self.mapped is None else ~self.mapped(sites)
+        blocks = {}
+        for name, variable in self.variables.items():
+            planes = np.asarray(variable.compute(sites), np.float32).reshape(-1, len(sites))
+            if unmapped is not None and unmapped.any():
+                planes = np.where(unmapped, np.nan, planes)
+            blocks[name] = planes.reshape(-1, *window_shape(window))
+        return blocks
 
     def _shape(self, variable: Variable) -> list[int]:
         return [len(self.coords[dim]) for dim in variable.dims]
 
-    def by_variable(self, planes: Any) -> dict[str, Any]:
+    @property
+    def plane_counts(self) -> dict[str, int]:
+        return {name: math.prod(self._shape(variable)) for name, variable in self.variables.items()}
+
+    def _by_variable(self, planes: Any) -> dict[str, Any]:
         arrays, start = {}, 0
-        for name, variable in self.variables.items():
-            stop = start + math.prod(self._shape(variable))
-            arrays[name], start = planes[start:stop].reshape(*self._shape(variable), *planes.shape[1:]), stop
+        for name, count in self.plane_counts.items():
+            arrays[name] = planes[start : start + count].reshape(*self._shape(self.variables[name]), *planes.shape[1:])
+            start += count
         return arrays
 
     def dataset(self) -> "xr.Dataset":
         import rioxarray  # noqa: F401  (adds .rio)
         import xarray as xr
 
-        grid, count = self.grid, sum(math.prod(self._shape(variable)) for variable in self.variables.values())
+        grid, count = self.grid, sum(self.plane_counts.values())
         planes = lazy_blocks(
-            lambda _, rows, columns: self.planes((rows, columns)),
+            lambda _, rows, columns: np.concatenate(list(self.blocks((rows, columns)).values())),
             shape=(count, *grid.shape),
             block_shape=(count, self.tile_cells, self.tile_cells),
         )
         arrays = {
             name: ((*self.variables[name].dims, "y", "x"), array, self.variables[name].attrs)
-            for name, array in self.by_variable(planes).items()
+            for name, array in self._by_variable(planes).items()
         }
         x, y = grid.centres(grid.whole)
         dataset = xr.Dataset(arrays, coords={**self.coords, "y": y, "x": x})

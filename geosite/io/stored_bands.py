@@ -14,7 +14,7 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.grid.grid import Window
 from geosite.grid.maps import Dimension
-from geosite.io.netcdf import NETCDF_LOCK
+from geosite.io.netcdf_access import NETCDF_LOCK
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -12,7 +12,7 @@ import xarray as xr
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
-from geosite.io.netcdf import BAND_KEY, NETCDF_LOCK
+from geosite.io.netcdf_access import BAND_KEY, NETCDF_LOCK
 
 _TILE_SIDE = 1024
 _MOST_BYTES_KEPT = 64_000_000

@@ -42,6 +42,11 @@ class Workers:
     threads: int
     client: Any = None
 
+    @property
+    def here(self) -> "Workers":
+        """The threads of this process, for work on its own files."""
+        return Workers(self.threads)
+
     def each(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[tuple[int, Answer]]:
         """Each item's number and answer, as they finish. Only a few are under way, which bounds the memory."""
         if self.client is not None:

@@ -1,6 +1,5 @@
 """What is drawn with every map of a study, to find one's way by: the relief, the stations and the rupture."""
 
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from pyproj import CRS
 from geosite.errors import InputError, warn
 from geosite.grid.grid import Grid
 from geosite.grid.hillshade import Hillshade, Topography
-from geosite.io.geotiff import CogWriter, writing_geotiffs
+from geosite.io.geotiff.writing import GeoTiff
 from geosite.io.vectors.reading import read_vectors
 from geosite.outputs.styles import BRIGHTEST, hillshade_renderer, style_text
 
@@ -58,15 +57,11 @@ def context_from(
 def write_hillshade(hillshade: Hillshade, folder: Path, study_title: str) -> Path:
     path = folder / HILLSHADE_FILE
     title = f"{study_title}: hillshade"
-    tags = {"title": title}
-    with (
-        writing_geotiffs(),
-        closing(
-            CogWriter(path, hillshade.grid, ("hillshade",), dtype="uint8", classes=False, units=[""], tags=tags)
-        ) as writer,
-    ):
-        writer.write(hillshade.grid.whole, np.round(BRIGHTEST * hillshade.values)[np.newaxis])
-        writer.finish()
+    levels = np.round(BRIGHTEST * hillshade.values)[np.newaxis]
+    geotiff = GeoTiff(
+        grid=hillshade.grid, bands=["hillshade"], units=[""], tags={"title": title}, dtype="uint8", classes=False
+    )
+    geotiff.write(path, lambda window: levels[:, *window])
     path.with_suffix(".qml").write_text(style_text(title, hillshade_renderer()), "utf-8")
     return path
 

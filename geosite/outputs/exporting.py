@@ -1,12 +1,11 @@
 """Results in the formats of other programs."""
 
 import os
-from contextlib import closing
 from pathlib import Path
 from typing import Any, Literal
 
 from geosite.errors import InputError
-from geosite.io.netcdf import NetcdfWriter
+from geosite.io.netcdf import write_netcdf
 from geosite.io.text import as_source
 from geosite.io.writing import as_path, whole_files, writing_to
 from geosite.outputs.openquake import openquake_files
@@ -27,9 +26,8 @@ def _shakemap(result: Result, sites: Any, crs: Any, folder: Path) -> list[Path]:
         raise InputError("sites have no effect on a grid for shakemap. Leave them out.")
     grid = shakemap_grid(result)
     name = "vs30.grd"
-    with writing_to(folder), whole_files(folder) as scratch, closing(NetcdfWriter(scratch / name, grid)) as writer:
-        writer.write("z", (slice(None), slice(None)), grid["z"].to_numpy())
-        writer.finish()
+    with writing_to(folder), whole_files(folder) as scratch:
+        write_netcdf(scratch / name, grid, lambda variable, window: grid[variable].to_numpy()[window])
     return [folder / name]
 
 

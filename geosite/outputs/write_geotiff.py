@@ -12,7 +12,8 @@ import xarray as xr
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.grid.grid import Grid, Window, windows
-from geosite.io.geotiff import FLOAT_NODATA, writing_geotiffs
+from geosite.io.geotiff.writing import FLOAT_NODATA
+from geosite.io.scratch_raster import ScratchRaster
 from geosite.io.writing import whole_files, writing_to
 from geosite.jobs.lazy import computed_values
 from geosite.jobs.workers import started_workers
@@ -53,17 +54,15 @@ def _write(file: RasterFile, array: xr.DataArray, grid: Grid) -> None:
     parts = _windows(array, grid)
     threads = 1 if array.chunks is None else None  # values that are at hand need not travel to a cluster
     with (
-        writing_geotiffs(),
         started_workers(threads, None) as workers,
-        closing(file.open(grid, tags, float_dtype)) as writer,
+        closing(ScratchRaster(file.path.parent, file.map.plane_count, grid.shape, float_dtype)) as computed,
     ):
         for number, values in workers.each(partial(_values, array), parts):
             if (values == FLOAT_NODATA).any():
                 warn(f"{file.path.name}: cells of {FLOAT_NODATA:g} are written as nodata.")
                 values[values == FLOAT_NODATA] = np.nan
-            writer.write(parts[number], file.planes(values))
-        writer.finish()
-    file.write_style()
+            computed.write(parts[number], values.reshape(-1, *values.shape[-2:]))
+        file.write(grid, tags, computed)
 
 
 def write_geotiff(array: xr.DataArray, path: str | os.PathLike[str], *, title: str | None = None) -> Path:

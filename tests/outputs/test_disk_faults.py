@@ -13,7 +13,6 @@ import pytest
 import geosite
 from geosite import _caches, cli
 from geosite.cli import sites
-from geosite.io.geotiff import CogWriter
 from geosite.io.vectors.geopackage import is_whole
 from geosite.io.vectors.reading import write_geopackage
 from tests.outputs.held import hold
@@ -37,19 +36,6 @@ def test_a_disk_that_fills_at_any_stage_gives_one_line_and_leaves_earlier_files(
     assert len(outcomes) == 8
     for stage, messages in outcomes.items():
         assert messages[0].startswith("cannot write to") and "\n" not in messages[0], stage
-
-
-def test_a_block_that_gdal_loses_in_silence_is_noticed(tmp_path, monkeypatch):
-    finish = CogWriter.finish
-
-    def losing(writer):
-        writer._file.write(writer._file.nodata * raster(hills).values[None, :5, :5] ** 0, window=((0, 5), (0, 5)))
-        finish(writer)
-
-    monkeypatch.setattr(CogWriter, "finish", losing)
-    with pytest.raises(geosite.OutputError, match="could not be written whole"):
-        geosite.write_geotiff(raster(hills), tmp_path / "a.tif")
-    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(("name", "message"), [("r\udce9sultats", "not UTF-8"), ("a\0b", "null character")])

@@ -4,7 +4,6 @@ import os
 import pickle
 import shutil
 import threading
-from contextlib import closing
 from pathlib import Path
 
 import netCDF4
@@ -16,7 +15,7 @@ from xarray.backends.locks import HDF5_LOCK, NETCDFC_LOCK
 
 import geosite
 from geosite.io import stored_maps
-from geosite.io.netcdf import NetcdfWriter
+from geosite.io.netcdf import write_netcdf
 from tests.outputs.held import hold
 from tests.support import hills, raster, study
 
@@ -90,17 +89,19 @@ def test_a_damaged_folder_gets_a_message(folder, tmp_path, name, content):
         geosite.open_results(out)
 
 
+def write_in_memory_maps(path, maps, repetitive=()):
+    write_netcdf(path, maps, lambda name, window: maps[name].to_numpy()[..., *window], repetitive)
+
+
 @pytest.mark.parametrize("lock", [HDF5_LOCK, NETCDFC_LOCK])
 def test_the_writer_waits_while_xarray_reads_another_file(tmp_path, lock):
     heights = raster(hills)
-    with closing(NetcdfWriter(tmp_path / "a.nc", heights.to_dataset(name="z"))) as writer:
-        thread = threading.Thread(target=writer.write, args=("z", (slice(None), slice(None)), heights.values))
-        with lock:
-            thread.start()
-            thread.join(0.1)
-            assert thread.is_alive()
-        thread.join()
-        writer.finish()
+    thread = threading.Thread(target=write_in_memory_maps, args=(tmp_path / "a.nc", heights.to_dataset(name="z")))
+    with lock:
+        thread.start()
+        thread.join(0.1)
+        assert thread.is_alive() and not (tmp_path / "a.nc").exists()
+    thread.join()
     np.testing.assert_allclose(xr.load_dataset(tmp_path / "a.nc").z, heights, rtol=1e-6)
 
 
@@ -108,8 +109,6 @@ def test_equal_bands_are_stored_about_once(tmp_path):
     noise = raster(lambda east, north: np.random.default_rng(0).random(east.shape)).astype("float32")
     weights = noise.expand_dims(layer=["a"], measure=list("abcdefghij")).to_dataset(name="weight")
     for name, repetitive in {"apart.nc": (), "together.nc": ("weight",)}.items():
-        with closing(NetcdfWriter(tmp_path / name, weights, repetitive)) as writer:
-            writer.write("weight", (slice(None), slice(None)), weights.weight.to_numpy())
-            writer.finish()
+        write_in_memory_maps(tmp_path / name, weights, repetitive)
     assert (tmp_path / "together.nc").stat().st_size < (tmp_path / "apart.nc").stat().st_size / 2
     np.testing.assert_array_equal(stored_maps.open_netcdf(tmp_path / "together.nc").weight, weights.weight)

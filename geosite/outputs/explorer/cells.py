@@ -4,9 +4,10 @@ import math
 import re
 from dataclasses import dataclass
 
+import rasterio
+
 from geosite._arrays import Floats
 from geosite.grid.maps import Classes
-from geosite.io.geotiff import writing_geotiffs
 from geosite.outputs.bands import Band
 from geosite.outputs.explorer.packing import Json, Strips
 from geosite.outputs.explorer.thinning import Thinning
@@ -18,6 +19,7 @@ MOST_BYTES = 6_000_000
 _MOST_VALUES = 40_000_000  # in all bands together, which bounds the time that packing takes
 _MOST_CELLS = 4_000_000  # of a band, which a phone must unpack and colour
 _MOST_CELLS_ACROSS = 8192  # of a canvas
+_GDAL_CACHE_BYTES = 32 * 2**20  # each block is read once, and GDAL would keep a twentieth of the memory full
 
 
 def _legend(legend: Legend) -> Json:
@@ -79,7 +81,7 @@ class PackedMaps:
     def of(cls, files: list[RasterFile], shape: tuple[int, int], guides: list[RasterFile]) -> "PackedMaps":
         """If the maps must be thinned, the `guides` decide which cells stay."""
         step = _least_step(shape, sum(file.map.plane_count for file in files))
-        with writing_geotiffs():  # for its bound on GDAL's cache
+        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
             while True:
                 thinning = Thinning.of(shape, step, guides)
                 strips = Strips()
