@@ -1,28 +1,40 @@
-"""Choosing, for each of many draws, one of the rows of the typology that apply to it, compiled."""
+"""Choosing, for each of many draws, one of the rows of the typology that apply to it and a value from it, compiled."""
 
 import numba
 import numpy as np
 
-from geosite._arrays import Floats, Ints
+from geosite._arrays import Floats
 
 
 @numba.njit(cache=True, nogil=True)
-def applying_rows(sets: Ints, ranges: Floats, members: Ints, values: Floats, uniform: Floats) -> Ints:
-    """A row for each draw, or -1 where none applies. A draw's `uniform`, from 0 to 1, picks among those that do.
+def draw_values(rows: np.ndarray, kinds: np.ndarray, any_of_classes: int, uniform: Floats, values: Floats) -> int:
+    """Fills `values`. Returns the first kind to which no row applies, or -1 if there is none.
 
-    `sets` and `ranges` have a column a row of the typology, and `members` and `values` a column a draw. A row applies
-    if its four sets have the bits of the draw's four members, and its two ranges hold the draw's two values.
+    `rows` and `kinds` have the fields of `Rows` and `Kinds`. Only rows for `any_of_classes` are looked at. A kind's
+    first `uniform`, from 0 to 1, picks among the rows that apply, and its second a place in that row's range.
     """
-    chosen = np.empty(uniform.size, np.int64)
-    applying = np.empty(sets.shape[1], np.int64)
-    for draw in range(uniform.size):
+    candidates = np.empty(rows.size, np.int64)
+    candidate_count = 0
+    for number in range(rows.size):
+        if rows[number].classes & any_of_classes:
+            candidates[candidate_count] = number
+            candidate_count += 1
+
+    applying = np.empty(rows.size, np.int64)
+    for draw in range(kinds.size):
+        kind = kinds[draw]
         count = 0
-        for row in range(applying.size):
-            applies = (ranges[0, row] <= values[0, draw]) & (values[0, draw] <= ranges[1, row])
-            applies &= (ranges[2, row] <= values[1, draw]) & (values[1, draw] <= ranges[3, row])
-            for fact in range(4):
-                applies &= (sets[fact, row] >> members[fact, draw]) & 1 == 1
-            applying[count] = row  # the next row takes this place, unless this one applies
+        for candidate in range(candidate_count):
+            row = rows[candidates[candidate]]
+            applies = (row.first_year <= kind.year) & (kind.year <= row.last_year)
+            applies &= (row.fewest_storeys <= kind.storeys) & (kind.storeys <= row.most_storeys)
+            applies &= (row.classes >> kind.building_class) & (row.floors >> kind.floors) & 1 == 1
+            applies &= (row.code_levels >> kind.code_level) & (row.sectors >> kind.sector) & 1 == 1
+            applying[count] = candidates[candidate]  # the next row takes this place, unless this one applies
             count += applies
-        chosen[draw] = applying[int(uniform[draw] * count)] if count else -1
-    return chosen
+        if count == 0:
+            return draw
+        row = rows[applying[int(uniform[0, draw] * count)]]
+        place_in_range = 0.5 + kind.range_width * (uniform[1, draw] - 0.5)
+        values[draw] = row.low + (row.high - row.low) * place_in_range
+    return -1

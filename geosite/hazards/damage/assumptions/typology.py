@@ -1,6 +1,8 @@
 """The table of assumptions about buildings, and drawing values from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,10 @@ STATES = ("none", "slight", "moderate", "extensive", "complete")
 ERAS = ("before 1916", "1916-1937", "1938-1974", "1975-1995", "1996-2008", "after 2008")
 _ERA_STARTS = (1916, 1938, 1975, 1996, 2009)
 DEFAULT_TYPOLOGY = Path(__file__).parent / "data" / "typology.csv"
+
+# A parameter of the typology for each building, the same on every call. The first call takes from the random stream,
+# so the order in which parameters are first asked for decides a seed's results.
+Draw = Callable[[str], Floats]
 
 
 def era_of(year: Floats) -> Ints:
@@ -76,27 +82,51 @@ def chosen_rows(weights: Floats | Mask, random: np.random.Generator) -> Ints:
     return (running_sums > random.random(weights.shape[1]) * running_sums[-1]).argmax(axis=0)
 
 
+_ROW = np.dtype(
+    [(name, int) for name in ("classes", "floors", "code_levels", "sectors")]
+    + [(name, float) for name in ("first_year", "last_year", "fewest_storeys", "most_storeys", "low", "high")]
+)
+_KIND = np.dtype(
+    [(name, int) for name in ("building_class", "floors", "code_level", "sector")]
+    + [(name, float) for name in ("year", "storeys", "range_width")]
+)
+
+
+def _packed(arrays: Rows | Kinds, item: np.dtype) -> np.ndarray:
+    """As one structured array, for compiled code."""
+    packed = np.empty(arrays.floors.size, item)
+    for name, values in vars(arrays).items():
+        packed[name] = values
+    return packed
+
+
 @dataclass(frozen=True, eq=False)
 class Typology:
     label: str
     rows: dict[str, Rows]  # by parameter
 
-    def draw(self, parameter: str, kinds: Kinds, random: np.random.Generator) -> Floats:
-        """For each kind, one of the rows that apply is chosen by chance, and then a value in its range."""
-        from geosite.hazards.damage.assumptions.row_choice import applying_rows  # numba is slow to import
+    @cached_property
+    def _packed_rows(self) -> dict[str, np.ndarray]:
+        return {parameter: _packed(rows, _ROW) for parameter, rows in self.rows.items()}
 
-        rows = self.rows[parameter]
-        for_row, for_value = random.random((2, kinds.year.size))
-        row = applying_rows(
-            sets=np.array([rows.classes, rows.floors, rows.code_levels, rows.sectors], dtype=int),
-            ranges=np.array([rows.first_year, rows.last_year, rows.fewest_storeys, rows.most_storeys], dtype=float),
-            members=np.array([kinds.building_class, kinds.floors, kinds.code_level, kinds.sector], dtype=int),
-            values=np.array([kinds.year, kinds.storeys], dtype=float),
-            uniform=for_row,
-        )
-        if (row < 0).any():
-            raise InputError(
-                f"{self.label}: no row gives {parameter} for {kinds.in_words(int(row.argmin()))}. Add one."
-            )
-        place_in_range = 0.5 + kinds.range_width * (for_value - 0.5)
-        return rows.low[row] + (rows.high - rows.low)[row] * place_in_range
+    def drawing(self, kinds: Kinds, random: np.random.Generator) -> Draw:
+        """For each kind, one of a parameter's rows that apply is chosen by chance, and then a value in its range."""
+        from geosite.hazards.damage.assumptions.row_choice import draw_values  # numba is slow to import
+
+        packed_kinds = _packed(kinds, _KIND)
+        classes = int(np.bitwise_or.reduce(1 << packed_kinds["building_class"]))
+
+        @cache
+        def draw(parameter: str) -> Floats:
+            values = np.empty(packed_kinds.size)
+            uniform = random.random((2, values.size))
+            without_row = draw_values(self._packed_rows[parameter], packed_kinds, classes, uniform, values)
+            if without_row >= 0:
+                raise InputError(f"{self.label}: no row gives {parameter} for {kinds.in_words(without_row)}. Add one.")
+            return values
+
+        return draw
+
+    def draw(self, parameter: str, kinds: Kinds, random: np.random.Generator) -> Floats:
+        """One parameter alone."""
+        return self.drawing(kinds, random)(parameter)

@@ -1,9 +1,10 @@
 """Masses, members and walls for a building's plan, as its class and era would have sized them."""
 
+from geosite.hazards.damage.assumptions.typology import Draw
 from geosite.hazards.damage.classes import CLASSES, MASONRY, MATERIAL_OF_CLASS
 from geosite.hazards.damage.structures.backbone import Backbone
 from geosite.hazards.damage.structures.framed import framed
-from geosite.hazards.damage.structures.shell import Draw, Shell
+from geosite.hazards.damage.structures.shell import Shell
 from geosite.hazards.damage.structures.walled import masonry, timber
 
 

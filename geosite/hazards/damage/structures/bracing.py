@@ -3,8 +3,9 @@
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite.hazards.damage.assumptions.typology import Draw
 from geosite.hazards.damage.structures.frames import Bracing
-from geosite.hazards.damage.structures.shell import Draw, Shell, stack_of_springs
+from geosite.hazards.damage.structures.shell import Shell, stack_of_springs
 
 
 def infill(shell: Shell, draw: Draw) -> Bracing:

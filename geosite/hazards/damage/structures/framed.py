@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite.hazards.damage.assumptions.typology import Draw
 from geosite.hazards.damage.classes import CLASSES
 from geosite.hazards.damage.structures.backbone import Backbone
 from geosite.hazards.damage.structures.bracing import concrete_walls, infill
 from geosite.hazards.damage.structures.frames import Bracing, Frame
-from geosite.hazards.damage.structures.shell import Draw, Shell, floor_masses
+from geosite.hazards.damage.structures.shell import Shell, floor_masses
 from geosite.shaking.measure import G_MPS2
 
 _ASSESSMENT_YEAR = 2025

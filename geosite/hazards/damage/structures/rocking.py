@@ -14,8 +14,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from geosite._arrays import Floats
-from geosite.hazards.damage.assumptions.typology import STATES
-from geosite.hazards.damage.structures.shell import Draw
+from geosite.hazards.damage.assumptions.typology import STATES, Draw
 from geosite.shaking.measure import G_MPS2, PGA, period_of
 
 _RESONANCE_DAMPING = 0.2  # both periods drift as the masonry cracks, which blunts their resonance

@@ -1,16 +1,11 @@
 """A building's size, and its masses."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from geosite._arrays import Floats
 from geosite.shaking.measure import G_MPS2
-
-# A parameter of the typology for each building, the same on every call. The first call takes from the random stream,
-# so the order in which parameters are first asked for decides a seed's results.
-Draw = Callable[[str], Floats]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +33,11 @@ def floor_masses(shell: Shell, deck_kgm2: Floats, live_load_kpa: Floats, walls_k
 
 def stack_of_springs(springs: Floats) -> Floats:
     """The stiffness matrix of storeys in shear, from each storey's own stiffness."""
-    storeys = springs.shape[1]
-    drifts = np.eye(storeys) - np.eye(storeys, k=-1)
-    return np.einsum("sf,bs,sg->bfg", drifts, springs, drifts)
+    buildings, storeys = springs.shape
+    floor = np.arange(storeys)
+    below, above = floor[:-1], floor[1:]
+    stiffness = np.zeros((buildings, storeys, storeys))
+    stiffness[:, floor, floor] = springs
+    stiffness[:, below, below] += springs[:, 1:]
+    stiffness[:, below, above] = stiffness[:, above, below] = -springs[:, 1:]
+    return stiffness

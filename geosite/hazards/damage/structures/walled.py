@@ -3,8 +3,9 @@
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite.hazards.damage.assumptions.typology import Draw
 from geosite.hazards.damage.structures.backbone import Backbone, ElasticModel
-from geosite.hazards.damage.structures.shell import Draw, Shell, floor_masses, stack_of_springs
+from geosite.hazards.damage.structures.shell import Shell, floor_masses, stack_of_springs
 from geosite.shaking.measure import G_MPS2
 
 _SHEAR_SHAPE_FACTOR = 1.2  # of a rectangular section

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
-from functools import cache, partial
 
 import numpy as np
 
@@ -68,7 +67,7 @@ def _sized(
             storey_height_m=height_m[rows] / storeys,
             year=kinds.year[rows],
         )
-        draw = cache(partial(typology.draw, kinds=kinds.take(rows), random=random))
+        draw = typology.drawing(kinds.take(rows), random)
         for direction, backbone in zip(directions, backbones_of(shell, draw), strict=True):
             for name, values in vars(backbone).items():
                 direction[name][rows] = values
@@ -80,11 +79,12 @@ def draw_buildings(
 ) -> Drawn:
     """Samples what is not known of each building, and sizes its structure. All are of ordinary quality."""
     kinds, height_m = draw_kinds(stock, shares, typology, mix, random)
+    draw = typology.drawing(kinds, random)
     return Drawn(
         kinds=kinds,
         height_m=height_m,
         backbones=_sized(stock, kinds, height_m, typology, random),
-        damping=typology.draw("damping", kinds, random),
-        quality_sd_ln=typology.draw("stock_sd_ln", kinds, random),
+        damping=draw("damping"),
+        quality_sd_ln=draw("stock_sd_ln"),
         quality=np.ones(len(stock)),
     )

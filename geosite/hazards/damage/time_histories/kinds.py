@@ -75,7 +75,8 @@ def _with_code_levels(
     kinds: Kinds, stated: Floats, year_is_sampled: Mask, typology: Typology, random: np.random.Generator
 ) -> Kinds:
     """A level that is not stated follows from the year. A sampled year is no earlier than a stated level."""
-    first_years = np.array([typology.draw(f"{level}_code_from_year", kinds, random) for level in CODE_LEVELS[1:]])
+    draw = typology.drawing(kinds, random)
+    first_years = np.array([draw(f"{level}_code_from_year") for level in CODE_LEVELS[1:]])
     by_year = (kinds.year >= first_years).sum(axis=0)
     never_designed = is_among(kinds.building_class, UNREINFORCED_MASONRY)
     code_level = np.where(np.isnan(stated), np.where(never_designed, 0, by_year), stated).astype(int)

@@ -1,7 +1,7 @@
 """Monte Carlo draws of buildings, shaken, and their chances of each state of damage."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -106,7 +106,7 @@ class MonteCarlo:
 
     def _drift_chances(self, drawn: Drawn, roof_m: Floats, random: np.random.Generator) -> Floats:
         """Of reaching each state, whose drift limit is lognormal. The worse direction counts."""
-        draw = partial(self.typology.draw, kinds=drawn.kinds, random=random)
+        draw = self.typology.drawing(drawn.kinds, random)
         roof_factor = draw("roof_drift_factor")
         limit_sd_ln = draw("drift_sd_ln")
         directions = zip(drawn.backbones, roof_m, strict=True)
@@ -128,7 +128,7 @@ class MonteCarlo:
             building_period_s=backbone.period_s,
             building_sway_m=elastic_sway_m * (1 - 0.5 / kinds.storeys),
         )
-        draw = cache(partial(self.typology.draw, kinds=kinds, random=random))
+        draw = self.typology.drawing(kinds, random)
         chances = np.zeros((len(STATES) - 1, building.size))
         chances[:, rows] = rocking_chances(draw, drawn.height_m[rows] / kinds.storeys, drawn.quality[rows], support)
         return chances
