@@ -12,10 +12,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from geosite._arrays import Floats, Ints
-from geosite.geostats.simulation import position_keys, scrambled
-from geosite.geostats.spectrum import Spectrum
+from geosite.geostats.position_noise import position_keys, scrambled
+from geosite.geostats.spectrum import WavenumberSpectrum
 from geosite.geostats.variogram import Variogram
-from geosite.geostats.waves import GOLDEN_ANGLE, SINE_SERIES, WAVES
+from geosite.geostats.waves import SINE_SERIES, WAVES, choose_waves
 
 BATCH = 50
 _POINTS_PER_TABLE = 192  # keeps the cosines in the processor's cache
@@ -26,8 +26,8 @@ _SINGLE_SINE_SERIES = tuple(np.float32(coefficient) for coefficient in SINE_SERI
 
 
 @lru_cache(maxsize=64)
-def _spectrum_of(variogram: Variogram) -> Spectrum:
-    return Spectrum.of(variogram)
+def _spectrum_of(variogram: Variogram) -> WavenumberSpectrum:
+    return WavenumberSpectrum.of(variogram)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -47,20 +47,16 @@ class JointFields:
 
     @classmethod
     def draw(cls, variograms: list[Variogram], mixing: Floats, random: np.random.Generator) -> "JointFields":
-        """The waves are chosen to suit all of some isotropic variograms, as `Waves.draw` chooses them for one."""
+        """The waves are chosen to suit all of some isotropic variograms."""
         spectra = [_spectrum_of(variogram) for variogram in variograms]
-        chance = np.cbrt(np.mean([spectrum.shares for spectrum in spectra], axis=0))
-        chance /= chance.sum()
-        quantiles = (np.arange(WAVES) + random.random(WAVES)) / WAVES
-        band = np.searchsorted(np.cumsum(chance)[:-1], quantiles, side="right")
-        direction = random.uniform(0, 2 * np.pi) + GOLDEN_ANGLE * np.arange(WAVES)
+        band, chance, direction = choose_waves(np.mean([spectrum.shares for spectrum in spectra], axis=0), random)
         frequency = spectra[0].wavenumbers[band] / (2 * np.pi)
         return cls(
             mixing=mixing,
             x_frequency=frequency * np.cos(direction),
             y_frequency=frequency * np.sin(direction),
             band=band,
-            chance=chance[band],
+            chance=chance,
             wave_deviates=correlated_deviates(mixing, 2 * WAVES, random),
             noise_keys=random.integers(2**64, size=(len(mixing), BATCH), dtype=np.uint64),
         )

@@ -5,32 +5,13 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.special import ndtri
 
-from geosite._arrays import Floats, Ints
+from geosite._arrays import Floats
 from geosite.geostats.kriging import OrdinaryKriging
+from geosite.geostats.position_noise import position_keys, white_noise
 from geosite.geostats.samples import COINCIDENT_M
-from geosite.geostats.spectrum import Spectrum
+from geosite.geostats.spectrum import WavenumberSpectrum
 from geosite.geostats.waves import Waves
-
-
-def scrambled(bits: Ints) -> Ints:
-    """The mixing function of SplitMix64 (Steele et al. 2014): near inputs give unrelated outputs."""
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
-
-
-def position_keys(x: Floats, y: Floats) -> Ints:
-    """A number for each millimetre square. The squares are offset, so that no round coordinate lies on an edge."""
-    column, row = (np.floor(axis / COINCIDENT_M + 0.382).astype(np.int64).view(np.uint64) for axis in (x, y))
-    return scrambled(scrambled(column) + row)
-
-
-def _white_noise(position_keys: Ints, key: np.uint64) -> Floats:
-    """Standard normal numbers that depend on the position and the key alone."""
-    top_52_bits = scrambled(position_keys + key) >> np.uint64(12)
-    return ndtri((top_52_bits + 0.5) / 2**52)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +29,7 @@ class Realisations:
     """Fields with the kriging's mean and variance. Each depends on the seed and on its own number alone."""
 
     kriging: OrdinaryKriging
-    spectrum: Spectrum
+    spectrum: WavenumberSpectrum
     seed: int
     numbers: range
 
@@ -100,5 +81,5 @@ class Realisations:
         fresh_sd = np.sqrt(self.kriging.variogram.nugget * fresh_share)
         keys = position_keys(x, y)
         for field, draw in zip(fields, self._draws, strict=True):
-            field += fresh_sd * _white_noise(keys, draw.noise_key)
+            field += fresh_sd * white_noise(keys, draw.noise_key)
             field[sampled] += draw.nugget_at_positions[position]

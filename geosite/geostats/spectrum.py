@@ -13,14 +13,14 @@ _WAVENUMBER_LIMITS = (1e-9, 100.0)  # radians a metre; the variance of waves bey
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
+class WavenumberSpectrum:
     """Narrow bands of wavenumber, in radians a metre, and the share of the sill in each."""
 
     wavenumbers: Floats
     shares: Floats
 
     @classmethod
-    def of(cls, variogram: Variogram) -> "Spectrum":
+    def of(cls, variogram: Variogram) -> "WavenumberSpectrum":
         """In the plane, the share of wavenumbers below k is k ∫ ρ(h) J₁(k h) dh, for any correlation ρ.
 
         The fast Hankel transform needs a function that vanishes at both ends. So a Gaussian correlation,

@@ -9,14 +9,27 @@ from math import factorial
 import numba
 import numpy as np
 
-from geosite._arrays import Floats
-from geosite.geostats.spectrum import Spectrum
+from geosite._arrays import Floats, Ints
+from geosite.geostats.spectrum import WavenumberSpectrum
 from geosite.geostats.variogram import Variogram
 
 WAVES = 512
-GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+_GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 # Taylor's series of sin(2π t) / t in t², highest power first. It is good to 1e-9 within a quarter turn.
 SINE_SERIES = tuple((-1) ** n * (2 * np.pi) ** (2 * n + 1) / factorial(2 * n + 1) for n in reversed(range(7)))
+
+
+def choose_waves(shares: Floats, random: np.random.Generator) -> tuple[Ints, Floats, Floats]:
+    """Each wave's band in a spectrum with these shares, the chance that it had of that band, and its direction."""
+    # Drawn by their share of the sill, short waves would be so few as to show as stripes.
+    # They are drawn more often, and each must be made weaker to match.
+    chance = np.cbrt(shares)
+    chance /= chance.sum()
+    quantiles = (np.arange(WAVES) + random.random(WAVES)) / WAVES
+    band = np.searchsorted(np.cumsum(chance)[:-1], quantiles, side="right")
+    # Steps of the golden angle spread the waves of each length evenly round the compass.
+    direction = random.uniform(0, 2 * np.pi) + _GOLDEN_ANGLE * np.arange(WAVES)
+    return band, chance[band], direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +42,10 @@ class Waves:
     phase: Floats
 
     @classmethod
-    def draw(cls, variogram: Variogram, spectrum: Spectrum, random: np.random.Generator) -> "Waves":
+    def draw(cls, variogram: Variogram, spectrum: WavenumberSpectrum, random: np.random.Generator) -> "Waves":
         """Over many draws the covariance is the variogram's, without its nugget."""
-        # Drawn by their share of the sill, short waves would be so few as to show as stripes.
-        # They are drawn more often, and each is made weaker to match.
-        chance = np.cbrt(spectrum.shares)
-        chance /= chance.sum()
-        quantiles = (np.arange(WAVES) + random.random(WAVES)) / WAVES
-        band = np.searchsorted(np.cumsum(chance)[:-1], quantiles, side="right")
-        variance = variogram.sill * spectrum.shares[band] / (WAVES * chance[band])
-
-        # Steps of the golden angle spread the waves of each length evenly round the compass.
-        direction = random.uniform(0, 2 * np.pi) + GOLDEN_ANGLE * np.arange(WAVES)
+        band, chance, direction = choose_waves(spectrum.shares, random)
+        variance = variogram.sill * spectrum.shares[band] / (WAVES * chance)
         frequency = spectrum.wavenumbers[band] / (2 * np.pi) * np.array([np.cos(direction), np.sin(direction)])
         x_frequency, y_frequency = variogram.anisotropy.matrix.T @ frequency
         amplitude = random.rayleigh(np.sqrt(variance))  # with a uniform phase, this makes each wave Gaussian

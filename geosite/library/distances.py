@@ -11,11 +11,10 @@ from geosite.grid.crs import LON_LAT, centre_of, crs_name, distortion, equidista
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.tables.points import Points
+from geosite.library.grids import MOST_DISTORTION, NOTABLE_DISTORTION
 from geosite.library.kriged import near_the_map
 from geosite.library.overlap import grid_extent
 
-_NOTABLE_DISTORTION = 0.02
-_MOST_DISTORTION = 0.1
 _NOTABLE_TURN_DEG = 5.0
 
 
@@ -37,16 +36,16 @@ def crs_for_distances(points: Points, grid: Grid | None) -> CRS:
     lon, lat = transform(points.crs, LON_LAT, points.x, points.y)
     table.refuse(~np.isfinite(lon + lat), "lies nowhere on the globe. Check the position and the CRS.")
     crs = metric_crs_for(lon, lat, [points.crs] if grid is None else [grid.crs, points.crs])
-    if grid is not None and crs != grid.crs and distortion(crs, *grid_extent(grid).in_crs(LON_LAT)) > _MOST_DISTORTION:
+    if grid is not None and crs != grid.crs and distortion(crs, *grid_extent(grid).in_crs(LON_LAT)) > MOST_DISTORTION:
         crs = equidistant_from(*centre_of(lon, lat))  # unlike a UTM zone, it reaches the whole of a very wide map
     stretch = distortion(crs, lon, lat)
-    if stretch > _MOST_DISTORTION:
+    if stretch > MOST_DISTORTION:
         stray = np.hypot(lon - np.median(lon), lat - np.median(lat)).argmax()
         raise InputError(
             f"{table.label}: the points span too wide an area to measure distances on one plane. "
             f"Split the region, or mend the stray point in row {table.row_numbers[stray]}."
         )
-    if stretch > _NOTABLE_DISTORTION:
+    if stretch > NOTABLE_DISTORTION:
         warn(f"{table.label}: the points span so wide an area that distances are off by up to {stretch:.0%}.")
     return crs
 

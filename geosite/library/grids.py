@@ -17,8 +17,8 @@ from geosite.library.overlap import grid_extent, require_joined, require_overlap
 
 _USUAL_SIDE_CELLS = 1000
 _ROUND_CELLS_M = np.array([10, 20, 25, 50, 100, 200, 250, 500, 1000, 2000, 5000])
-_MOST_DISTORTION = 0.1
-_NOTABLE_DISTORTION = 0.02
+MOST_DISTORTION = 0.1
+NOTABLE_DISTORTION = 0.02
 _LEAST_MARGIN_M = 500.0
 
 
@@ -87,7 +87,7 @@ def _choose_crs(keys: GridKeys, covered: list[Extent], preferred: list[CRS]) -> 
     if not lon.size:
         raise InputError(f"{covered[0].label} lies nowhere on the globe. Check its CRS.")
     fitting = metric_crs_for(lon, lat, preferred)
-    if distortion(fitting, lon, lat) > _MOST_DISTORTION:
+    if distortion(fitting, lon, lat) > MOST_DISTORTION:
         stray = np.hypot(lon - np.median(lon), lat - np.median(lat)).argmax()
         raise InputError(
             f"{', '.join(extent.label for extent in covered)}: too wide an area for one metric grid. "
@@ -135,7 +135,7 @@ def _within_reach(stations: Extent, grid: Grid) -> bool:
 
 def warn_of_distortion(grid: Grid) -> None:
     stretch = distortion(grid.crs, *grid_extent(grid).in_crs(LON_LAT))
-    if stretch > _NOTABLE_DISTORTION:
+    if stretch > NOTABLE_DISTORTION:
         warn(
             f"{crs_name(grid.crs)} distorts distances here by up to {stretch:.0%}; "
             "cell sizes and ranges are in its metres."

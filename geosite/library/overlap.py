@@ -4,15 +4,16 @@ from geosite.errors import InputError
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 
-_CHECK = "Check their CRS, and that longitude and latitude are not swapped."
-
 
 def grid_extent(grid: Grid) -> Extent:
     return Extent.of_cells("the map", grid.crs, grid.transform, grid.shape)
 
 
 def _apart(one: Extent, other: Extent) -> InputError:
-    return InputError(f"{one.label} ({one.place}) and {other.label} ({other.place}) do not overlap. {_CHECK}")
+    return InputError(
+        f"{one.label} ({one.place}) and {other.label} ({other.place}) do not overlap. "
+        "Check their CRS, and that longitude and latitude are not swapped."
+    )
 
 
 def require_overlap(extent: Extent, area: Extent) -> None:

@@ -12,7 +12,7 @@ from pyproj import CRS
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.geostats.simulation import Realisations
-from geosite.geostats.spectrum import Spectrum
+from geosite.geostats.spectrum import WavenumberSpectrum
 from geosite.grid.grid import Grid, window_shape
 from geosite.grid.sites import Sites
 from geosite.jobs.lazy import lazy_blocks
@@ -127,7 +127,7 @@ def simulate(
         points, column, grid=grid, log=log, trend=trend, variogram=variogram, sd_column=sd_column, crs=crs, layer=layer
     )
     kriging = measured.fitted_kriging()
-    spectrum = Spectrum.of(kriging.variogram)
+    spectrum = WavenumberSpectrum.of(kriging.variogram)
     at_once = _realisations_at_once(grid)
     batches = {
         first: Realisations(kriging, spectrum, seed=int(seed), numbers=range(first, min(first + at_once, count)))

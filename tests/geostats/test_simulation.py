@@ -8,14 +8,14 @@ from scipy.special import j0
 from geosite.geostats.kriging import LocalKriging
 from geosite.geostats.samples import Samples
 from geosite.geostats.simulation import Realisations
-from geosite.geostats.spectrum import Spectrum
+from geosite.geostats.spectrum import WavenumberSpectrum
 from geosite.geostats.variogram import Gaussian, Matern, MaternSum, Spherical
 from geosite.geostats.waves import Waves
 
 
 @given(st.floats(0.25, 10), st.floats(5, 1e6))
 def test_the_spectrum_of_a_matern_equals_its_closed_form(smoothness, range_m):
-    spectrum = Spectrum.of(Matern(sill=2.0, range_m=range_m, smoothness=smoothness))
+    spectrum = WavenumberSpectrum.of(Matern(sill=2.0, range_m=range_m, smoothness=smoothness))
     share_above = (1 + (spectrum.wavenumbers * range_m) ** 2 / (16 * smoothness)) ** -smoothness
     assert_allclose(np.cumsum(spectrum.shares)[:-1], 1 - share_above[:-1], atol=2e-3)
 
@@ -29,14 +29,14 @@ def test_the_spectrum_of_a_matern_equals_its_closed_form(smoothness, range_m):
     ],
 )
 def test_the_spectrum_gives_back_the_variogram_even_at_short_lags(model):
-    spectrum, lags = Spectrum.of(model), np.geomspace(3, 20_000, 30)
+    spectrum, lags = WavenumberSpectrum.of(model), np.geomspace(3, 20_000, 30)
     semivariance = (1 - j0(np.outer(lags, spectrum.wavenumbers))) @ spectrum.shares
     assert_allclose(semivariance, 1 - model.covariance(lags), rtol=0.005)
 
 
 def test_waves_equal_their_sum_of_cosines_at_points_and_on_a_lattice():
     model = Matern(sill=1.0, range_m=3000, smoothness=0.5)
-    waves = Waves.draw(model, Spectrum.of(model), np.random.default_rng(0))
+    waves = Waves.draw(model, WavenumberSpectrum.of(model), np.random.default_rng(0))
     columns, rows = 5e5 + 30.0 * np.arange(7), 4e6 - 30.0 * np.arange(5)
     x, y = (axis.ravel() for axis in np.meshgrid(columns, rows))
     turns = np.outer(x, waves.x_frequency) + np.outer(y, waves.y_frequency) + waves.phase
@@ -50,7 +50,7 @@ def test_local_kriging_conditions_realisations_as_well():
     model = Matern(sill=1.0, range_m=8000, smoothness=0.5, nugget=0.2)
     samples = Samples.of(*random.uniform(0, 30_000, (2, 500)), random.normal(size=500))
     kriging = LocalKriging(samples, model)
-    realisations = Realisations(kriging, Spectrum.of(model), seed=0, numbers=range(100))
+    realisations = Realisations(kriging, WavenumberSpectrum.of(model), seed=0, numbers=range(100))
     assert_allclose(realisations.at(samples.x, samples.y) - samples.values, 0, atol=1e-6)
     x, y = random.uniform(0, 30_000, (2, 300))
     mean, variance = kriging.predict(x, y)
