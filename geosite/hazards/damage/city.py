@@ -1,10 +1,12 @@
 """A city's buildings, shares and records, read and checked."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import shapely
 
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import concerning, warn
@@ -54,8 +56,7 @@ class City:
     features: gpd.GeoDataFrame
     remarks: Remarks
     rows: np.ndarray
-    outlines: np.ndarray  # of one building: its footprint, or else its assumed plan
-    has_footprint: Mask
+    footprints: np.ndarray  # None for a row that has none
     areas: np.ndarray  # the polygon, such as a census tract, over which a row's buildings are spread, or None
     centres: Sites
     stock: Stock
@@ -80,8 +81,7 @@ class City:
         return replace(
             self,
             rows=self.rows[which],
-            outlines=self.outlines[which],
-            has_footprint=self.has_footprint[which],
+            footprints=self.footprints[which],
             areas=self.areas[which],
             centres=self.centres.take(which),
             stock=self.stock.take(which),
@@ -91,6 +91,15 @@ class City:
             occupants=part(self.occupants),
             class_texts=part(self.class_texts),
         )
+
+    @cached_property
+    def has_footprint(self) -> Mask:
+        return ~shapely.is_missing(self.footprints)
+
+    @cached_property
+    def outlines(self) -> np.ndarray:
+        """Of one building in each row: its footprint, or else its assumed plan."""
+        return outlines_of(self.footprints, self.centres, self.stock)
 
     @property
     def realisations(self) -> int:
@@ -166,8 +175,7 @@ def read_city(file: BuildingFile, context: Context) -> City:
         features=file.features,
         remarks=inventory.remarks,
         rows=rows,
-        outlines=outlines_of(places.footprints[rows], centres, stock),
-        has_footprint=places.has_footprint[rows],
+        footprints=places.footprints[rows],
         areas=places.areas[rows],
         centres=centres,
         stock=stock,

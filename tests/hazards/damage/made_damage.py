@@ -48,7 +48,7 @@ def made_city(east_m, north_m=0.0, keys=None, columns=None, **parts):
         "features": gpd.GeoDataFrame({"id": ids} | (columns or {}), geometry=outlines, crs=UTM),
         "remarks": Remarks("city.gpkg", ids, "id"),
         "rows": np.arange(x.size),
-        "outlines": outlines,
+        "footprints": outlines,
         "centres": Sites(x.copy(), y.copy(), CRS(UTM)),
         "stock": Stock(**unknown),
         "counts": np.ones(x.size),

@@ -22,6 +22,7 @@ _LENGTH_TO_WIDTH = 1.5
 _USUAL_AREA_M2 = 150.0
 _USUAL_AREA_A_STOREY_M2 = 30.0
 _USUAL_PLAN = "with no footprint or area, the plan is taken as 15 by 10 m (larger above 5 storeys), turned any way"
+_PLANS_PER_BLOCK = 20_000
 
 
 def _likely_storeys(stock: Stock) -> Floats:
@@ -75,5 +76,7 @@ def outlines_of(footprints: np.ndarray, centres: Sites, stock: Stock) -> np.ndar
     across = np.column_stack([np.cos(azimuth), -np.sin(azimuth)]) * stock.width_m[lacking, None] / 2
     offsets = np.stack([along + across, along - across, -along - across, -along + across], axis=1)
     outlines = footprints.copy()
-    outlines[lacking] = shapely.polygons(centres.xy[lacking, None] + offsets)
+    corners = centres.xy[lacking, None] + offsets
+    blocks = np.array_split(corners, len(corners) // _PLANS_PER_BLOCK + 1)  # as each polygon is made from a spare ring
+    outlines[lacking] = np.concatenate([shapely.polygons(block) for block in blocks])
     return outlines

@@ -36,12 +36,13 @@ def likely_count_columns(table: Table) -> list[str]:
 
 def certain_count_column(table: Table) -> str | None:
     """The count of a table of points, where only one column can be it, and its name or a taxonomy leaves no doubt."""
-    if table.geometry is not None and table.geometry.geom_type.str.contains("Polygon").any():
-        return None
     columns = table.matching(_COUNT_OF_BUILDINGS)
     if table.matching(TAXONOMY):
         columns += table.matching(_BARE_COUNT)
-    return columns[0] if len(columns) == 1 else None
+    if len(columns) != 1:
+        return None
+    has_polygons = table.geometry is not None and table.geometry.geom_type.str.contains("Polygon").any()
+    return None if has_polygons else columns[0]
 
 
 def without_costs(table: Table) -> Table:

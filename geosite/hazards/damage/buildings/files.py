@@ -134,12 +134,12 @@ def _as_one_value(cell: Any) -> Any:
 
 def _with_plain_cells(table: Table, keys: DamageKeys) -> Table:
     """Without the fill values that the study states, and with lists, such as Overture's, as text."""
-    cells = table.cells.copy()
-    for column in cells.T:
-        if any(issubclass(kind, _LISTS) for kind in set(map(type, column))):
-            column[:] = np.frompyfunc(_as_one_value, 1, 1)(column)
+    cells = table.cells
+    if any(issubclass(kind, _LISTS) for kind in set(map(type, cells.flat))):
+        cells = np.frompyfunc(_as_one_value, 1, 1)(cells)
     if fill_values := fill_values_of(keys.buildings):
-        cells[pd.DataFrame(cells).apply(pd.to_numeric, errors="coerce").isin(fill_values).to_numpy(dtype=bool)] = None
+        is_fill = pd.DataFrame(cells).apply(pd.to_numeric, errors="coerce").isin(fill_values).to_numpy(dtype=bool)
+        cells = np.where(is_fill, np.array(None), cells)
     return replace(table, cells=cells)
 
 
@@ -151,7 +151,7 @@ def _from_table(table: Table, keys: DamageKeys) -> BuildingFile:
     }
     return BuildingFile(
         keys=keys,
-        features=gpd.GeoDataFrame(typed, geometry=geometry),
+        features=gpd.GeoDataFrame(typed, geometry=geometry, copy=False),
         table=_with_plain_cells(replace(table, geometry=geometry), keys),
     )
 

@@ -34,6 +34,12 @@ def _only(shapes: np.ndarray, which: Mask) -> np.ndarray:
     return np.where(which, shapes, np.array(None))
 
 
+def _middles(shapes: np.ndarray) -> np.ndarray:
+    """A point on each shape. A single point serves as it is, which spares a copy."""
+    is_single_point = shapely.get_type_id(shapes) == shapely.GeometryType.POINT
+    return np.where(is_single_point, shapes, shapely.point_on_surface(_only(shapes, ~is_single_point)))
+
+
 def _are_areas(polygons: np.ndarray, counts: Floats) -> Mask:
     """A footprint is one building. Among areas, though, some happen to hold one building, or none."""
     is_polygon = ~shapely.is_missing(polygons)
@@ -73,7 +79,7 @@ def read_places(table: Table, counts: Floats, crs: CRS, remarks: Remarks) -> Pla
     are_areas = _are_areas(polygons, counts)
     remarks.note(are_areas, "a polygon with a count is an area, whose buildings all take the shaking at its middle")
     footprints = _only(polygons, ~are_areas)
-    centres = shapely.point_on_surface(np.where(is_point, shapes, polygons))
+    centres = _middles(np.where(is_point, shapes, polygons))
     _exclude_stray_points(_only(centres, is_point & (counts == 1)), footprints, table, remarks)
     return Places(
         footprints=footprints,
