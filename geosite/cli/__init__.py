@@ -10,7 +10,7 @@ import typer
 
 import geosite
 from geosite._caches import require_caches
-from geosite.cli import kriging, qgis, sites, studies
+from geosite.cli import adjust, directivity, kriging, qgis, record, respond, studies
 from geosite.cli import results as results
 from geosite.cli.printing import drop_unwritable_output, prepare_streams, say
 from geosite.errors import GeositeError
@@ -26,7 +26,7 @@ app = typer.Typer(
 for command in (
     *(studies.demo, qgis.qgis_plugin, results.init, studies.check, studies.run),
     *(results.sample, results.plot, results.suggest, results.export, kriging.krige),
-    *(sites.record, sites.adjust, sites.respond, sites.directivity),
+    *(record.record, adjust.adjust, respond.respond, directivity.directivity),
 ):
     app.command()(command)
 

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.cli.sites import respond
+from geosite.cli.respond import respond
 from geosite.soil.analysis.excitation import spectrum_of
 from tests.peers import soil_table
 
