@@ -13,7 +13,8 @@ import xarray as xr
 from scipy.spatial.distance import cdist
 
 import geosite
-from geosite.hazards.damage.stock import Stock, without_classes
+from geosite.hazards.damage.classes import ANY_CLASS
+from geosite.hazards.damage.stock import Stock
 
 SHARED = Path(__file__).parents[2] / "shared"
 UTM = "EPSG:32610"
@@ -118,6 +119,12 @@ def synthetic_profiles(sites, vs30_column="vs30", seed=0):
 
 def friuli_files():
     return [shared(f"records/italy/RSN125_FRIULI.A_A-TMZ{component}.AT2") for component in ("000", "270")]
+
+
+def without_classes(count: int) -> dict[str, np.ndarray]:
+    """Those fields of a stock, for buildings whose class is not known at all."""
+    facts = ("floors", "code_level", "ems_letter", "fewest_storeys", "most_storeys")
+    return {"classes": np.full(count, ANY_CLASS)} | {name: np.full(count, np.nan) for name in facts}
 
 
 def alike_stock(count, material, year, storeys, range_width=1.0):

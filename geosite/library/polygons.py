@@ -19,7 +19,8 @@ from geosite.grid.polygons import NO_POLYGON, PolygonIndex
 from geosite.grid.sites import Sites
 from geosite.io.arguments import path_or_data
 from geosite.io.tables.reading import read_table
-from geosite.io.tables.table import Table, as_text
+from geosite.io.tables.table import Table
+from geosite.io.tables.texts import as_text
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import polygons_in, read_vectors, vector_extent
 from geosite.library.like import grid_of, lazy_array, warn_of_rounded_codes

@@ -12,7 +12,7 @@ import pytest
 
 import geosite
 from geosite import _caches, cli
-from geosite.cli import sites
+from geosite.cli.directivity import directivity as directivity_command
 from geosite.io.vectors.geopackage import is_whole
 from geosite.io.vectors.reading import write_geopackage
 from tests.outputs.held import hold
@@ -140,5 +140,5 @@ def test_a_full_disk_leaves_the_earlier_plot_of_directivity(tmp_path, monkeypatc
     (tmp_path / "plot.png").write_bytes(b"earlier")
     monkeypatch.setattr(geosite, "plot_directivity", lambda table: SimpleNamespace(savefig=half_written))
     with pytest.raises(geosite.OutputError, match="Free some space"):
-        sites.directivity(tmp_path / "pairs.csv", select=False, plot=tmp_path / "plot.png")
+        directivity_command(tmp_path / "pairs.csv", select=False, plot=tmp_path / "plot.png")
     assert (tmp_path / "plot.png").read_bytes() == b"earlier"

@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 import geosite
-from geosite.cli import sites
+from geosite.cli.directivity import directivity as directivity_command
+from geosite.cli.record import record as record_command
+from geosite.cli.respond import respond as respond_command
 from geosite.errors import collect_warnings
 from geosite.io.tables.reading import read_table
 from geosite.shaking.measure import Measure
@@ -202,14 +204,14 @@ def test_a_geonet_file_without_its_numeric_header(tmp_path):
 
 
 def test_the_record_command_tells_a_borehole_channel_from_a_surface_one(tmp_path, capsys):
-    sites.record([kiknet(tmp_path, 1), kiknet(tmp_path, 4)])
+    record_command([kiknet(tmp_path, 1), kiknet(tmp_path, 4)])
     assert [line.split(",")[-1] for line in capsys.readouterr().out.splitlines()] == ["sensor", "borehole", "surface"]
 
 
 @pytest.mark.parametrize("within", [False, True])
 def test_respond_asks_for_within(tmp_path, capsys, within):
     (tmp_path / "profile.csv").write_text("thickness_m,vs_mps,model,damping\n10,300,linear,0.05\n,800,linear,0.01\n")
-    sites.respond(tmp_path / "profile.csv", kiknet(tmp_path, 1), periods="0.2", within=within)
+    respond_command(tmp_path / "profile.csv", kiknet(tmp_path, 1), periods="0.2", within=within)
     assert ("borehole" in capsys.readouterr().err) is not within
 
 
@@ -237,14 +239,14 @@ def test_each_command_takes_its_sheets_from_one_workbook(tmp_path, capsys):
         pd.DataFrame(pairs).to_excel(writer, sheet_name="Pairs", index=False)
         pd.read_csv(FIXTURES / "synthetic_columns.csv").to_excel(writer, sheet_name="Motion", index=False)
     with pytest.raises(geosite.InputError, match="layer"):
-        sites.record([book])
+        record_command([book])
     assert geosite.read_records({"file": book, "layer": "Motion"})[0].pga_g == pytest.approx(0.2)
 
-    sites.record([book], layer="Motion")
+    record_command([book], layer="Motion")
     assert ",ns,0.01,40,0.2," in capsys.readouterr().out
-    sites.respond(book, book, component="ns", layer="Soil", record_layer="Motion")
+    respond_command(book, book, component="ns", layer="Soil", record_layer="Motion")
     assert capsys.readouterr().out.startswith("period_s,amplification")
-    sites.directivity(book, profile=book, select=False, water_table=2.0, layer="Pairs", profile_layer="Soil")
+    directivity_command(book, profile=book, select=False, water_table=2.0, layer="Pairs", profile_layer="Soil")
     assert "synthetic_afad.txt" in capsys.readouterr().out
 
 

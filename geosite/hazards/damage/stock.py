@@ -58,12 +58,6 @@ class Stock:
         return Stock(*(getattr(self, field.name)[which] for field in fields(self)))
 
 
-def without_classes(count: int) -> dict[str, np.ndarray]:
-    """Those fields of a stock, for buildings whose class is not known at all."""
-    facts = ("floors", "code_level", "ems_letter", "fewest_storeys", "most_storeys")
-    return {"classes": np.full(count, ANY_CLASS)} | {name: np.full(count, np.nan) for name in facts}
-
-
 @dataclass(frozen=True)
 class Share:
     """Classes in rising order, each a range of whole numbers, and their counts: a row a section, the whole

@@ -15,7 +15,7 @@ from geosite.grid.sites import Sites
 from geosite.hazards.liquefaction.keys import LiquefactionKeys
 from geosite.hazards.liquefaction.water_names import is_water, may_be_water
 from geosite.io.tables.reading import read_table
-from geosite.io.tables.table import as_text
+from geosite.io.tables.texts import as_text
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import read_vectors
 from geosite.layers.geology.unit_column import unit_column

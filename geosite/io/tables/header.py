@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import islice
 
 from geosite.io.tables.column_names import plain_name
-from geosite.io.tables.rows import Row, is_number, is_word
+from geosite.io.tables.rows import Row, could_be_name, is_number
 from geosite.io.tables.units import ends_in_unit, is_unit
 
 _ROWS_JUDGED = 50
@@ -75,7 +75,7 @@ def _better_header(candidate: Row, plain: list[Row]) -> Row:
         return candidate
 
     def named(row: Row) -> int:
-        return sum(is_word(row.at(column)) for column in numeric)
+        return sum(could_be_name(row.at(column)) for column in numeric)
 
     def merit(row: Row) -> tuple[int, bool, int]:
         return named(row), not _is_note(row), len(set(row.filled))
@@ -87,7 +87,7 @@ def _better_header(candidate: Row, plain: list[Row]) -> Row:
         if is_wide and named(row) < len(numeric) / 2 and not _is_note(row):
             break
         # pandas leaves its first column, the index, without a name.
-        names_all = all(is_word(row.at(column)) or (column == 0 and row.at(0) == "") for column in numeric)
+        names_all = all(could_be_name(row.at(column)) or (column == 0 and row.at(0) == "") for column in numeric)
         if is_wide and names_all and not is_units_row(row, best) and merit(row) > merit(best):
             best = row
     return best

@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.io.tables.table import Table, as_text, plain_name
+from geosite.io.tables.table import Table, plain_name
+from geosite.io.tables.texts import as_text
 
 _ENDLESS = {"inf", "infinity", "∞", "halfspace", "half-space", "half space"}
 

@@ -38,5 +38,5 @@ def is_number(cell: Any) -> bool:
     return isinstance(cell, UncomputedFormula) or bool(_NUMBER_LIKE.fullmatch(str(cell)))
 
 
-def is_word(cell: Any) -> bool:
+def could_be_name(cell: Any) -> bool:
     return isinstance(cell, str) and not is_number(cell) and not means_missing(cell)

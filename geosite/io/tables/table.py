@@ -1,12 +1,11 @@
 """A table: its columns found by any usual name, its numbers in any usual spelling."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,35 +15,12 @@ from geosite.errors import InputError, listing, warn
 from geosite.io.tables.column_names import by_likeness, plain_name
 from geosite.io.tables.rows import UncomputedFormula
 from geosite.io.tables.spelled_numbers import NOT_A_NUMBER, evident_marks, parse_number, plain_numbers
+from geosite.io.tables.texts import DistinctTexts, as_text
 
-__all__ = ["Table", "as_text", "plain_name"]
+__all__ = ["Table", "plain_name"]
 
 _MISSING_NUMBERS = (-999.0, -9999.0, -99999.0)
 _COLUMNS_LISTED = 12
-_REALS = (float, np.floating)
-
-
-def as_text(cell: Any) -> str:
-    """A label as typed; a code reads the same from an integer column and from a real one."""
-    if not isinstance(cell, str):
-        if pd.isna(cell) is True:  # a cell of GeoJSON may hold a list
-            return ""
-        if isinstance(cell, _REALS) and float(cell).is_integer():
-            return str(int(cell))
-    return unicodedata.normalize("NFC", " ".join(str(cell).split()))
-
-
-class DistinctTexts(NamedTuple):
-    """A column as its few different texts, and the place among them of each row's."""
-
-    texts: np.ndarray
-    of_row: Ints
-
-    @classmethod
-    def of(cls, cells: np.ndarray) -> "DistinctTexts":
-        places: dict[str, int] = {}
-        of_row = [places.setdefault(text, len(places)) for text in map(as_text, cells)]
-        return cls(texts=np.array(list(places), dtype=object), of_row=np.array(of_row, dtype=np.intp))
 
 
 @dataclass(frozen=True, eq=False)

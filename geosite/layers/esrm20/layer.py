@@ -16,7 +16,7 @@ from geosite.grid.sites import Sites
 from geosite.io.found_files import Draft, FoundFile
 from geosite.io.section import Input
 from geosite.io.tables.reading import read_table
-from geosite.io.tables.table import as_text
+from geosite.io.tables.texts import as_text
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import read_vectors
 from geosite.layers.esrm20.eras import era_of

@@ -22,7 +22,7 @@ from geosite.io.section import Input
 from geosite.io.tables.ids import match_ids
 from geosite.io.tables.points import has_positions
 from geosite.io.tables.reading import read_table
-from geosite.io.tables.table import as_text
+from geosite.io.tables.texts import as_text
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import read_vectors, vector_extent
 from geosite.layers.geology.unit_column import rival_column, unit_column

@@ -1,4 +1,4 @@
-"""The motion, its error and the Vs30 in each row of a table of one earthquake's stations."""
+"""The motion and its error in each row of a table of one earthquake's stations."""
 
 import re
 from collections import defaultdict
@@ -11,7 +11,6 @@ from geosite.errors import InputError, listing, warn
 from geosite.io.tables.doubted_rows import are_strays
 from geosite.io.tables.table import Table, plain_name
 from geosite.shaking.measure import PGA, PGV, Measure
-from geosite.shaking.models.model import VS30_LIMITS_MPS
 from geosite.shaking.recordings.column_names import MeasureColumn, described_columns
 from geosite.shaking.recordings.keys import RecordingKeys
 from geosite.shaking.recordings.tables import beyond_any_record, measure_columns, unscreened_ln_values
@@ -25,7 +24,6 @@ _MEAN_OF_HORIZONTALS = r"rotd_?50|geo_?mean|^gm_"
 _LN_SIGMA = re.compile(r"[ _]ln[ _]?sigma$", re.IGNORECASE)
 _LARGEST_LN_SIGMA = 3.0
 _LARGEST_PGV_CMPS = 1000.0
-_METRES_PER_FOOT = 0.3048
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,24 +189,3 @@ def motions_in_columns(table: Table, keys: RecordingKeys) -> RowMotions:
         ln_sigma=_ln_sigmas(table, measures),
         description=listing(descriptions, 12),
     )
-
-
-def stated_vs30_mps(table: Table) -> Floats:
-    """NaN where none is given, or one that no ground has."""
-    in_metres = r"((station|st|site|preferred)_)?v_?s_?30(_?(mps|m_s|m_sec|ms))?(_selected_for_analysis)?"
-    columns = table.matching(in_metres)
-    columns_in_feet = table.matching(r"v_?s_?30_(ft_s|ft_sec|fps)")
-    if columns:
-        vs30_mps = table.numbers(columns[0])
-    elif columns_in_feet:
-        vs30_mps = table.numbers(columns_in_feet[0]) * _METRES_PER_FOOT
-    else:
-        table.warn_of_likely("Vs30", r"^v_?s_?30", used=[], remedy="To use one, name it vs30 and give it in m/s.")
-        return np.full(len(table), np.nan)
-    low, high = VS30_LIMITS_MPS
-    impossible = (vs30_mps < low) | (vs30_mps > high)
-    if impossible.any():
-        warn(
-            f"{table.label}: Vs30 is not from {low:g} to {high:g} m/s in {table.rows_where(impossible)}, and is unused."
-        )
-    return np.where(impossible, np.nan, vs30_mps)

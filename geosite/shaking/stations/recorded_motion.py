@@ -17,11 +17,12 @@ from geosite.shaking.recordings.sensor_flags import sound_recordings
 from geosite.shaking.recordings.station_records import motions_in_records, with_unit_of_files
 from geosite.shaking.records.stations import names_records
 from geosite.shaking.scenario import Scenario
-from geosite.shaking.stations.columns import RowMotions, has_motions, in_order, motions_in_columns, stated_vs30_mps
+from geosite.shaking.stations.columns import RowMotions, has_motions, in_order, motions_in_columns
 from geosite.shaking.stations.earthquake import of_one_earthquake, require_same_earthquake
 from geosite.shaking.stations.keys import StationKeys
 from geosite.shaking.stations.record_folders import are_record_files, table_of_records
 from geosite.shaking.stations.repeated import mean_by_station, station_of_each_row
+from geosite.shaking.stations.stated_vs30 import stated_vs30_mps
 from geosite.shaking.stations.station_list import OUTLIER_COLUMN, read_station_table
 
 _USUAL_MEASURES = Measure.parse_all(["PGA", "PGV", 0.3, 1.0, 3.0])  # those of a ShakeMap

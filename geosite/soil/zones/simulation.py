@@ -11,7 +11,8 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
 from geosite.io.tables.ids import match_ids
 from geosite.io.tables.reading import read_table
-from geosite.io.tables.table import Table, as_text
+from geosite.io.tables.table import Table
+from geosite.io.tables.texts import as_text
 from geosite.jobs import Runner
 from geosite.shaking.measure import PGA, Measure
 from geosite.shaking.records.record import Record

@@ -15,9 +15,9 @@ from geosite.hazards.damage.buildings.remarks import Remarks
 from geosite.hazards.damage.city import City
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.outcome import Damage
-from geosite.hazards.damage.stock import Stock, without_classes
+from geosite.hazards.damage.stock import Stock
 from geosite.shaking.measure import PGA
-from tests.support import SOUTH, UTM, WEST
+from tests.support import SOUTH, UTM, WEST, without_classes
 
 CHANCES = (0.6, 0.35, 0.15, 0.05)
 SCENARIO = SimpleNamespace(has_place=True, rjb_km=lambda sites: (sites.x - WEST) / 1000)

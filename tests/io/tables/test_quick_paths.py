@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from geosite.errors import InputError
 from geosite.io.tables.reading import read_table
-from geosite.io.tables.table import Table, as_text
+from geosite.io.tables.table import Table
+from geosite.io.tables.texts import as_text
 
 SPELLINGS = st.tuples(
     st.sampled_from(["", "", "-", "+", "−", "'"]),

@@ -13,7 +13,7 @@ from geosite.hazards.damage.fragility.checks import checked_lognormal, checked_t
 from geosite.hazards.damage.fragility.curves import Curves, Lognormal
 from geosite.hazards.damage.fragility.model import FragilityModel, given_twice
 from geosite.hazards.damage.fragility.states import four_states
-from geosite.io.tables.table import as_text
+from geosite.io.tables.texts import as_text
 from geosite.io.xml_files import tag_of, xml_root
 
 _NOTABLE_CHANCE = 0.01

@@ -8,13 +8,13 @@ import numpy as np
 from geosite._arrays import Floats, Mask
 from geosite.errors import listing, warn
 from geosite.hazards.hazard import lack_of_shaking
+from geosite.hazards.liquefaction.investigation import Investigation
 from geosite.hazards.liquefaction.loads.cyclic_load import CyclicLoad
 from geosite.hazards.liquefaction.loads.fallback import fallback_pga_g
 from geosite.hazards.liquefaction.loads.simplified import Loads, require_known
 from geosite.hazards.liquefaction.loads.sounding_profiles import fallback_magnitude
 from geosite.hazards.liquefaction.procedure.triggering import Sounding
 from geosite.hazards.liquefaction.products.maps import DEVIATES, MEDIAN
-from geosite.hazards.liquefaction.survey import Survey
 from geosite.hazards.liquefaction.thresholds import THRESHOLDS
 from geosite.jobs import Runner
 from geosite.shaking.measure import PGA
@@ -43,16 +43,16 @@ def _responded(sounding: Sounding, profile: SoilProfile, motions: list[Record], 
     return np.array(rows)
 
 
-def _record_scales(survey: Survey, shaking: Shaking) -> tuple[Floats, Floats, Floats]:
+def _record_scales(investigation: Investigation, shaking: Shaking) -> tuple[Floats, Floats, Floats]:
     """At each sounding: the median rock PGA, its sigma, and factors as DEVIATES (or one, if unscaled) by motion."""
-    recorded_g = np.repeat([rotd50(*pair, ["PGA"])[0] for pair in survey.records], 2)
-    if survey.keys.scale_by == "none":
-        rock_g = np.full(len(survey.sites), np.exp(np.log(recorded_g).mean()))
+    recorded_g = np.repeat([rotd50(*pair, ["PGA"])[0] for pair in investigation.records], 2)
+    if investigation.keys.scale_by == "none":
+        rock_g = np.full(len(investigation.sites), np.exp(np.log(recorded_g).mean()))
         return rock_g, np.zeros(rock_g.size), np.ones((rock_g.size, 1, recorded_g.size))
-    (ln_rock_g,), (sigma,) = shaking.on_rock((PGA,), survey.sites)
+    (ln_rock_g,), (sigma,) = shaking.on_rock((PGA,), investigation.sites)
     if shaking.scenario.shakemap is not None:
-        require_known(shaking.at((PGA,), survey.sites)[0][0], survey, lack_of_shaking(shaking.scenario))
-    require_known(ln_rock_g, survey, "no layer has data")
+        require_known(shaking.at((PGA,), investigation.sites)[0][0], investigation, lack_of_shaking(shaking.scenario))
+    require_known(ln_rock_g, investigation, "no layer has data")
     rock_g = np.exp(ln_rock_g)
     scatter = np.exp(np.outer(sigma, DEVIATES))
     return rock_g, sigma, (rock_g[:, None] * scatter)[:, :, None] / recorded_g
@@ -85,28 +85,28 @@ def _warn_of_milder_class(names: np.ndarray, index: Floats, simplified_index: Fl
         )
 
 
-def site_response_loads(survey: Survey, shaking: Shaking, runner: Runner) -> Loads:
-    motions = [motion for pair in survey.records for motion in pair]
-    rock_g, sigma, scales = _record_scales(survey, shaking)
-    inputs = zip(survey.soundings, survey.profiles, scales, strict=True)
+def site_response_loads(investigation: Investigation, shaking: Shaking, runner: Runner) -> Loads:
+    motions = [motion for pair in investigation.records for motion in pair]
+    rock_g, sigma, scales = _record_scales(investigation, shaking)
+    inputs = zip(investigation.soundings, investigation.profiles, scales, strict=True)
     jobs = [partial(_responded, sounding, profile, motions, scale) for sounding, profile, scale in inputs]
     found = runner([(str(number), job) for number, job in enumerate(jobs)])
     found = [np.broadcast_to(rows, (DEVIATES.size, rows.shape[1])) for rows in found]
     untrusted = np.array([rows[:, -1] > 0 for rows in found])
-    _warn_of_fallback(survey.names, untrusted)
+    _warn_of_fallback(investigation.names, untrusted)
 
-    surface_g = fallback_pga_g(survey, shaking, rock_g * np.exp(np.outer(DEVIATES, sigma)))
+    surface_g = fallback_pga_g(investigation, shaking, rock_g * np.exp(np.outer(DEVIATES, sigma)))
     magnitude = fallback_magnitude(shaking.scenario)
     csr_75 = []
     indices = []  # under the load that rules, and under the simplified one
-    for sounding, rows, falls_back, pga_g in zip(survey.soundings, found, untrusted, surface_g.T, strict=True):
+    for sounding, rows, falls_back, pga_g in zip(investigation.soundings, found, untrusted, surface_g.T, strict=True):
         responded = rows[:, :-1]
         simplified = np.outer(pga_g, sounding.csr_75(1.0, magnitude))
         ruling = np.where(falls_back[:, None], np.maximum(simplified, responded), responded)
         csr_75.append(_never_falling(ruling))
         indices.append(sounding.potential_index(np.array([ruling[MEDIAN], simplified[MEDIAN]])))
     index, simplified_index = np.transpose(indices)
-    _warn_of_milder_class(survey.names, index, simplified_index)
+    _warn_of_milder_class(investigation.names, index, simplified_index)
 
     source_columns = {
         "load": np.where(untrusted[:, MEDIAN], SIMPLIFIED, "site response"),

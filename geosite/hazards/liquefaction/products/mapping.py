@@ -4,26 +4,28 @@ import numpy as np
 
 from geosite.grid.maps import MapValues
 from geosite.hazards.liquefaction.hazard import INDEX, INDEX_RANGE, LSN, SETTLEMENT
+from geosite.hazards.liquefaction.investigation import Investigation
 from geosite.hazards.liquefaction.products.maps import SeverityMaps
 from geosite.hazards.liquefaction.products.severities import Severities
-from geosite.hazards.liquefaction.survey import Survey
 
 
-def map_severities(survey: Survey, severities: Severities) -> tuple[dict[str, MapValues], dict[str, np.ndarray]]:
+def map_severities(
+    investigation: Investigation, severities: Severities
+) -> tuple[dict[str, MapValues], dict[str, np.ndarray]]:
     """The maps by name, if the soundings allow them, and the columns that say how each sounding stands to them."""
-    predicted = np.full(len(survey.sites), np.nan)
-    errors = np.full(len(survey.sites), np.nan)
-    low, high = np.full((2, len(survey.sites)), np.nan)
-    columns = {"lpi_left_out": predicted, "z_left_out": errors} | survey.ground.columns(survey.sites)
+    predicted = np.full(len(investigation.sites), np.nan)
+    errors = np.full(len(investigation.sites), np.nan)
+    low, high = np.full((2, len(investigation.sites)), np.nan)
+    columns = {"lpi_left_out": predicted, "z_left_out": errors} | investigation.ground.columns(investigation.sites)
     columns |= {"lpi_left_out_p05": low, "lpi_left_out_p95": high}
-    if not survey.can_be_mapped:
+    if not investigation.can_be_mapped:
         return {}, columns
 
-    mapped = survey.ground.units_at(survey.sites) >= 0
+    mapped = investigation.ground.units_at(investigation.sites) >= 0
     kriged = SeverityMaps(
-        soundings=survey.sites.take(mapped),
-        ground=survey.ground,
-        reach_m=survey.reach_m,
+        soundings=investigation.sites.take(mapped),
+        ground=investigation.ground,
+        reach_m=investigation.reach_m,
         lpi=severities.lpi[mapped],
         lsn=severities.lsn[mapped],
         settlement_mm=severities.settlement_mm[mapped],

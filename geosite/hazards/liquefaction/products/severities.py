@@ -15,7 +15,7 @@ _FINE_LEVELS = 61
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Severities:
-    """Arrays over a survey's soundings.
+    """Arrays over the soundings of a study.
 
     `lpi`, `lsn` and `settlement_mm` are of the deterministic curves under the median shaking. Maps take chances from
     `lpi_levels`: the index at each of DEVIATES of all the scatter at a sounding, the shaking's and the method's.

@@ -10,24 +10,24 @@ from geosite.grid.maps import Classes
 from geosite.grid.sites import Sites
 from geosite.hazards.hazard import Features
 from geosite.hazards.liquefaction.hazard import INDEX_COLOURS
+from geosite.hazards.liquefaction.investigation import Investigation
 from geosite.hazards.liquefaction.procedure.triggering import ConeSounding, Sounding
 from geosite.hazards.liquefaction.products.maps import MEDIAN
 from geosite.hazards.liquefaction.products.severities import load_sigma
-from geosite.hazards.liquefaction.survey import Survey
 from geosite.hazards.liquefaction.thresholds import THRESHOLDS
 
 _INDEX_CLASSES = Classes(("LPI up to 5", "LPI 5 to 15", "LPI over 15"), INDEX_COLOURS.colours)
 
 
-def described_soundings(survey: Survey) -> pd.DataFrame:
-    lon, lat = survey.sites.in_crs(LON_LAT)
+def described_soundings(investigation: Investigation) -> pd.DataFrame:
+    lon, lat = investigation.sites.in_crs(LON_LAT)
     columns = {
-        "sounding": survey.names,
+        "sounding": investigation.names,
         "lon": lon,
         "lat": lat,
-        "kind": ["CPT" if isinstance(sounding, ConeSounding) else "SPT" for sounding in survey.soundings],
-        "depth_m": [sounding.depth_m[-1] for sounding in survey.soundings],
-        "water_table_m": [sounding.water_table_m for sounding in survey.soundings],
+        "kind": ["CPT" if isinstance(sounding, ConeSounding) else "SPT" for sounding in investigation.soundings],
+        "depth_m": [sounding.depth_m[-1] for sounding in investigation.soundings],
+        "water_table_m": [sounding.water_table_m for sounding in investigation.soundings],
     }
     return pd.DataFrame(columns)
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.hazards.liquefaction.assessment import _shaking_in_words
+from geosite.hazards.liquefaction.assessment import _pga_in_words
 from geosite.hazards.liquefaction.loads.cyclic_load import CyclicLoad
 from geosite.soil.columns.column import Sublayers
 from geosite.soil.columns.curves import STRAINS
@@ -124,5 +124,5 @@ def test_the_assumptions_name_the_default_strength_only_where_it_is_used():
 
 def test_a_depth_plot_quotes_the_pga_of_the_load_that_ruled():
     row = {"rock_pga_g": 0.3, "simplified_pga_g": 0.45}
-    assert _shaking_in_words(row | {"load": "simplified"}).startswith("surface PGA 0.45 g")
-    assert _shaking_in_words(row | {"load": "site response"}) == "rock PGA 0.30 g"
+    assert _pga_in_words(row | {"load": "simplified"}).startswith("surface PGA 0.45 g")
+    assert _pga_in_words(row | {"load": "site response"}) == "rock PGA 0.30 g"

@@ -12,7 +12,7 @@ from geosite.hazards.liquefaction.soundings.formats.crs_names import datum_named
 from geosite.hazards.liquefaction.soundings.formats.log import StatedPosition, credible_area_ratio, metres_per, number
 from geosite.io.tables.column_names import plain_name
 from geosite.io.tables.rows import Row, is_number
-from geosite.io.tables.table import as_text
+from geosite.io.tables.texts import as_text
 
 _NAME = r"(cptu?|sounding|test|borehole|boring|hole|sondering|nzgd)(_?(id|name|no|nr|number|ref|reference))?|id"
 _GRID = r"(utm|nztm|nzmg|rd|mga|gps)(2000)?"

@@ -11,7 +11,8 @@ from geosite._arrays import Floats, Ints
 from geosite.errors import InputError
 from geosite.io.tables.column_names import plain_name
 from geosite.io.tables.points import locate
-from geosite.io.tables.table import Table, as_text
+from geosite.io.tables.table import Table
+from geosite.io.tables.texts import as_text
 from geosite.io.tables.units import LENGTHS_M
 
 

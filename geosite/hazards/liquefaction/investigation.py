@@ -1,37 +1,37 @@
-"""A survey: the soundings near the map, with their water table, records and units, read and checked."""
+"""A site investigation: the soundings near the map, with their water table, records and units, read and checked."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from geosite.errors import InputError, concerning, listing, warn
+from geosite.errors import concerning, warn
 from geosite.geostats.reml import FEWEST_STATIONS, MOST_STATIONS
 from geosite.geostats.samples import distinct_positions
 from geosite.grid.sites import Sites
-from geosite.hazards.hazard import require_amplified_shaking, require_earthquake, require_mapped_pga, shaking_in_words
+from geosite.hazards.hazard import shaking_in_words
 from geosite.hazards.liquefaction.directivity.comparison import directivity
 from geosite.hazards.liquefaction.ground import Ground, read_ground, warn_of_unmapped
 from geosite.hazards.liquefaction.keys import DirectivityKeys, LiquefactionKeys
+from geosite.hazards.liquefaction.loads.requirements import require_load
 from geosite.hazards.liquefaction.loads.sounding_profiles import site_response_assumptions, sounding_profiles
-from geosite.hazards.liquefaction.procedure.triggering import INDEX_DEPTH_M, ConeSounding, Sounding
+from geosite.hazards.liquefaction.procedure.triggering import ConeSounding, Sounding
+from geosite.hazards.liquefaction.soundings.coverage import warn_of_unsounded_soil
 from geosite.hazards.liquefaction.soundings.located import Soundings
 from geosite.hazards.liquefaction.soundings.usable import usable_soundings
 from geosite.io.numbers_in_words import counted, joined, span
 from geosite.layers.layer import Context
-from geosite.shaking.measure import PGA
 from geosite.shaking.records.record import Record
 from geosite.shaking.records.stations import horizontals_of
 from geosite.shaking.scenario import Scenario
 from geosite.soil.columns.column import SoilProfile
 
 _FARTHEST_USUAL_REACH_M = 2000.0
-_LONGEST_GAP_M = 3.5
 _FEWEST_PAIRS = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Survey:
+class Investigation:
     """The soundings that a study assesses. `names`, `sites`, `soundings` and `profiles` run over them."""
 
     keys: LiquefactionKeys
@@ -110,25 +110,6 @@ class Survey:
         return lines
 
 
-def _warn_of_unsounded_soil(label: str, soundings: list[Sounding], names: np.ndarray) -> None:
-    def tell(which: list[bool], fault: str) -> None:
-        if any(which):
-            warn(f"{label}: {sum(which)} soundings ({listing(names[which], 5)}) {fault}.")
-
-    dry = [each.water_table_m > min(each.depth_m[-1], INDEX_DEPTH_M) for each in soundings]
-    short = [each.edges_m[-1] < INDEX_DEPTH_M - 1 for each in soundings]
-    predrilled = [each.edges_m[0] > each.water_table_m + 0.5 for each in soundings]
-    gapped = [np.diff(each.depth_m).max() > _LONGEST_GAP_M for each in soundings]
-    tell(
-        dry,
-        "end above the water table, so their index is 0. Check that it is a depth in metres, "
-        "not an elevation or a fill",
-    )
-    tell(short, "end above 20 m. Their index leaves out the soil below")
-    tell(predrilled, "start below the water table. Their index leaves out the soil above")
-    tell(gapped, f"have gaps of over {_LONGEST_GAP_M} m, which take the nearest readings")
-
-
 def _directivity_factor(keys: DirectivityKeys | None) -> float:
     """The scenario's motion is the two components' geometric mean, so the factor is the root of their ratio."""
     if keys is None:
@@ -152,38 +133,19 @@ def _usual_reach_m(sites: Sites) -> float:
     return min(3 * float(np.median(to_nearest_m)), _FARTHEST_USUAL_REACH_M)
 
 
-def _require_amplified_pga(context: Context) -> None:
-    require_amplified_shaking(context, "[liquefaction]")
-    if PGA not in context.measures:
-        raise InputError('[liquefaction] needs the amplification of PGA. Add "PGA" to periods under [amplification].')
-
-
-def _require_load(keys: LiquefactionKeys, context: Context) -> None:
-    by_site_response = keys.records is not None
-    if by_site_response and keys.scale_by == "none":
-        return
-    require_earthquake(context, "[liquefaction]")
-    require_mapped_pga(context, "[liquefaction]")
-    shakemap = context.scenario.shakemap
-    brings_rock_to_surface = shakemap is None and not by_site_response
-    brings_surface_to_rock = shakemap is not None and by_site_response and shakemap.ln_vs30 is None
-    if brings_rock_to_surface or brings_surface_to_rock:
-        _require_amplified_pga(context)
-
-
-def read_survey(keys: LiquefactionKeys, read: Soundings, context: Context) -> Survey:
-    _require_load(keys, context)
+def read_investigation(keys: LiquefactionKeys, read: Soundings, context: Context) -> Investigation:
+    require_load(keys, context)
     usable = usable_soundings(read, keys.water_table_m, context.grid)
     names = usable.names
     sites = usable.sites
     soundings = usable.soundings
-    _warn_of_unsounded_soil(read.label, soundings, names)
+    warn_of_unsounded_soil(read.label, soundings, names)
     with concerning("[liquefaction] records"):
         records = [horizontals_of(sources) for sources in keys.records or []]
     ground = read_ground(keys, context, sites)
     reach_m = keys.reach_m or _usual_reach_m(sites)
     warn_of_unmapped(ground, context, sites, names, reach_m)
-    survey = Survey(
+    investigation = Investigation(
         keys=keys,
         label=read.label,
         named_by=read.readings_id_column,
@@ -197,9 +159,9 @@ def read_survey(keys: LiquefactionKeys, read: Soundings, context: Context) -> Su
         ground=ground,
         reach_m=reach_m,
     )
-    if not survey.can_be_mapped:
+    if not investigation.can_be_mapped:
         warn(
-            f"{survey.label}: a map needs soundings at {FEWEST_STATIONS} to {MOST_STATIONS:,} places; "
+            f"{investigation.label}: a map needs soundings at {FEWEST_STATIONS} to {MOST_STATIONS:,} places; "
             "only tables are written."
         )
-    return survey
+    return investigation
