@@ -51,6 +51,7 @@ class Draft:
     keys: dict[str, str | list[str]]
     used: list[FoundFile]
     notes: tuple[str, ...] = ()
+    unfinished: str = ""  # what the user must do before the section can be used; until then it is a comment
 
 
 def _layer_names(path: Path) -> list[str | None]:

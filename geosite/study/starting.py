@@ -2,6 +2,7 @@
 
 import json
 import os
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 
@@ -33,7 +34,7 @@ periods = ["PGA", 0.2, 0.5, 1.0, 2.0]
 """
 _EXAMPLE_PLACE = (-120.3, 36.2)
 _THROUGH_VS30 = {"slope", "geology", "vs30"}  # other layers bring their own rock, which may not be the site model's
-_WITHOUT_INPUTS = """# No file describes the ground. With bounds under [grid], this gives a first map anywhere:
+_WITHOUT_INPUTS = """# No file is ready to be a layer. With bounds under [grid], this gives a first map anywhere:
 # [[layer]]
 # kind = "slope"
 # dem = "copernicus"
@@ -41,6 +42,7 @@ _WITHOUT_INPUTS = """# No file describes the ground. With bounds under [grid], t
 _UNDER_A_SHAKEMAP = """# Under the ShakeMap, damage and liquefaction need no [[layer]]. Unless you want a map of
 # amplification too, remove [amplification] and every [[layer]].
 """
+_COMMENT_WIDTH = 110
 _USEFUL_COLUMNS = "longitude latitude vs30 unit storeys height thickness depth"
 
 
@@ -54,6 +56,11 @@ def _section(heading: str, draft: Draft, prefix: str = "") -> str:
         lines.append("synthetic = true")
     lines += [f"# {note}" for note in draft.notes]
     return "".join(f"{prefix}{line}\n" for line in lines)
+
+
+def _unfinished_layer(draft: Draft) -> str:
+    advice = textwrap.wrap(f"This layer cannot be used yet. {draft.unfinished}", _COMMENT_WIDTH)
+    return "".join(f"# {line}\n" for line in advice) + _section("[[layer]]", draft, prefix="# ")
 
 
 def _claim(drafter: Callable[[list[FoundFile]], list[Draft]], unused: list[FoundFile]) -> list[Draft]:
@@ -107,10 +114,12 @@ def study_text(folder: Path) -> str:
         drafts = [draft for kind in LAYER_KINDS for draft in _claim(kind.draft, unused)]
         unused = [file for file in unused if file.name not in earthquake.recordings]  # their Vs30 may make a layer too
         place = place_of(folder, [file for file in found if file not in unused])
-        opening = _opening(folder.resolve().name, place, drafts, earthquake)
-    layers = [_section("[[layer]]", draft) for draft in drafts]
+        ready = [draft for draft in drafts if not draft.unfinished]
+        opening = _opening(folder.resolve().name, place, ready, earthquake)
+    layers = [_section("[[layer]]", draft) for draft in ready]
+    unfinished = [_unfinished_layer(draft) for draft in drafts if draft.unfinished]
     advice = [_UNDER_A_SHAKEMAP] if hazards and earthquake.shakemaps else []
-    parts = [opening, *advice, *(layers or [_WITHOUT_INPUTS]), *hazards, *map(_not_used, unused)]
+    parts = [opening, *advice, *(layers or [_WITHOUT_INPUTS]), *unfinished, *hazards, *map(_not_used, unused)]
     return "\n".join(parts).rstrip() + "\n"
 
 

@@ -89,3 +89,22 @@ def test_soundings_are_drafted_with_their_geology_and_their_table_of_places(tmp_
     assert '# soundings = "cpt.csv"\n# polygons = "geology.gpkg"\n# unit = "unit"' in text
     assert '# # stations = "places.csv"' in text and 'Not used: "boreholes.csv"' in text
     assert "need no [[layer]]" in text
+
+
+def test_geology_with_unknown_units_is_a_comment_that_works_once_its_advice_is_followed(tmp_path):
+    raster(lambda east, north: 300, cell=5000).rio.to_raster(tmp_path / "vs30.tif")
+    strips("Qal", "dune").to_file(tmp_path / "geology.gpkg")
+    study = geosite.init(tmp_path)
+    text = study.read_text("utf-8")
+    assert [layer["kind"] for layer in tomllib.loads(text)["layer"]] == ["vs30"]
+    assert 'No Vs30 is known for "dune".' in text and '# kind = "geology"' in text
+    geosite.check(study)
+
+    units = pd.DataFrame({"unit": ["Qal", "dune"], "vs30": 250, "sd_ln": 0.3})
+    units[:1].to_csv(tmp_path / "units.csv", index=False)
+    study.unlink()
+    assert 'No Vs30 is known for "dune". List each in units.csv' in geosite.init(tmp_path).read_text("utf-8")
+
+    units.to_csv(tmp_path / "units.csv", index=False)
+    study.unlink()
+    assert "2 units from geology.gpkg" in str(geosite.check(geosite.init(tmp_path)))

@@ -22,11 +22,12 @@ from geosite.io.section import Input
 from geosite.io.tables.ids import match_ids
 from geosite.io.tables.points import has_positions
 from geosite.io.tables.reading import read_table
+from geosite.io.tables.table import Table
 from geosite.io.tables.texts import as_text
 from geosite.io.text import label_of
 from geosite.io.vectors.reading import read_vectors, vector_extent
 from geosite.layers.geology.unit_column import rival_column, unit_column
-from geosite.layers.geology.units import UnitTable, read_unit_table, wills_clahan_units
+from geosite.layers.geology.units import UnitTable, read_unit_table, units_in, wills_clahan_units
 from geosite.layers.layer import Context, FileLayerKeys, GeologicMap, Layer, OpenedLayer, Predictor
 from geosite.library.estimate import Estimate, Estimator
 from geosite.library.polygons import labelled_polygons, warn_of_no_cell
@@ -88,6 +89,22 @@ def _lists_units(file: FoundFile) -> bool:
     return False
 
 
+def _advice_on_units(polygons: Table, column: str, legend: FoundFile | None) -> str:
+    """What a drafted layer lacks, or "" if every unit of the map has a Vs30."""
+    units = wills_clahan_units()
+    if legend is not None and legend.table is not None:
+        try:
+            units = units_in(legend.table, unit=column, vs30=None, sd_ln=None)
+        except InputError as error:
+            return str(error)
+    names = sorted(set(polygons.texts(column)) - {""})
+    unknown = [f'"{name}"' for name in names if units.spelling_of(name, names) is None]
+    if not unknown:
+        return ""
+    table = "a table of units" if legend is None else legend.name
+    return f"No Vs30 is known for {listing(unknown)}. List each in {table}, or under ignore_units = [...]."
+
+
 class GeologyKeys(FileLayerKeys):
     kind: Literal["geology"]
     polygons: Input = None
@@ -114,12 +131,15 @@ class GeologyKeys(FileLayerKeys):
             if file.table is None or not file.has_polygons:
                 continue
             with suppress(InputError):  # no one column names the units
-                keys = {"kind": "geology", **file.keys("polygons"), "unit": unit_column(file.table, None)}
-                if len(unit_tables) == 1:
-                    drafts.append(Draft(keys | {"units": unit_tables[0].name}, [file, *unit_tables]))
+                column = unit_column(file.table, None)
+                keys = {"kind": "geology", **file.keys("polygons"), "unit": column}
+                legend = unit_tables[0] if len(unit_tables) == 1 else None
+                advice = _advice_on_units(file.table, column, legend)
+                if legend is not None:
+                    drafts.append(Draft(keys | {"units": legend.name}, [file, legend], unfinished=advice))
                 else:
                     note = 'units = "units.csv"   # columns unit, vs30, sd_ln; without it, Californian units'
-                    drafts.append(Draft(keys, [file], (note,)))
+                    drafts.append(Draft(keys, [file], (note,), unfinished=advice))
         return drafts
 
     def open(self) -> OpenedLayer:

@@ -13,7 +13,7 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.io.tables.ids import match_ids
 from geosite.io.tables.reading import read_table
-from geosite.io.tables.table import plain_name
+from geosite.io.tables.table import Table, plain_name
 from geosite.io.vectors.shapefiles import as_cut
 from geosite.soil.vs30.tables import sd_ln_values, vs30_column, vs30_values
 
@@ -80,8 +80,11 @@ def _whole_and_cut(column: str) -> tuple[str, str]:
 def read_unit_table(
     source: Any, role: str, *, unit: str | None, coded: bool = False, vs30: str | None, sd_ln: str | None
 ) -> UnitTable:
+    return units_in(read_table(source, role), unit=unit, coded=coded, vs30=vs30, sd_ln=sd_ln)
+
+
+def units_in(table: Table, *, unit: str | None, coded: bool = False, vs30: str | None, sd_ln: str | None) -> UnitTable:
     """`unit` names the key column if the table has such a column; `vs30` and `sd_ln` name the others."""
-    table = read_table(source, role)
     usual = ("code|id|value", "unit") if coded else ("unit", "symbol|code|name")
     namesakes = [] if unit is None else [name for name in table.header if plain_name(unit) in _whole_and_cut(name)]
     names = table.texts(namesakes[0] if len(namesakes) == 1 else table.require("the unit", *usual))
