@@ -35,12 +35,21 @@ def span(low: str, high: str) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def counted(count: float, noun: str) -> str:
+def agreeing(count: float, one: str, several: str) -> str:
+    """The words that agree with a count.
+
+    >>> agreeing(1, "has", "have"), agreeing(0, "has", "have")
+    ('has', 'have')
     """
-    >>> counted(1, "station"), counted(1200, "station")
-    ('1 station', '1,200 stations')
+    return one if round(count) == 1 else several
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
     """
-    return f"{count:,.0f} {noun}" if round(count) == 1 else f"{count:,.0f} {noun}s"
+    >>> counted(1, "station"), counted(1200, "station"), counted(2, "building has", "buildings have")
+    ('1 station', '1,200 stations', '2 buildings have')
+    """
+    return f"{count:,.0f} {agreeing(count, noun, plural or f'{noun}s')}"
 
 
 def joined(items: Iterable[str]) -> str:

@@ -25,6 +25,7 @@ from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.stock import Shares, Stock
 from geosite.hazards.damage.time_histories.drawn import draw_buildings
 from geosite.hazards.damage.time_histories.motions import MotionPair
+from geosite.io.numbers_in_words import counted
 from geosite.layers.layer import Context
 from geosite.shaking.records.components import rotate
 from geosite.shaking.records.stations import horizontals_of
@@ -128,7 +129,7 @@ class City:
     def description(self) -> str:
         parts = [f"{self.rows.size:,} of {len(self.features):,} {self.row_noun} from {self.remarks.label}"]
         if np.any(self.counts != 1):
-            parts.append(f"they stand for {self.counts.sum():,.0f} buildings")
+            parts.append(f"they stand for {counted(self.counts.sum(), 'building')}")
         parts += [f"{name} from {columns}" for name, columns in self.attribute_sources.items()]
         if self.usual_plans:
             parts.append(f"a usual plan for {self.usual_plans:,}")
@@ -141,7 +142,7 @@ class City:
             parts.append(f"sampled: {', '.join(sampled)}")
         if open_classes := has_open_class(self.stock).sum():
             parts.append(f"class drawn for {open_classes:,} from {self.mix.label}")
-        motions = f"{len(self.pairs)} pair(s) of records" if self.pairs else "synthetic motions"
+        motions = f"{counted(len(self.pairs), 'pair')} of records" if self.pairs else "synthetic motions"
         parts.append(f"{self.realisations} draws each, under {motions}")
         return "; ".join(parts)
 

@@ -18,6 +18,7 @@ from geosite.hazards.liquefaction.products.maps import MEDIAN
 from geosite.hazards.liquefaction.products.reported import SOUNDINGS
 from geosite.hazards.liquefaction.products.severities import chances_of_passing, severities_of
 from geosite.hazards.liquefaction.products.tables import depth_rows, described_soundings, sounding_points
+from geosite.io.numbers_in_words import counted
 from geosite.jobs import Runner
 from geosite.shaking.surface import Shaking
 
@@ -29,7 +30,8 @@ def _directivity_factors(investigation: Investigation, shaking: Shaking) -> Floa
     if investigation.keys.directivity is None:
         return np.ones(len(investigation.sites))
     near = shaking.scenario.rjb_km(investigation.sites) <= investigation.keys.directivity.within_km
-    warn(f"[liquefaction]: the preliminary directivity factor acts at {near.sum()} of {near.size} soundings.")
+    soundings = counted(near.size, "sounding")
+    warn(f"[liquefaction]: the preliminary directivity factor acts at {near.sum()} of {soundings}.")
     return np.where(near, investigation.directivity_factor, 1.0)
 
 

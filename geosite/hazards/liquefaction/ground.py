@@ -14,6 +14,7 @@ from geosite.grid.polygons import NO_POLYGON
 from geosite.grid.sites import Sites
 from geosite.hazards.liquefaction.keys import LiquefactionKeys
 from geosite.hazards.liquefaction.water_names import is_water, may_be_water
+from geosite.io.numbers_in_words import agreeing
 from geosite.io.tables.reading import read_table
 from geosite.io.tables.texts import as_text
 from geosite.io.text import label_of
@@ -146,9 +147,10 @@ def _as_mask_if_it_misses(ground: Ground, geology: GeologicMap, soundings: Sites
     units = ground.units_at(soundings)
     if _allow_a_map(soundings, units) or not _allow_a_map(soundings, mask.units_at(soundings)):
         return ground
+    off = np.sum(units == OFF_THE_MAP)
     warn(
-        f"[liquefaction]: {np.sum(units == OFF_THE_MAP)} of {len(soundings)} soundings lie off {geology.label}, so the "
-        "maps do not follow its units or end at its edge. Give polygons that cover the soundings."
+        f"[liquefaction]: {off} of {len(soundings)} soundings {agreeing(off, 'lies', 'lie')} off {geology.label}, so "
+        "the maps do not follow its units or end at its edge. Give polygons that cover the soundings."
     )
     return mask
 

@@ -7,6 +7,7 @@ from geosite.hazards.hazard import Hazard
 from geosite.hazards.liquefaction.keys import LiquefactionKeys
 from geosite.hazards.liquefaction.products.reported import SOUNDINGS, liquefaction_account
 from geosite.hazards.liquefaction.thresholds import THRESHOLDS
+from geosite.io.numbers_in_words import counted
 
 _CHANCE_BANDS = [f"p_over_{threshold}" for threshold in THRESHOLDS]
 BANDS = ("lpi", *_CHANCE_BANDS)
@@ -57,7 +58,7 @@ def _summarise(tables: dict[str, pd.DataFrame]) -> list[str]:
     table = tables[SOUNDINGS.name]
     index = table["lpi"]
     over_5, over_15 = ((index > threshold).sum() for threshold in THRESHOLDS)
-    lines = [f"Liquefaction index: over 5 at {over_5} of {len(index)} soundings, over 15 at {over_15}."]
+    lines = [f"Liquefaction index: over 5 at {over_5} of {counted(len(index), 'sounding')}, over 15 at {over_15}."]
     if "lsn" in table:  # results of earlier releases lack it
         lines.append(
             f"  LSN is up to {table['lsn'].max():.0f}, and settlement up to {table['settlement_mm'].max():.0f} mm."

@@ -64,9 +64,10 @@ class Investigation:
     @property
     def description(self) -> str:
         cones = self._cone_count
+        kinds = f"{cones} CPT and {counted(len(self.soundings) - cones, 'SPT sounding')}"
         mapped = f"mapped up to {self.reach_m:,.0f} m from one, {self.ground.description}"
         return (
-            f"{cones} CPT and {len(self.soundings) - cones} SPT soundings from {self.label} (ID: {self.named_by}), "
+            f"{kinds} from {self.label} (ID: {self.named_by}), "
             f"with water at {' to '.join(self._water_range_m)} m; {mapped if self.can_be_mapped else 'not mapped'}"
         )
 
@@ -87,7 +88,7 @@ class Investigation:
             scaled = (
                 "as they are, with no scatter" if self.keys.scale_by == "none" else "scaled to the scenario's rock PGA"
             )
-            load = f"site response to {len(self.records)} pair(s) of records, {scaled}"
+            load = f"site response to {counted(len(self.records), 'pair')} of records, {scaled}"
         lines = [
             f"Liquefaction sets Boulanger & Idriss (2014) for CPT and Youd et al. (2001) for SPT against {load}. "
             "LPI, LSN and settlement are those of the cautious, deterministic curves under the median shaking, "
@@ -120,8 +121,8 @@ def _directivity_factor(keys: DirectivityKeys | None) -> float:
     factor = float(np.sqrt((table["csr75_normal"] / table["csr75_parallel"]).median()))
     if len(table) < _FEWEST_PAIRS or factor < 1:
         warn(
-            f"[liquefaction] directivity: {len(table)} pair(s) give a factor of {factor:.2f}. Pairs differ widely; "
-            f"give more."
+            f"[liquefaction] directivity: {counted(len(table), 'pair gives', 'pairs give')} a factor of {factor:.2f}. "
+            "Pairs differ widely; give more."
         )
     return factor
 

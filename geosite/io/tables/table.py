@@ -12,6 +12,7 @@ import pandas as pd
 
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import InputError, listing, warn
+from geosite.io.numbers_in_words import agreeing
 from geosite.io.tables.column_names import by_likeness, plain_name
 from geosite.io.tables.rows import UncomputedFormula
 from geosite.io.tables.spelled_numbers import NOT_A_NUMBER, evident_marks, parse_number, plain_numbers
@@ -157,8 +158,7 @@ class Table:
 
     def rows_where(self, which: Mask) -> str:
         numbers = self.row_numbers[which]
-        noun = "rows" if len(numbers) > 1 else "row"
-        return f"{noun} {listing(numbers)}"
+        return f"{agreeing(len(numbers), 'row', 'rows')} {listing(numbers)}"
 
     def refuse(self, faulty: Mask, fault_and_remedy: str) -> None:
         if faulty.any():
@@ -172,7 +172,7 @@ class Table:
         """Name the columns that go unused although `pattern` is found in their plain names, and may hold `what`."""
         likely = [name for name in self._filled_columns() if name not in used and re.search(pattern, plain_name(name))]
         if likely:
-            verb = "are" if len(likely) > 1 else "is"
+            verb = agreeing(len(likely), "is", "are")
             warn(f"{self.label}: {listing(likely)} may hold {what}, but {verb} not used. {remedy}")
 
     def warn_of_unused(self, used: list[str]) -> None:

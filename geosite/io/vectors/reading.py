@@ -15,6 +15,7 @@ from geosite.grid.clipping import clipped_to_reach, polygons_moved_to
 from geosite.grid.crs import continuous_longitudes
 from geosite.grid.extent import Extent
 from geosite.io.choices import choices_of, refuse_units
+from geosite.io.numbers_in_words import counted
 from geosite.io.stated_crs import STATE_THE_CRS, MissingCrsError, resolve_crs
 from geosite.io.vectors.broken_shapes import emptied_where_not_finite
 from geosite.io.vectors.files import PARQUET_SUFFIXES, read_vector_file
@@ -73,7 +74,8 @@ def _repaired(shapes: np.ndarray, label: str) -> np.ndarray:
         # The default method would turn the overlap of two parts into a hole.
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure")
         numbers = listing(np.flatnonzero(invalid) + 1)
-        warn(f"{label}: {invalid.sum()} invalid polygons were repaired (features {numbers}).")
+        repaired = counted(invalid.sum(), "invalid polygon was", "invalid polygons were")
+        warn(f"{label}: {repaired} repaired (features {numbers}).")
     return shapes
 
 
@@ -88,7 +90,8 @@ def _single_polygons(shapes: np.ndarray, label: str) -> tuple[np.ndarray, Ints]:
     feature = feature_of_member[member_of_part[has_area]]
     lacking = np.setdiff1d(np.arange(len(shapes)), feature)
     if lacking.size:
-        warn(f"{label}: {lacking.size} features have no area and were left out (features {listing(lacking + 1)}).")
+        without_area = counted(lacking.size, "feature has no area and was", "features have no area and were")
+        warn(f"{label}: {without_area} left out (features {listing(lacking + 1)}).")
     return parts[has_area], feature
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from geosite._arrays import Floats, Ints, Mask
 from geosite.errors import listing, warn
 from geosite.grid.sites import Sites
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.shaking.conditioned.expectation import Expectation
 from geosite.shaking.conditioned.stations import ASSUMED_VS30_MPS, Stations, on_own_ground
 from geosite.shaking.measure import Measure
@@ -46,14 +47,17 @@ class Residuals:
 
 def _warn_of_ground(residuals: Residuals) -> None:
     treatments = {
-        OWN_VS30: "have the model's site term for their own Vs30",
-        ASSUMED_VS30: f"have no Vs30, so {ASSUMED_VS30_MPS:.0f} m/s is assumed (add a column vs30)",
+        OWN_VS30: "the model's site term for their own Vs30",
+        ASSUMED_VS30: f"no Vs30, so {ASSUMED_VS30_MPS:.0f} m/s is assumed (add a column vs30)",
     }
     for ground, treatment in treatments.items():
         names = residuals.ids[residuals.ground == ground]
         if names.size:
+            lie_off = agreeing(
+                names.size, "lies off the map or its layers, and has", "lie off the map or its layers, and have"
+            )
             warn(
-                f"{residuals.label}: {names.size} of {len(residuals)} stations lie off the map or its layers, and "
+                f"{residuals.label}: {names.size} of {counted(len(residuals), 'station')} {lie_off} "
                 f"{treatment}: {listing(names)}. The table shaking_stations names them all."
             )
 

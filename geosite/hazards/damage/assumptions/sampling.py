@@ -9,6 +9,7 @@ from geosite.errors import InputError, warn
 from geosite.hazards.damage.assumptions.shares import default_shares
 from geosite.hazards.damage.notations.use_words import Form
 from geosite.hazards.damage.stock import Share, Shares, Stock
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.io.tables.table import Table
 
 _TALLEST_HOUSE = 3  # storeys
@@ -86,7 +87,7 @@ def completed_shares(
     """Shares for whatever the buildings lack, and the stock with each building's row of them."""
     borrowed = [name for name in ("material", "year") if name not in given and stock.unknown[name].any()]
     if borrowed:
-        verb = "is" if len(borrowed) == 1 else "are"
+        verb = agreeing(len(borrowed), "is", "are")
         warn(
             f"{table.label}: unknown {' and '.join(borrowed)} {verb} sampled as in central Turin (79 % masonry, "
             f"58 % before 1919). Give your city's shares."
@@ -102,6 +103,7 @@ def completed_shares(
     houses = forms == Form.HOUSE
     if not (houses & unknown).any():
         return shares, stock
-    warn(f"{table.label}: {np.sum(houses & unknown):,} houses without storeys are given {_TALLEST_HOUSE} at most.")
+    capped = counted(np.sum(houses & unknown), "house without storeys is", "houses without storeys are")
+    warn(f"{table.label}: {capped} given {_TALLEST_HOUSE} at most.")
     of_houses = given.get("storeys") or _share_of(*_known_storeys(stock, counts, houses))
     return _with_houses_apart(shares, of_houses, stock, houses)

@@ -11,6 +11,7 @@ from geosite.grid.sites import Sites
 from geosite.hazards.damage.assumptions.shares import read_shares
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.stock import Shares
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.io.tables.ids import id_column, joining_column, match_ids
 from geosite.io.tables.reading import read_table
 from geosite.io.tables.table import Table, plain_name
@@ -65,8 +66,8 @@ def shares_and_sections(keys: DamageKeys, centres: Sites, context: Context) -> t
     if outside := (section < 0).sum():
         lacking = f" It lacks the sections {unlisted}." if unlisted else ""
         warn(
-            f"{outside:,} buildings lie in no section of {table.label}, and take the shares of all sections together."
-            + lacking
+            f"{counted(outside, 'building lies', 'buildings lie')} in no section of {table.label}, and "
+            f"{agreeing(outside, 'takes', 'take')} the shares of all sections together.{lacking}"
         )
     return read_shares(table, section_of_row, listed_ids.size), section
 
@@ -83,5 +84,6 @@ def districts_of(
         column = table.require("the district", key="district", named=keys.district)
         districts = np.array(table.texts(column), dtype=object)[rows]
     if without := np.sum(districts == ""):
-        warn(f'{table.label}: {without:,} buildings have no district, and are totalled as "(none)".')
+        lacking = counted(without, "building has no district, and is", "buildings have no district, and are")
+        warn(f'{table.label}: {lacking} totalled as "(none)".')
     return districts

@@ -3,11 +3,13 @@
 from geosite.errors import listing
 from geosite.hazards.damage.fragility.matching import Matched
 from geosite.hazards.hazard import shaking_in_words
+from geosite.io.numbers_in_words import counted
 from geosite.shaking.scenario import Scenario
 
 
 def description_of(matched: Matched) -> str:
-    curves = f"the curves of {len(matched.names):,} class(es) from {matched.label}, in {listing(matched.measures)}"
+    classes = counted(len(matched.names), "class", "classes")
+    curves = f"the curves of {classes} from {matched.label}, in {listing(matched.measures)}"
     draws = matched.choices.shape[1]
     parts = [matched.city.description, curves]
     if draws > 1:

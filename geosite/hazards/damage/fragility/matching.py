@@ -15,6 +15,7 @@ from geosite.hazards.damage.fragility.by_kind import CurvesByKind, DrawnKinds, d
 from geosite.hazards.damage.fragility.curves import Curves
 from geosite.hazards.damage.fragility.model import NO_CURVE, FragilityModel
 from geosite.hazards.damage.notations.building_words import says_nothing
+from geosite.io.numbers_in_words import counted
 from geosite.shaking.measure import Measure
 
 _NAMES_LISTED = 6
@@ -78,7 +79,7 @@ def _warn_of_borrowed_shares(city: City, by_chance: Mask) -> None:
     borrowed = [name for name in ("material", "year") if name not in city.shares and unknown[name][by_chance].any()]
     if borrowed:
         warn(
-            f"{city.remarks.label}: the curves of {by_chance.sum():,} buildings are drawn, with unknown "
+            f"{city.remarks.label}: the curves of {counted(by_chance.sum(), 'building')} are drawn, with unknown "
             f"{' and '.join(borrowed)} sampled as in central Turin. Give their vulnerability, or your city's shares."
         )
 

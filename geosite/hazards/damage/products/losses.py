@@ -9,6 +9,7 @@ from geosite.errors import InputError
 from geosite.hazards.damage.city import City
 from geosite.hazards.damage.products.groups import Group, Members
 from geosite.hazards.damage.products.ranges import in_each_state
+from geosite.io.numbers_in_words import agreeing, counted
 
 # For slight, moderate, extensive and complete damage.
 _REPAIR_RATIOS = (0.02, 0.10, 0.50, 1.0)
@@ -93,8 +94,9 @@ def loss_assumptions(city: City) -> list[str]:
         without_use = city.counts[city.stock.unknown["sector"]].sum()
         uses_are_drawn = keys.fragility is None and city.shares["sector"].highs.any()
         if without_use and not uses_are_drawn:
-            sentences.append(f"{without_use:,.0f} buildings of unknown use count as housing.")
+            verb = agreeing(without_use, "counts", "count")
+            sentences.append(f"{counted(without_use, 'building')} of unknown use {verb} as housing.")
     for loss in losses_of(city):
         if blanks := np.isnan(loss.amounts).sum():
-            sentences.append(f"The total of {loss.name} leaves out {blanks:,} row(s) whose cell is empty.")
+            sentences.append(f"The total of {loss.name} leaves out {counted(blanks, 'row')} whose cell is empty.")
     return sentences

@@ -9,6 +9,7 @@ import shapely
 from geosite._arrays import Ints
 from geosite.errors import InputError, collect_warnings, listing, warn
 from geosite.hazards.damage.city import City
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.io.tables.ids import id_column, joined_by_id
 from geosite.io.tables.points import has_positions, locate
 from geosite.io.tables.table import Table, plain_name
@@ -36,8 +37,9 @@ def _warn_of_ties(table: Table, surveyed: Ints, city: City) -> None:
     """An exposure model has a row for each class at one place. `surveyed` lists a row once for each that it meets."""
     if tied := np.sum(np.bincount(surveyed) > 1):
         warn(
-            f"{table.label}: {tied:,} rows lie equally near several rows of {city.remarks.label}, and are scored "
-            "against the first, whatever its class. Give the survey the IDs of those rows."
+            f"{table.label}: {counted(tied, 'row lies', 'rows lie')} equally near several rows of "
+            f"{city.remarks.label}, and {agreeing(tied, 'is', 'are')} scored against the first, whatever its class. "
+            "Give the survey the IDs of those rows."
         )
 
 

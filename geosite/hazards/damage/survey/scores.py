@@ -12,6 +12,7 @@ from geosite.hazards.damage.outcome import Damage
 from geosite.hazards.damage.products.groups import rows_by_text
 from geosite.hazards.damage.products.tables import usual_kinds
 from geosite.hazards.damage.survey.reading import Survey
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.shaking.scenario import Scenario
 
 _LEAST_SKILL = 0.03  # the margin by which the report judges amplification too
@@ -73,7 +74,9 @@ def survey_table(survey: Survey, damage: Damage, scenario: Scenario) -> pd.DataF
     rows = pd.Index(damage.city.rows).get_indexer(survey.features)
     has_result = rows >= 0
     if not has_result.all():
-        warn(f"{survey.label}: {(~has_result).sum():,} rows are not scored, as their buildings have no result.")
+        unscored = np.sum(~has_result)
+        whose = agreeing(unscored, "its building has", "their buildings have")
+        warn(f"{survey.label}: {counted(unscored, 'row is', 'rows are')} not scored, as {whose} no result.")
     if not has_result.any():
         return pd.DataFrame()
     rows = rows[has_result]

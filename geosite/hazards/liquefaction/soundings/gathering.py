@@ -15,6 +15,7 @@ from geosite.hazards.liquefaction.soundings.formats.tables import TableKeys
 from geosite.hazards.liquefaction.soundings.reading_columns import ConeColumnError
 from geosite.hazards.liquefaction.soundings.readings import CheckedReadings, read_sounding
 from geosite.io.choices import choices_of
+from geosite.io.numbers_in_words import counted
 from geosite.io.text import label_of, require_file
 
 
@@ -110,7 +111,7 @@ def _warn_of_readings(entries: list[Entry], label: str) -> None:
         count = sum(len(entry.checked.unusable_rows) for entry in gapped)
         total = sum(len(entry.log.readings) for entry in entries)
         places = (f"{entry.log.name}, rows {listing(entry.checked.unusable_rows, 3)}" for entry in gapped[:3])
-        more = f"; and {len(gapped) - 3} more soundings" if len(gapped) > 3 else ""
+        more = f"; and {counted(len(gapped) - 3, 'more sounding')}" if len(gapped) > 3 else ""
         warn(
             f"{label}: {count} of {total} rows left out, as each lacks a reading, or has a fill value "
             f"({'; '.join(places)}{more})."

@@ -12,6 +12,7 @@ from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.hazards.liquefaction.procedure.triggering import Sounding
 from geosite.hazards.liquefaction.soundings.located import Soundings, warn_of_left_out
+from geosite.io.numbers_in_words import counted
 from geosite.io.rasters.opening import open_raster
 from geosite.io.rasters.units import in_unit
 from geosite.library.kriged import near_the_map
@@ -49,7 +50,8 @@ def usable_soundings(read: Soundings, water_table_m: Any, grid: Grid) -> UsableS
     own_m = np.array([read.by_name[name].water_table_m for name in names])
     water_m = np.where(np.isnan(own_m), _water_table_m(water_table_m, sites), own_m)
     if water_table_m is not None and (count := (~np.isnan(own_m)).sum()):
-        warn(f"[liquefaction]: {count} soundings give their own water table, which counts before water_table_m.")
+        with_own = counted(count, "sounding gives its", "soundings give their")
+        warn(f"[liquefaction]: {with_own} own water table, which counts before water_table_m.")
     has_water = (water_m >= 0) & (water_m < _DEEPEST_M)
     if not has_water.any():
         raise InputError(f"[liquefaction]: the water table is missing or above ground at {listing(names)}. {_REMEDY}")
