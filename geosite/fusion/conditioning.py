@@ -13,7 +13,8 @@ from geosite.geostats.empirical import empirical_variogram
 from geosite.geostats.gaussian_process import GaussianProcess
 from geosite.geostats.local_process import LocalProcess, conditioned_on
 from geosite.geostats.nested_model import Beliefs, Parameters, amplitudes, fit_nested, nested_prior
-from geosite.geostats.prior import Field, Places, Prior
+from geosite.geostats.places import Places
+from geosite.geostats.prior import Field, Prior
 from geosite.geostats.reml import FEWEST_STATIONS
 from geosite.geostats.samples import Samples, drift_terms, side_by_side
 from geosite.geostats.variogram import Variogram, semivariance

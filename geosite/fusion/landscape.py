@@ -6,10 +6,11 @@ from functools import cached_property, wraps
 from typing import TypeVar
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, map_coordinates
+from scipy.ndimage import distance_transform_edt
 
 from geosite._arrays import Floats, Ints
 from geosite.geostats.samples import side_by_side
+from geosite.grid.raster import interpolated
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Layer, Terrain
 from geosite.library.estimate import Estimator
@@ -153,9 +154,9 @@ class SampledLandscape:
         has_no_station[rows, columns] = False
         distance = distance_transform_edt(has_no_station, sampling=_LOOKUP_STEP)
         share = np.clip((distance - _UNLIKE_FROM) / (_UNLIKE_BY - _UNLIKE_FROM), 0, 1)
-        return share**2 * (3 - 2 * share)
+        return np.pad(share**2 * (3 - 2 * share), (0, 1), mode="edge")  # the last row and column need a next one
 
     @_once
     def unlike_terrain(self, sites: Sites) -> Floats:
         """From 0, where some station stands on like terrain, to 1."""
-        return map_coordinates(self._unlikeness_table, self._table_positions(sites), order=1, mode="nearest")
+        return interpolated(self._unlikeness_table, *self._table_positions(sites))

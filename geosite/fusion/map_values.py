@@ -13,13 +13,23 @@ from geosite.grid.maps import MapValues
 from geosite.grid.sites import Sites
 from geosite.library.estimate import Estimator
 
+_ROUNDING = 1e-9
+
+
+def _planes(function: np.ufunc, values: list[Floats]) -> Floats:
+    """The function of each, in the precision of a map."""
+    planes = np.empty((len(values), *values[0].shape), np.float32)
+    for plane, of_one in zip(planes, values, strict=True):
+        function(of_one, out=plane, dtype=np.float32)
+    return planes
+
 
 def _medians(estimators: Sequence[Estimator], sites: Sites) -> Floats:
-    return np.exp([estimator.at(sites).mean for estimator in estimators], dtype=np.float32)
+    return _planes(np.exp, [estimator.at(sites).mean for estimator in estimators])
 
 
 def _sigmas(estimators: Sequence[Estimator], sites: Sites) -> Floats:
-    return np.sqrt([estimator.at(sites).total_variance for estimator in estimators], dtype=np.float32)
+    return _planes(np.sqrt, [estimator.at(sites).total_variance for estimator in estimators])
 
 
 def _weights(model: AmplificationModel, sites: Sites) -> Floats:
@@ -28,8 +38,12 @@ def _weights(model: AmplificationModel, sites: Sites) -> Floats:
 
 def _dominant_layer(model: AmplificationModel, sites: Sites) -> Floats:
     weights = _weights(model, sites)
-    # Rounded, so that equal weights go to the first layer in every tile.
-    return np.where(np.isnan(weights[0]), np.nan, weights.round(9).argmax(axis=0) + 1)
+    # Weights that differ only by rounding go to the first layer, in every tile alike.
+    as_good_as_most = weights.max(axis=0) - _ROUNDING
+    dominant = np.full(as_good_as_most.shape, np.nan, np.float32)
+    for number in range(len(weights), 0, -1):
+        dominant[weights[number - 1] >= as_good_as_most] = number
+    return dominant
 
 
 def _unlike(field: Conditioned, sites: Sites) -> Floats:

@@ -62,9 +62,11 @@ class Fusion(Estimator):
         """Member by measure by site: 0 where a member is unknown, NaN where all are."""
         return sites.once(self.members, lambda: self._weights(sites))
 
-    def _variances(self, sites: Sites) -> tuple[Floats, Floats]:
+    def _variances(self, sites: Sites) -> tuple[Floats, Floats | float]:
         """Each member's variance less the part that all share, and that part. Only members with data count."""
         estimates = [member.at(sites) for member in self.members]
+        if all(np.array_equal(each.shared_variance, estimates[0].shared_variance) for each in estimates):
+            return np.stack([estimate.variance for estimate in estimates]), estimates[0].shared_variance
         shared_where_known = [np.where(np.isnan(each.mean), np.nan, each.shared_variance) for each in estimates]
         shared = reduce(np.fmin, shared_where_known)
         own = np.stack([estimate.variance + (estimate.shared_variance - shared) for estimate in estimates])

@@ -1,6 +1,7 @@
 """Interpolation of smooth functions across a patch of a lattice, from their values at Chebyshev nodes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
@@ -38,29 +39,29 @@ class Patch:
     down: Side
 
     @property
+    def shape(self) -> tuple[int, int]:
+        return self.down.weights.shape[1], self.across.weights.shape[1]
+
+    @cached_property
     def nodes(self) -> tuple[Floats, Floats]:
         return np.tile(self.across.nodes, NODES), np.repeat(self.down.nodes, NODES)
 
-    def interpolate(self, at_nodes: Floats) -> Floats:
-        """The last axis runs over the nodes, and in the answer over the cells."""
-        leading = at_nodes.shape[:-1]
-        by_row = self.down.weights.T @ at_nodes.reshape(-1, NODES, NODES)
-        return (by_row.reshape(-1, NODES) @ self.across.weights).reshape(*leading, -1)
+    def by_row(self, at_cells: Floats) -> Floats:
+        """From function by cell, to row by function by column."""
+        return at_cells.reshape(len(at_cells), *self.shape).swapaxes(0, 1)
 
-    def interpolate_sums(self, at_nodes: Floats, factors: Floats) -> Floats:
-        """For each function, the sum of its interpolated terms, each times a factor that need not be smooth.
-
-        `at_nodes` is function by term by node, `factors` is term by cell, and the answer is function by cell.
-        """
+    def interpolate_to_rows(self, at_nodes: Floats) -> Floats:
+        """From function by term by node, to row by function by each term's nodes along that row."""
         functions, terms, _ = at_nodes.shape
-        if terms == 1:
-            sums = self.interpolate(at_nodes[:, 0])
-            sums *= factors
-            return sums
-        height = self.down.weights.shape[1]
         by_node_row = at_nodes.reshape(functions, terms, NODES, NODES).transpose(2, 0, 1, 3).reshape(NODES, -1)
-        by_row = (self.down.weights.T @ by_node_row).reshape(height, functions, terms * NODES)
-        # With the factors in the weights, one product for each row of cells both interpolates and sums.
-        weights = factors.reshape(terms, height, 1, -1).swapaxes(0, 1) * self.across.weights
-        sums = by_row @ weights.reshape(height, terms * NODES, -1)
-        return sums.swapaxes(0, 1).reshape(functions, -1)
+        return (self.down.weights.T @ by_node_row).reshape(-1, functions, terms * NODES)
+
+    def sum_terms(self, along_rows: Floats, factors: Floats) -> Floats:
+        """Each function's terms at the cells of some rows, each times a factor that need not be smooth, and added up.
+
+        `factors` is row by term by column, and the answer is row by function by column.
+        """
+        rows, terms, columns = factors.shape
+        # With the factors in the weights, one product for each row both interpolates and sums.
+        weights = np.multiply(factors[:, :, None], self.across.weights, order="C")
+        return along_rows @ weights.reshape(rows, terms * NODES, columns)

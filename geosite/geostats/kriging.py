@@ -5,7 +5,8 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.geostats.gaussian_process import GaussianProcess, MeanAndVariance
 from geosite.geostats.local_process import LocalProcess
-from geosite.geostats.prior import Field, Places, Prior
+from geosite.geostats.places import Places
+from geosite.geostats.prior import Field, Prior
 from geosite.geostats.samples import Samples
 from geosite.geostats.variogram import Variogram
 

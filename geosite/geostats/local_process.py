@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 
 from geosite._arrays import Floats, Ints
 from geosite.geostats.gaussian_process import GaussianProcess, MeanAndVariance
-from geosite.geostats.prior import Places, Prior
+from geosite.geostats.places import Places
+from geosite.geostats.prior import Prior
 from geosite.geostats.reml import MOST_AT_ONCE
 from geosite.geostats.samples import Samples
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
 from geosite._arrays import Floats, Mask
 from geosite.geostats.chebyshev import Patch, Side
-from geosite.geostats.prior import Places, Prior
+from geosite.geostats.places import Places
+from geosite.geostats.prior import Prior
 
 _SIDE = 64  # cells; where few samples are near, a patch is twice as long each way
 _NEAR_SIDES = 1.5
@@ -27,8 +29,10 @@ class Piece:
 _Strip = tuple[slice, Side]
 
 
-def _strips(positions: Floats) -> list[tuple[_Strip, list[_Strip]]]:
+@lru_cache(maxsize=8)  # every process of a study asks for the same tile in turn
+def _strips(positions_as_bytes: bytes) -> list[tuple[_Strip, list[_Strip]]]:
     """The wide strips along one axis, each with the narrow ones that it splits into."""
+    positions = np.frombuffer(positions_as_bytes)
 
     def strip(start: int, length: int) -> _Strip:
         span = slice(start, start + length)
@@ -60,8 +64,9 @@ def pieces(x: Floats, y: Floats, samples: Places, prior: Prior) -> Iterator[Piec
         patch = Patch(across=across, down=down)
         return Piece(rows=rows, columns=columns, patch=patch, near=_near(patch, samples, prior))
 
+    down, across = (_strips(positions.astype(float).tobytes()) for positions in (y, x))
     few = max(_FEW_SAMPLES, _FEW_SHARE * len(samples))
-    for (wide_rows, narrow_rows), (wide_columns, narrow_columns) in product(_strips(y), _strips(x)):
+    for (wide_rows, narrow_rows), (wide_columns, narrow_columns) in product(down, across):
         whole = piece(wide_rows, wide_columns)
         if np.count_nonzero(whole.near) <= few:
             yield whole

@@ -2,68 +2,31 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.geostats.samples import COINCIDENT_M, Samples, rows_of
+from geosite.geostats.places import Pairs, Places
+from geosite.geostats.samples import COINCIDENT_M, Samples
+from geosite.geostats.tabulated import DistanceTable
 from geosite.geostats.variogram import Exponential, Matern, MaternSum, Variogram
-
-if TYPE_CHECKING:
-    from geosite.geostats.tabulated import DistanceTable
 
 _POINTS_WORTH_A_TABLE = 128  # validation fits many small systems, and a table takes longer than they do
 _LEAST_EXPONENT = -100.0  # as good as no correlation, and arithmetic on numbers that underflow is slow
 
 
 @lru_cache(maxsize=32)
-def _table_of(variogram: Variogram) -> "DistanceTable":
-    from geosite.geostats.tabulated import DistanceTable  # brings the compiler with it
-
+def _table_of(variogram: Variogram) -> DistanceTable:
     return DistanceTable.of(variogram.covariance)
 
 
-def _exponential(variogram: Exponential, squared_distance: Floats) -> Floats:
-    """Its covariance, in place. numpy's exp takes several values at once, which a table's look-up cannot."""
-    values = np.sqrt(squared_distance, out=squared_distance)
-    values *= -3 / variogram.range_m
-    np.maximum(values, _LEAST_EXPONENT, out=values)
+def _exponential(variogram: Exponential, distance_m: Floats) -> Floats:
+    """Its covariance. numpy's exp takes several values at once, which a table's look-up cannot."""
+    values = distance_m * (-3 / variogram.range_m)
+    values.clip(_LEAST_EXPONENT, 0.0, out=values)
     np.exp(values, out=values)
     values *= variogram.sill
     return values
-
-
-@dataclass(frozen=True)
-class Places:
-    """Positions in metres, with the columns of the trend and the fields' amplitudes there, a row each."""
-
-    x: Floats
-    y: Floats
-    trend: Floats | None = None
-    amplitudes: Floats | None = None
-
-    @classmethod
-    def of(cls, samples: Samples) -> "Places":
-        return cls(samples.x, samples.y, samples.trend, samples.amplitudes)
-
-    def __len__(self) -> int:
-        return self.x.size
-
-    def take(self, which: Floats | slice) -> "Places":
-        return Places(self.x[which], self.y[which], rows_of(self.trend, which), rows_of(self.amplitudes, which))
-
-    def window(self, rows: slice, columns: slice, width: int) -> "Places":
-        """Some rows and columns, where the places are the cells of a lattice, row by row."""
-
-        def cut(values: Floats) -> Floats:
-            inside = values.T.reshape(*values.shape[1:], len(self) // width, width)[..., rows, columns]
-            *leading, height, length = inside.shape
-            return inside.reshape(*leading, height * length).T
-
-        trend = None if self.trend is None else cut(self.trend)
-        amplitudes = None if self.amplitudes is None else cut(self.amplitudes)
-        return Places(np.ascontiguousarray(cut(self.x)), np.ascontiguousarray(cut(self.y)), trend, amplitudes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +42,7 @@ class Field:
     columns: slice | None = None
 
     @cached_property
-    def _table(self) -> "DistanceTable":
+    def _table(self) -> DistanceTable:
         return _table_of(self.variogram)
 
     @property
@@ -99,21 +62,18 @@ class Field:
         amplitudes = self.amplitudes(places)
         return np.einsum("ij,ij->i", amplitudes, amplitudes)
 
-    def unscaled_covariance(self, first: Places, x: Floats, y: Floats) -> Floats:
-        from geosite.geostats.tabulated import squared_distances  # brings the compiler with it
-
-        stretched = self.variogram.anisotropy.stretched
-        first_xy, second_xy = stretched(first.x, first.y), stretched(x, y)
+    def unscaled_covariance(self, pairs: Pairs) -> Floats:
+        anisotropy = self.variogram.anisotropy
         if isinstance(self.variogram, Exponential):
-            return _exponential(self.variogram, squared_distances(*first_xy, *second_xy))
-        if isinstance(self.variogram, MaternSum) and max(len(first), x.size) < _POINTS_WORTH_A_TABLE:
-            return self.variogram.covariance(np.sqrt(squared_distances(*first_xy, *second_xy)))
-        return self._table.between(*first_xy, *second_xy)
+            return _exponential(self.variogram, pairs.distances_m(anisotropy))
+        if isinstance(self.variogram, MaternSum) and max(len(pairs.first), len(pairs.second)) < _POINTS_WORTH_A_TABLE:
+            return self.variogram.covariance(pairs.distances_m(anisotropy))
+        return self._table.between(*pairs.stretched(anisotropy))
 
-    def covariance(self, first: Places, second: Places) -> Floats:
-        covariance = self.unscaled_covariance(first, second.x, second.y)
+    def covariance(self, pairs: Pairs) -> Floats:
+        covariance = self.unscaled_covariance(pairs)
         if self.columns is not None:
-            covariance *= self.amplitudes(first) @ self.amplitudes(second).T
+            covariance *= self.amplitudes(pairs.first) @ self.amplitudes(pairs.second).T
         return covariance
 
 
@@ -139,9 +99,10 @@ class Prior:
 
     def covariance(self, first: Places, second: Places) -> Floats:
         """Without the nugget; a row for each of the first."""
-        total = self.fields[0].covariance(first, second)
+        pairs = Pairs(first, second)
+        total = self.fields[0].covariance(pairs)
         for field in self.fields[1:]:
-            total += field.covariance(first, second)
+            total += field.covariance(pairs)
         return total
 
     def add_nugget(self, covariance: Floats, samples: Places, places: Places) -> None:

@@ -7,16 +7,30 @@ follows a Matérn cusp down to zero, and a squared distance finds its knot by a 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numba
 import numpy as np
-from scipy.interpolate import CubicSpline
 
-from geosite._arrays import Floats, Ints
+from geosite._arrays import Floats
 
 _MANTISSA_BITS = 52
 _LEAST_SQUARED = 2.0**-100  # a distance of 1e-15, for the sharpest cusp
 _MOST_SQUARED = 2.0**52  # a distance of 7e7
 _LIMIT_BITS = np.array([_LEAST_SQUARED, _MOST_SQUARED]).view(np.int64)
+_VALUES_AT_ONCE = 2**13  # keeps numpy's steps in the processor's cache
+_VALUES_WORTH_COMPILING = 2e8  # by then, numpy has lost about as much time as numba takes to start
+
+
+class _Workload:
+    """Compiled loops are about four times as fast as numpy's steps, but most studies are done before that repays."""
+
+    def __init__(self) -> None:
+        self._values = 0
+
+    def repays_compiling(self, more_values: int) -> bool:
+        self._values += more_values
+        return self._values > _VALUES_WORTH_COMPILING
+
+
+_workload = _Workload()
 
 
 @dataclass(frozen=True)
@@ -29,6 +43,8 @@ class DistanceTable:
     @classmethod
     def of(cls, function: Callable[[Floats], Floats], *, bits: int = 7) -> "DistanceTable":
         """Tabulate on 2**bits knots per doubling. Seven bits give a Matérn to 1e-10 of its sill."""
+        from scipy.interpolate import CubicSpline
+
         shift = _MANTISSA_BITS - bits
         first, last = _LIMIT_BITS >> shift
         knots = (np.arange(first, last + 2, dtype=np.int64) << shift).view(np.float64)
@@ -45,39 +61,44 @@ class DistanceTable:
 
     def _in_place(self, squared_distance: Floats) -> Floats:
         flat = squared_distance.reshape(-1)
-        first_knot = int(_LIMIT_BITS[0]) >> self.shift
-        _look_up(flat, flat.view(np.int64), self.pieces, first_knot, self.shift)
+        if _workload.repays_compiling(flat.size):
+            from geosite.geostats.compiled_loops import look_up
+
+            look_up(flat, flat.view(np.int64), self.pieces, self._first_knot, self.shift)
+        else:
+            for start in range(0, flat.size, _VALUES_AT_ONCE):
+                self._look_up(flat[start : start + _VALUES_AT_ONCE])
         return squared_distance
+
+    @property
+    def _first_knot(self) -> int:
+        return int(_LIMIT_BITS[0]) >> self.shift
+
+    def _look_up(self, values: Floats) -> None:
+        """Replace squared distances with the function's values."""
+        knots = values.view(np.int64) >> self.shift
+        of_cube, of_square, of_first_power, at_knot = self.pieces.take(knots - self._first_knot, axis=0, mode="clip").T
+        past = values - (knots << self.shift).view(np.float64)
+        np.multiply(of_cube, past, out=values)
+        values += of_square
+        values *= past
+        values += of_first_power
+        values *= past
+        values += at_knot
 
 
 def squared_distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:
     """From each point (rows) to each other point (columns), held within the tables' limits."""
-    squared = np.empty((x.size, other_x.size))
     # With one layout and type of array, the loop is compiled once.
     x, y, other_x, other_y = (np.require(each, np.float64, ["C", "W"]) for each in (x, y, other_x, other_y))
-    _fill_squared_distances(x, y, other_x, other_y, squared)
-    return squared
+    if _workload.repays_compiling(x.size * other_x.size):
+        from geosite.geostats.compiled_loops import fill_squared_distances
 
-
-@numba.njit(cache=True, nogil=True)
-def _fill_squared_distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats, out: Floats) -> None:
-    for i in range(x.size):
-        own_x = x[i]
-        own_y = y[i]
-        for j in range(other_x.size):
-            east = own_x - other_x[j]
-            north = own_y - other_y[j]
-            squared = east * east + north * north
-            squared = _LEAST_SQUARED if squared < _LEAST_SQUARED else squared
-            out[i, j] = _MOST_SQUARED if squared > _MOST_SQUARED else squared
-
-
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
-def _look_up(values: Floats, bits: Ints, pieces: Floats, first_knot: int, shift: int) -> None:
-    """Replace squared distances with the function's values. `bits` is the same memory, read as integers."""
-    last = np.uint64(len(pieces) - 1)
-    for i in range(values.size):
-        knot = bits[i] >> shift
-        row = min(np.uint64(knot - first_knot), last)  # a NaN must not read outside the table
-        past = values[i] - np.int64(knot << shift).view(np.float64)
-        values[i] = ((pieces[row, 0] * past + pieces[row, 1]) * past + pieces[row, 2]) * past + pieces[row, 3]
+        squared = np.empty((x.size, other_x.size))
+        fill_squared_distances(x, y, other_x, other_y, _LEAST_SQUARED, _MOST_SQUARED, squared)
+        return squared
+    east = np.subtract.outer(x, other_x)
+    north = np.subtract.outer(y, other_y)
+    squared = np.square(east, out=east)
+    squared += np.square(north, out=north)
+    return squared.clip(_LEAST_SQUARED, _MOST_SQUARED, out=squared)

@@ -17,7 +17,7 @@ from geosite._arrays import Floats, Ints
 from geosite.geostats.gaussian_process import GaussianProcess
 from geosite.geostats.local_process import LocalProcess, conditioned_on
 from geosite.geostats.nested_model import Beliefs, fit_nested, nested_prior
-from geosite.geostats.prior import Places
+from geosite.geostats.places import Places
 from geosite.geostats.samples import Samples
 
 MeansAndSds = tuple[Floats, Floats]  # each is quantity by place

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.special import gammaln, kv
@@ -10,9 +10,9 @@ from scipy.special import gammaln, kv
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.geostats.anisotropy import ISOTROPIC, Anisotropy
+from geosite.geostats.tabulated import DistanceTable
 
-if TYPE_CHECKING:
-    from geosite.geostats.tabulated import DistanceTable
+_FARTHEST_U = 150.0  # as good as no correlation at any smoothness, and arithmetic on numbers that underflow is slow
 
 
 class Variogram(Protocol):
@@ -38,7 +38,7 @@ def semivariance(model: Variogram, distance_m: Floats) -> Floats:
 
 def matern_correlation(scaled_distance: Floats, smoothness: float) -> Floats:
     """2^(1-ν)/Γ(ν) u^ν K_ν(u), with u = 4√ν times distance over range."""
-    u = np.clip(4 * np.sqrt(smoothness) * np.asarray(scaled_distance, dtype=float), 1e-300, 700.0)
+    u = np.clip(4 * np.sqrt(smoothness) * np.asarray(scaled_distance, dtype=float), 1e-300, _FARTHEST_U)
     with np.errstate(over="ignore", invalid="ignore"):
         value = np.exp((1 - smoothness) * np.log(2) - gammaln(smoothness)) * u**smoothness * kv(smoothness, u)
     # At tiny distances the Bessel function overflows or the power underflows; the correlation there is 1.
@@ -47,10 +47,8 @@ def matern_correlation(scaled_distance: Floats, smoothness: float) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def matern_table(smoothness: float, bits: int = 7) -> "DistanceTable":
+def matern_table(smoothness: float, bits: int = 7) -> DistanceTable:
     """The correlation against distance over range."""
-    from geosite.geostats.tabulated import DistanceTable  # brings the compiler with it
-
     return DistanceTable.of(lambda scaled: matern_correlation(scaled, smoothness), bits=bits)
 
 

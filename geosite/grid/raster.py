@@ -1,13 +1,16 @@
 """Rasters read by window, and their values at sites in any CRS."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from affine import Affine
 from pyproj import CRS
 
-from geosite._arrays import Floats, Ints
+from geosite._arrays import Floats, Ints, Mask
 from geosite.grid.crs import apply_affine, wrap_longitude
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Window
@@ -78,18 +81,33 @@ def _read_at_once(raster: Raster, rows: Ints, columns: Ints) -> Floats:
     return cells.take((rows - top) * cells.shape[1] + (columns - left))
 
 
-def read_cells(raster: Raster, rows: Ints, columns: Ints) -> Floats:
-    """Values of scattered cells, read a block at a time so that memory stays bounded."""
+def _groups_by_block(raster: Raster, rows: Ints, columns: Ints) -> list[Ints] | list[slice]:
+    """Flat cells in groups that can each be read at once, so that memory stays bounded."""
     side = raster.read_side
-    values = np.empty(rows.shape)
-    if rows.size and np.ptp(rows) < side and np.ptp(columns) < side:
-        values[:] = _read_at_once(raster, rows, columns)
-        return values
-    blocks_across = raster.shape[1] // side + 1
-    block_of_cell = (rows // side) * blocks_across + columns // side
-    for block in np.unique(block_of_cell):
-        in_block = block_of_cell == block
-        values[in_block] = _read_at_once(raster, rows[in_block], columns[in_block])
+    if not rows.size:
+        return []
+    if np.ptp(rows) < side and np.ptp(columns) < side:
+        return [slice(None)]
+    block_of_cell = (rows // side) * (raster.shape[1] // side + 2) + columns // side
+    by_block = np.argsort(block_of_cell, kind="stable")
+    return np.split(by_block, np.flatnonzero(np.diff(block_of_cell[by_block])) + 1)
+
+
+def read_cells(raster: Raster, rows: Ints, columns: Ints) -> Floats:
+    """Values of scattered cells."""
+    values = np.empty(rows.size)
+    flat_rows, flat_columns = rows.ravel(), columns.ravel()
+    for group in _groups_by_block(raster, flat_rows, flat_columns):
+        values[group] = _read_at_once(raster, flat_rows[group], flat_columns[group])
+    return values.reshape(rows.shape)
+
+
+def _where_inside(inside: Mask, values_at: Callable[[Floats, Floats], Floats], row: Floats, column: Floats) -> Floats:
+    """NaN elsewhere."""
+    if inside.all():
+        return values_at(row, column)
+    values = np.full(inside.size, np.nan)
+    values[inside] = values_at(row[inside], column[inside])
     return values
 
 
@@ -100,15 +118,51 @@ def nearest(raster: Raster, sites: Sites) -> Floats:
     row = row + EDGE_NUDGE
     column = column + EDGE_NUDGE
     inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
-    values = np.full(len(sites), np.nan)
-    values[inside] = read_cells(raster, row[inside].astype(int), column[inside].astype(int))
+    return _where_inside(
+        inside, lambda row, column: read_cells(raster, row.astype(int), column.astype(int)), row, column
+    )
+
+
+def interpolated(cells: Floats, row: Floats, column: Floats) -> Floats:
+    """Bilinear, where whole numbers are the cells themselves. Each position needs the next row and column too."""
+    width = cells.shape[1]
+    top, left = np.floor(row), np.floor(column)
+    corner = (top * width + left).astype(np.intp)
+    flat = cells.ravel()
+    down, across = row - top, column - left
+    back = 1 - across
+    upper = back * flat.take(corner) + across * flat[1:].take(corner)
+    lower = back * flat[width:].take(corner) + across * flat[width + 1 :].take(corner)
+    return (1 - down) * upper + down * lower
+
+
+def _read_repeating_edges(raster: Raster, rows: range, columns: range) -> Floats:
+    """A window that may reach past the raster."""
+    rows_inside, columns_inside = (
+        np.clip(each, 0, count - 1) for each, count in zip((rows, columns), raster.shape, strict=True)
+    )
+    top, left = rows_inside[0], columns_inside[0]
+    cells = raster.read((slice(top, rows_inside[-1] + 1), slice(left, columns_inside[-1] + 1)))
+    return cells[rows_inside - top][:, columns_inside - left].astype(float, copy=False)
+
+
+def _between_centres_at_once(raster: Raster, row: Floats, column: Floats) -> Floats:
+    rows = range(math.floor(row.min()), math.floor(row.max()) + 2)
+    columns = range(math.floor(column.min()), math.floor(column.max()) + 2)
+    cells = _read_repeating_edges(raster, rows, columns)
+    at_sites = partial(interpolated, row=row - rows.start, column=column - columns.start)
+    unknown = np.isnan(cells)
+    if not unknown.any():
+        return at_sites(cells)
+    with np.errstate(invalid="ignore"):
+        return at_sites(np.where(unknown, 0.0, cells)) / at_sites(np.where(unknown, 0.0, 1.0))
+
+
+def _between_centres(raster: Raster, row: Floats, column: Floats) -> Floats:
+    values = np.empty(row.size)
+    for group in _groups_by_block(raster, row.astype(int), column.astype(int)):
+        values[group] = _between_centres_at_once(raster, row[group] - 0.5, column[group] - 0.5)
     return values
-
-
-def _centres_around(positions: Floats, count: int) -> tuple[Ints, Floats]:
-    """The row or column whose centre is before each position and the one after, and the share of the way between."""
-    before = np.floor(positions - 0.5)
-    return np.stack([before, before + 1]).astype(int).clip(0, count - 1), positions - 0.5 - before
 
 
 def bilinear(raster: Raster, sites: Sites) -> Floats:
@@ -116,21 +170,7 @@ def bilinear(raster: Raster, sites: Sites) -> Floats:
     height, width = raster.shape
     row, column = cell_position(raster, *sites.in_crs(raster.crs))
     inside = (row >= -EDGE_NUDGE) & (row <= height) & (column >= -EDGE_NUDGE) & (column <= width)
-
-    (top, bottom), down = _centres_around(row[inside], height)
-    (left, right), across = _centres_around(column[inside], width)
-    corner_rows = np.stack([top, top, bottom, bottom])
-    corner_columns = np.stack([left, right, left, right])
-    weights = np.stack([(1 - down) * (1 - across), (1 - down) * across, down * (1 - across), down * across])
-
-    corners = read_cells(raster, corner_rows, corner_columns)
-    unknown = np.isnan(corners)
-    weights[unknown] = 0.0
-    corners[unknown] = 0.0
-    values = np.full(len(sites), np.nan)
-    with np.errstate(invalid="ignore"):
-        values[inside] = (weights * corners).sum(axis=0) / weights.sum(axis=0)
-    return values
+    return _where_inside(inside, partial(_between_centres, raster), row, column)
 
 
 def span_around(positions: Floats, count: int) -> slice:

@@ -78,6 +78,8 @@ class Coefficients:
 
     def blend(self, measure: Measure, term: Callable[[Row], Floats]) -> Floats:
         """A term of a row, interpolated in log period. Unlike `at`, this suits terms that have hinges."""
+        if measure in self.rows:
+            return np.asarray(term(self.rows[measure]))
         return np.sum([weight * term(row) for weight, row in self.around(measure)], axis=0)
 
     def at(self, measure: Measure) -> Row:

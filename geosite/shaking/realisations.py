@@ -8,7 +8,7 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.geostats.joint_fields import BATCH, JointFields, correlated_deviates
-from geosite.geostats.prior import Places
+from geosite.geostats.places import Places
 from geosite.geostats.variogram import Variogram
 from geosite.grid.sites import Sites
 from geosite.shaking.conditioned.correction import Correction

@@ -14,7 +14,7 @@ from scipy.stats import multivariate_normal
 from geosite.geostats.gaussian_process import GaussianProcess
 from geosite.geostats.local_process import LocalProcess
 from geosite.geostats.nested_model import Beliefs, Parameters, _Block, amplitudes, fit_nested, nested_prior
-from geosite.geostats.prior import Places
+from geosite.geostats.places import Places
 from geosite.geostats.samples import Samples
 
 TRUE = Parameters(*np.log([0.25, 1500, 0.12, 0.15, 12_000, 0.1]), gamma=0.4)

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from geosite.geostats import local_process
 from geosite.geostats.gaussian_process import GaussianProcess
-from geosite.geostats.prior import Places
+from geosite.geostats.places import Places
 from geosite.geostats.unit_process import UnitProcess
 from geosite.geostats.variogram import Exponential
 from tests.support import gaussian_field

@@ -8,7 +8,7 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.geostats.gaussian_process import GaussianProcess, MeanAndVariance
 from geosite.geostats.local_process import LocalProcess, conditioned_on
-from geosite.geostats.prior import Places
+from geosite.geostats.places import Places
 from geosite.geostats.two_ranges import TwoRanges, fit_two_ranges
 from geosite.grid.sites import Sites
 from geosite.shaking.conditioned.borrowing import Borrowing

@@ -11,7 +11,7 @@ from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import FIRM_ROCK_MPS, GroundMotionModel, SourceToSite
 from geosite.shaking.models.regions import ACTIVE_CRUST
 
-_LN_VS30_KNOTS = np.log([180.0, 300.0, FIRM_ROCK_MPS])  # where the nonlinear slope is b1, b2 and zero
+_LN_V1, _LN_V2, _LN_V_REF = np.log([180.0, 300.0, FIRM_ROCK_MPS])  # where the nonlinear slope is b1, b2 and zero
 _REFERENCE_MAGNITUDE = 4.5
 _REFERENCE_DISTANCE_KM = 1.0
 
@@ -67,10 +67,11 @@ class BooreAtkinson(GroundMotionModel):
     def ln_site_terms(self, measures: tuple[Measure, ...], ln_vs30: Floats, ln_rock_pga_g: Floats) -> Floats:
         linear = ln_vs30 - np.log(self.reference_vs30_mps)
         intensity = _intensity(ln_rock_pga_g)
-        of_b1 = intensity * np.interp(ln_vs30, _LN_VS30_KNOTS, [1.0, 0.0, 0.0])
-        of_b2 = intensity * np.interp(ln_vs30, _LN_VS30_KNOTS, [0.0, 1.0, 0.0])
-        rows = map(self.coefficients.at, measures)
-        return np.stack([row["blin"] * linear + row["b1"] * of_b1 + row["b2"] * of_b2 for row in rows])
+        under_v1 = np.clip((_LN_V2 - ln_vs30) / (_LN_V2 - _LN_V1), 0.0, 1.0)
+        under_v2 = np.clip((_LN_V_REF - ln_vs30) / (_LN_V_REF - _LN_V2), 0.0, 1.0)
+        terms = np.stack(np.broadcast_arrays(linear, intensity * under_v1, intensity * (under_v2 - under_v1)))
+        coefficients = [[row["blin"], row["b1"], row["b2"]] for row in map(self.coefficients.at, measures)]
+        return np.tensordot(coefficients, terms, axes=1)
 
     def linear_slopes(self, measures: tuple[Measure, ...]) -> Floats:
         """The change of ln amplification with ln Vs30 in the linear site term."""
