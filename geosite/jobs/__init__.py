@@ -1,8 +1,14 @@
 """Work that is cut into jobs: running them side by side, showing their progress, and resuming them."""
 
 from collections.abc import Callable
+from typing import Protocol
 
 from geosite._arrays import Floats
 
 Job = tuple[str, Callable[[], Floats]]  # a key that is the same whenever the result would be, and the work
-Runner = Callable[[list[Job]], list[Floats]]  # gives the results in the order of the jobs
+Receiver = Callable[[int, Floats], None]  # takes a job's number and its result
+
+
+class Runner(Protocol):
+    def __call__(self, jobs: list[Job], receive: Receiver | None = None) -> list[Floats]:
+        """The results, in the order of the jobs. Given `receive`, it hands each over as it comes, and returns none."""

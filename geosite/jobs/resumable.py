@@ -1,25 +1,29 @@
 """Jobs run side by side, with each result kept on disk so that a killed run can go on where it stopped."""
 
 import io
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.jobs import Job
+from geosite.jobs import Job, Receiver
 from geosite.jobs.progress import Progress
 from geosite.jobs.workers import Workers
 
 RESUME_FOLDER = ".geosite-resume"
 
 
-def _saved_results(folder: Path, jobs: list[Job]) -> dict[int, Floats]:
-    results = {}
+def _receive_saved(folder: Path, jobs: list[Job], receive: Receiver) -> list[int]:
+    """Returns the numbers of the jobs that are left to do."""
+    left = []
     for number, (key, _) in enumerate(jobs):
-        with suppress(OSError, ValueError, EOFError):  # absent, or cut short by a power failure
-            results[number] = np.load(folder / f"{key}.npy")
-    return results
+        try:
+            values = np.load(folder / f"{key}.npy")
+        except (OSError, ValueError, EOFError):  # absent, or cut short by a power failure
+            left.append(number)
+        else:
+            receive(number, values)
+    return left
 
 
 def _save(folder: Path, key: str, values: Floats) -> None:
@@ -33,20 +37,28 @@ def _save(folder: Path, key: str, values: Floats) -> None:
         unfinished.unlink(missing_ok=True)
 
 
-def run_jobs(title: str, folder: Path | None, workers: Workers, progress: Progress, jobs: list[Job]) -> list[Floats]:
-    """Without a folder, nothing is kept."""
+def run_jobs(
+    title: str,
+    folder: Path | None,
+    workers: Workers,
+    progress: Progress,
+    jobs: list[Job],
+    receive: Receiver | None = None,
+) -> list[Floats]:
+    """A `Runner`, once it has its first four arguments. Without a folder, nothing is kept on disk."""
     results: dict[int, Floats] = {}
+    receive = receive or results.__setitem__
+    left = list(range(len(jobs)))
     if folder is not None:
         folder.mkdir(exist_ok=True)
-        results = _saved_results(folder, jobs)
-    if results:
-        title += f", resuming with {len(results)} of {len(jobs)} batches done"
-    left = [number for number in range(len(jobs)) if number not in results]
+        left = _receive_saved(folder, jobs, receive)
+    if len(left) < len(jobs):
+        title += f", resuming with {len(jobs) - len(left)} of {len(jobs)} batches done"
     with progress.stage(title, len(left)) as advance:
         for place, values in workers.each(lambda number: jobs[number][1](), left):
             number = left[place]
-            results[number] = values
+            receive(number, values)
             if folder is not None:
                 _save(folder, jobs[number][0], values)
             advance()
-    return [results[number] for number in range(len(jobs))]
+    return [results[number] for number in sorted(results)]

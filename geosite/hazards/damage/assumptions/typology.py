@@ -23,7 +23,11 @@ Draw = Callable[[str], Floats]
 
 
 def era_of(year: Floats) -> Ints:
-    return np.searchsorted(_ERA_STARTS, year, side="right")
+    """In single bytes, as a large city has millions of draws."""
+    era = np.zeros(np.shape(year), np.int8)
+    for start in _ERA_STARTS:
+        era += year >= start
+    return era
 
 
 @dataclass(frozen=True, kw_only=True)

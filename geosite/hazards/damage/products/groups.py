@@ -65,7 +65,7 @@ def drawn_kinds(damage: Damage) -> dict[str, tuple[np.ndarray, tuple[str, ...]]]
     names = {"sector": SECTORS, "era": ERAS, "material": MATERIALS, "building_class": CLASSES}
     codes = dict(damage.draws)
     if "year" in codes:
-        codes["era"] = era_of(codes["year"]).astype(np.int8)
+        codes["era"] = era_of(codes["year"])
     return {kind: (codes[kind], names[kind]) for kind in names if kind in codes}
 
 

@@ -29,13 +29,16 @@ def _named(codes: np.ndarray, names: tuple[str, ...]) -> np.ndarray:
     return np.array(names, dtype=object)[codes]
 
 
-def _sampled_attributes(damage: Damage) -> list[str]:
+def _sampled_attributes(damage: Damage) -> np.ndarray:
     """For each building, the attributes that its file did not give."""
-    unknown = {name: which for name, which in damage.city.stock.unknown.items() if name in damage.draws}
-    if not unknown:  # as with fragility curves that the file names
-        return [""] * len(damage.city.stock)
-    names = np.array(["era" if name == "year" else name for name in unknown])
-    return [" ".join(names[lacking]) for lacking in np.column_stack(list(unknown.values()))]
+    texts = [""]
+    place = np.zeros(len(damage.city.stock), dtype=int)
+    for name, is_unknown in damage.city.stock.unknown.items():
+        if name in damage.draws:  # none is, with fragility curves that the file names
+            word = "era" if name == "year" else name
+            place[is_unknown] += len(texts)
+            texts += [f"{text} {word}".strip() for text in texts]
+    return _named(place, tuple(texts))
 
 
 def _response(damage: Damage) -> Columns:
@@ -50,7 +53,7 @@ def _response(damage: Damage) -> Columns:
     columns |= {f"p_{state}": chances for state, chances in zip(STATES[1:], damage.reached, strict=True)}
     columns["damage_state"] = pd.array(median_state(damage.reached), dtype="Int32")
     if "past_ultimate" in draws:
-        columns["p_past_ultimate"] = draws["past_ultimate"].mean(axis=1)
+        columns["p_past_ultimate"] = draws["past_ultimate"].mean(axis=1, dtype=np.float32)
     return columns
 
 

@@ -21,7 +21,11 @@ from geosite.shaking.measure import PGA, Measure, period_of
 from geosite.shaking.surface import Shaking
 
 _DRAWS_PER_BLOCK = 15_000
-_COMPACT_TYPES = dict.fromkeys(("material", "building_class", "floors", "code_level", "sector"), np.int8)
+_COMPACT_TYPES = {
+    **dict.fromkeys(("material", "building_class", "floors", "code_level", "sector"), np.int8),
+    **dict.fromkeys(("storeys", "year"), np.int16),
+    "past_ultimate": np.bool_,
+}
 _MOST_SYNTHETIC_PAIRS = 256
 _DRAWS_PER_PAIR = 100  # with fewer, the buildings' own scatter outweighs that of the records
 AS_IT_YIELDS = (1.0, 1.5, 2.25)  # multiples of a building's period
@@ -58,13 +62,16 @@ def _settings_key(monte_carlo: MonteCarlo) -> str:
     return tokenize(__version__, shares, typology, vars(monte_carlo.mix), motions, options)
 
 
-def _block_jobs(monte_carlo: MonteCarlo, stock: Stock, demand: Demand) -> list[Job]:
+def _blocks(buildings: int, realisations: int) -> list[slice]:
+    size = max(_DRAWS_PER_BLOCK // realisations, 1)
+    return [slice(start, start + size) for start in range(0, buildings, size)]
+
+
+def _block_jobs(monte_carlo: MonteCarlo, stock: Stock, demand: Demand, blocks: list[slice]) -> list[Job]:
     """A job for each block of buildings. Its key covers all its inputs, as a later run may reuse its result."""
     settings_key = _settings_key(monte_carlo)
-    buildings_per_block = max(_DRAWS_PER_BLOCK // monte_carlo.realisations, 1)
     jobs: list[Job] = []
-    for block, start in enumerate(range(0, len(stock), buildings_per_block)):
-        rows = slice(start, start + buildings_per_block)
+    for block, rows in enumerate(blocks):
         block_stock = stock.take(rows)
         block_demand = demand.take(rows)
         key = tokenize(settings_key, block, vars(block_stock), vars(block_demand))
@@ -72,17 +79,17 @@ def _block_jobs(monte_carlo: MonteCarlo, stock: Stock, demand: Demand) -> list[J
     return jobs
 
 
-def _by_column(blocks: list[Floats]) -> dict[str, Floats]:
-    """The draws, each column by building and draw. It empties the list, so that they are not held twice over."""
-    end = sum(map(len, blocks))
-    shape = (end, blocks[0].shape[1])
+def _all_draws(monte_carlo: MonteCarlo, stock: Stock, demand: Demand, runner: Runner) -> dict[str, Floats]:
+    """Each column by building and draw. A block is put in its place as it comes, so that none is held twice."""
+    shape = (len(stock), monte_carlo.realisations)
     draws = {name: np.empty(shape, _COMPACT_TYPES.get(name, np.float32)) for name in DRAW_COLUMNS}
-    while blocks:
-        block = blocks.pop()
-        start = end - len(block)
+    blocks = _blocks(*shape)
+
+    def put_in_place(block: int, table: Floats) -> None:
         for column, values in enumerate(draws.values()):
-            values[start:end] = block[:, :, column]
-        end = start
+            values[blocks[block]] = table[:, :, column]
+
+    runner(_block_jobs(monte_carlo, stock, demand, blocks), receive=put_in_place)
     return draws
 
 
@@ -129,11 +136,12 @@ def assess(city: City, shaking: Shaking, runner: Runner) -> Damage:
     """Draws every building many times, and shakes each draw."""
     demand = Demand.at(shaking, city.centres)
     known = np.asarray(~np.isnan(demand.ln_median_g).any(axis=1))
-    city = with_known_shaking(city, known, shaking.scenario)
-    demand = demand.take(known)
+    if not known.all():
+        city = with_known_shaking(city, known, shaking.scenario)
+        demand = demand.take(known)
 
     monte_carlo = _monte_carlo(city, shaking, demand)
-    draws = _by_column(runner(_block_jobs(monte_carlo, city.stock, demand)))
+    draws = _all_draws(monte_carlo, city.stock, demand, runner)
     deviates = draws.pop("deviate")
 
     periods_s = np.median(draws["period_s"], axis=1)

@@ -167,10 +167,11 @@ class MonteCarlo:
         drawn = draw_buildings(stock, self.shares, self.typology, self.mix, np.random.default_rng(self.seed))
         pair = self.pairs[0]
         scale = self._scale(pair, demand, np.arange(len(stock)), drawn.period_s, np.zeros(len(stock)))
-        roof_m = np.zeros((2, len(stock), times_s.size))
+        roof_m = np.zeros((2, len(stock), times_s.size), np.float32)
         for turn, backbone in enumerate(drawn.backbones):
             azimuth_deg = stock.azimuth_deg + 90 * turn
             angle = np.radians(azimuth_deg)[:, None]
             along_axis_m = pair.roof_m(backbone, drawn.damping, azimuth_deg, scale, times_s)
-            roof_m += np.stack([np.sin(angle), np.cos(angle)]) * along_axis_m
+            roof_m[0] += np.sin(angle) * along_axis_m
+            roof_m[1] += np.cos(angle) * along_axis_m
         return drawn.height_m, roof_m

@@ -15,7 +15,7 @@ def with_zones(assessment: Assessment, damage: Damage) -> Assessment:
     built = damage.city.counts > 0
     if not built.any():
         return assessment
-    city = damage.city.take(built)
+    city = damage.city if built.all() else damage.city.take(built)
     zones = Zones.of(city.centres, city.outlines, city.counts, damage.reached[:, built])
     table = zones.table(city.districts)
     if city.keys.synthetic:
