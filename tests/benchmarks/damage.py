@@ -1,18 +1,16 @@
-"""Oscillators a second on one core beside OpenSeesPy, and a city of Turin's size."""
+"""Oscillators a second on one core beside OpenSeesPy."""
 
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 import geosite
 from geosite.hazards.damage.time_histories.oscillators import Oscillators
-from tests.benchmarks._timing import peak_gb, timed
+from tests.benchmarks._timing import timed
 from tests.opensees import LEVEL, oscillator_peak
-from tests.support import friuli_files, turin_study
+from tests.support import friuli_files
 
 MOST_DIFFERENCE = 0.02  # as in the tests: the two integrate differently
 
@@ -47,21 +45,6 @@ def oscillators(folder):
     assert difference < MOST_DIFFERENCE, "the peaks part from those of OpenSeesPy"
 
 
-def whole_city(folder):
-    """The centre's real footprints, laid side by side until there are 130,000 that can be analysed."""
-    keys = turin_study()
-    centre = gpd.read_file(keys["damage"]["buildings"]).to_crs(32632)
-    centre = centre[centre.area > 6]
-    copies = [centre.set_geometry(centre.translate(1800 * (i % 5 - 2), 2200 * (i // 5 - 2))) for i in range(25)]
-    keys["damage"]["buildings"] = pd.concat(copies, ignore_index=True)[:130_500]
-    result, seconds = timed(geosite.run, keys, out=folder / "city")
-    print(
-        f"{result.buildings['p_slight'].count():,} buildings, 20 draws, 2 directions, all files: {seconds:.0f} s, "
-        f"{peak_gb():.2f} GB"
-    )
-
-
 def main():
     with tempfile.TemporaryDirectory() as folder:
         oscillators(Path(folder))
-        whole_city(Path(folder))
