@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 
 from geosite._arrays import Floats, Mask
 from geosite.errors import InputError
+from geosite.soil.analysis.waves import complex_velocity, surface_over_outcrop
 from geosite.soil.arguments import as_number, as_numbers
 from geosite.soil.density import density_from_velocity_kgm3
 
@@ -208,8 +209,6 @@ class Profile:
         >>> profile.sh_amplification([0, 3.75]).round(2)
         array([1., 4.])
         """
-        from geosite.soil.analysis.waves import complex_velocity, surface_over_outcrop  # brings the compiler with it
-
         incidence_deg = as_number(incidence_deg, "the angle of incidence")
         if not 0 <= incidence_deg < 90:
             raise InputError(f"the angle of incidence is {incidence_deg:g}°. Give 0 or more, and under 90.")

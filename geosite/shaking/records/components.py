@@ -10,11 +10,10 @@ from geosite.errors import InputError, warn
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.arguments import as_number
 from geosite.shaking.records.free_field import is_dead, mismatch_of, place_of
+from geosite.shaking.records.orbit import peak_in_each_direction
 from geosite.shaking.records.record import Record, histories, require_record
 
 _PERPENDICULAR_WITHIN_DEG = 2.0
-_ANGLES = np.radians(np.arange(180))
-_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])  # a unit vector a degree
 _F0_PERIODS_S = np.geomspace(0.05, 5.0, 200)
 _F0_FEWEST_STEPS_PER_PERIOD = 2.5
 
@@ -116,15 +115,6 @@ def rotate(first: Record, second: Record, azimuth_deg: float) -> Record:
     )
 
 
-def _peak_in_each_direction(path: Floats) -> Floats:
-    """The farthest that a path in the plane (two rows) reaches along each of the 180 directions."""
-    # The extremes along four directions bound every peak from below. Points nearer the origin can be skipped.
-    extremes = path[:, np.abs(_DIRECTIONS[::45] @ path).argmax(axis=1)]
-    least_peak = np.abs(_DIRECTIONS @ extremes).max(axis=1).min()
-    outer_points = path[:, np.hypot(*path) >= least_peak * (1 - 1e-9)]
-    return np.array([np.abs(direction @ outer_points).max() for direction in _DIRECTIONS])
-
-
 def rotd50(first: Record, second: Record, periods: Iterable[str | float], damping: float = 0.05) -> Floats:
     """RotD50 of Boore (2010): the median, over all horizontal directions, of the peak motion.
 
@@ -158,8 +148,8 @@ def rotd50(first: Record, second: Record, periods: Iterable[str | float], dampin
     """
     first, second = paired(first, second)
     measures = Measure.parse_all(periods)
-    paths = zip(histories(first, measures, damping), histories(second, measures, damping), strict=True)
-    return np.array([np.median(_peak_in_each_direction(np.array(path))) for path in paths])
+    orbits = zip(histories(first, measures, damping), histories(second, measures, damping), strict=True)
+    return np.array([np.median(peak_in_each_direction(np.array(orbit))) for orbit in orbits])
 
 
 def _searched_periods_s(records: list[Record]) -> Floats:

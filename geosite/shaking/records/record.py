@@ -125,9 +125,7 @@ class Record:
         >>> geosite.Record([0.1] * 8, 0.1).velocity_cmps[:3].round(2).tolist()
         [0.0, 9.81, 19.61]
         """
-        from scipy.integrate import cumulative_trapezoid
-
-        return cumulative_trapezoid(self.acceleration_g, dx=self.dt_s * G_CMPS2, initial=0)
+        return _running_integral(self.acceleration_g, step=self.dt_s * G_CMPS2)
 
     @property
     def pgv_cmps(self) -> float:
@@ -200,11 +198,9 @@ class Record:
         >>> round(steady.duration_s(0.05, 0.75), 2)
         7.0
         """
-        from scipy.integrate import cumulative_trapezoid
-
         if not 0 <= as_number(start, "start") <= as_number(end, "end") <= 1:
             raise InputError(f"start is {start:g} and end is {end:g}. Give rising fractions, such as 0.05 and 0.95.")
-        energy = cumulative_trapezoid(self.acceleration_g**2, initial=0)
+        energy = _running_integral(self.acceleration_g**2, step=1.0)
         total = energy[-1]
         first_sample, last_sample = np.interp([start * total, end * total], energy, np.arange(energy.size))
         return float((last_sample - first_sample) * self.dt_s)
@@ -264,6 +260,13 @@ class Record:
         return np.array([np.abs(history).max() for history in histories(self, measures, damping)])
 
 
+def _running_integral(samples: Floats, step: float) -> Floats:
+    """By the trapezoidal rule, from zero. SciPy's would add the import of all its integrators to a run."""
+    integral = np.zeros(samples.size)
+    np.cumsum(step / 2 * (samples[1:] + samples[:-1]), out=integral[1:])
+    return integral
+
+
 def _checked_samples(acceleration_g: ArrayLike) -> Floats:
     """A read-only copy of the samples, if they can be an accelerogram in g."""
     if isinstance(acceleration_g, str | os.PathLike):
@@ -290,21 +293,19 @@ def require_record(value: object, name: str) -> None:
 
 def histories(record: Record, measures: tuple[Measure, ...], damping: float = 0.05) -> Iterator[Floats]:
     """For each measure, the time series whose peak it is."""
-    from geosite.shaking.records.oscillator import pseudo_acceleration, refined, refinement  # brings the compiler
+    from geosite.shaking.records.oscillator import pseudo_acceleration, refined_for  # brings the compiler
 
     damping = as_number(damping, "damping")
     if not 0 <= damping < 1:
         raise InputError(f"damping is {damping:g}. Give a fraction: 0.05 for 5 %.")
-    refined_by: dict[int, Floats] = {}  # neighbouring periods share one interpolation
+    periods_s = [measure.period_s for measure in measures if measure.kind not in ("PGA", "PGV")]
+    if (longest_s := max(periods_s, default=0)) > _LONGEST_PERIOD_S:
+        raise InputError(f"the period is {longest_s:g} s. Give it in seconds, up to {_LONGEST_PERIOD_S:g}.")
+    grounds = refined_for(record.acceleration_g, record.dt_s, periods_s)
     for measure in measures:
         if measure.kind == "PGA":
             yield record.acceleration_g
         elif measure.kind == "PGV":
             yield record.velocity_cmps
-        elif measure.period_s > _LONGEST_PERIOD_S:
-            raise InputError(f"the period is {measure.period_s:g} s. Give it in seconds, up to {_LONGEST_PERIOD_S:g}.")
         else:
-            factor = refinement(record.dt_s, measure.period_s)
-            if factor not in refined_by:
-                refined_by[factor] = refined(record.acceleration_g, factor)
-            yield pseudo_acceleration(refined_by[factor], record.dt_s / factor, measure.period_s, damping)
+            yield pseudo_acceleration(*grounds[measure.period_s], measure.period_s, damping)

@@ -1,5 +1,6 @@
 """The two forms of input motion to a column: a time series, and a spectrum for random vibration theory."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,16 +9,17 @@ from scipy import fft
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
-from geosite.shaking.measure import G_MPS2, PGV, Measure
+from geosite.shaking.measure import PGV, Measure
 from geosite.shaking.records.record import Record, histories
 from geosite.shaking.rock.random_vibration import expected_peak, measure_filters, moment_weights
-from geosite.soil.analysis.fourier_peaks import fourier_peaks
-from geosite.soil.analysis.waves import CHUNK
+from geosite.soil.analysis.drive import Drive
+from geosite.soil.analysis.fourier_peaks import FourierPeaks
 from geosite.soil.arguments import as_number, as_numbers
 
-# Evenly spaced within each of the wave kernel's chunks, which makes it several times faster.
+# Evenly spaced within each band, which makes the waves several times faster.
 _EDGES_HZ = (0.02, 0.5, 3.0, 15.0, 80.0)
-RANDOM_FREQUENCIES_HZ = np.linspace(_EDGES_HZ[:-1], _EDGES_HZ[1:], CHUNK, endpoint=False).T.ravel()
+_FREQUENCIES_IN_A_BAND = 128
+RANDOM_FREQUENCIES_HZ = np.linspace(_EDGES_HZ[:-1], _EDGES_HZ[1:], _FREQUENCIES_IN_A_BAND, endpoint=False).T.ravel()
 
 _FEWEST_FREQUENCIES = 9
 _OSCILLATOR_DAMPING = 0.05
@@ -85,7 +87,11 @@ class TimeSeries:
         """Its transform."""
         return fft.rfft(self.record.acceleration_g, self.size)
 
-    @property
+    @cached_property
+    def drive(self) -> Drive:
+        return Drive.of(self.frequencies_hz, self.acceleration)
+
+    @cached_property
     def pgv_mps(self) -> float:
         return self.record.pgv_cmps / 100
 
@@ -94,9 +100,9 @@ class TimeSeries:
         series = fft.irfft(spectra, self.size, overwrite_x=True)
         return np.maximum(series.max(axis=-1), -series.min(axis=-1))
 
-    def peak_strains(self, spectra: Floats) -> Floats:
-        """As `peaks`, but faster, for rows of like size such as the strains of neighbouring layers."""
-        return fourier_peaks(spectra, self.size)
+    def strain_peak_finder(self) -> Callable[[Floats], Floats]:
+        """A faster `peaks` for one thread, and for rows of like size such as the strains of neighbouring layers."""
+        return FourierPeaks(self.size)
 
     def filtered(self, transfer: Floats) -> Record:
         return Record(fft.irfft(transfer * self.acceleration, self.size), self.record.dt_s)
@@ -122,6 +128,10 @@ class RandomVibration:
         return self.spectrum.fourier_gs
 
     @cached_property
+    def drive(self) -> Drive:
+        return Drive.of(self.frequencies_hz, self.acceleration)
+
+    @cached_property
     def pgv_mps(self) -> float:
         return float(self.intensities((PGV,))[0]) / 100
 
@@ -135,7 +145,8 @@ class RandomVibration:
         moments = self._weights @ np.square(np.abs(spectra), dtype=float).T
         return expected_peak(moments, duration_s, duration_s)
 
-    peak_strains = peaks
+    def strain_peak_finder(self) -> Callable[[Floats], Floats]:
+        return self.peaks
 
     def intensities(self, measures: tuple[Measure, ...], transfer: Floats | None = None) -> Floats:
         """Of the motion itself, or after a transfer function."""
@@ -156,12 +167,6 @@ def excitation_of(motion: Record | Spectrum, travel_time_s: float) -> Excitation
     ringing_s = 1 + 12 * travel_time_s
     size = motion.acceleration_g.size + int(ringing_s / motion.dt_s)
     return TimeSeries(motion, fft.next_fast_len(size, real=True))
-
-
-def velocity_spectrum_m(excitation: Excitation) -> Floats:
-    """The transform of the motion's velocity in m/s; zero at 0 Hz."""
-    omega = 2 * np.pi * excitation.frequencies_hz
-    return -1j * G_MPS2 * excitation.acceleration / np.where(omega > 0, omega, np.inf)
 
 
 def spectrum_of(record: Record) -> Spectrum:

@@ -1,192 +1,182 @@
 """The peaks of many time series from their spectra: the largest cost of the equivalent-linear iteration.
 
-A peak does not depend on the order of the samples. So this inverse transform is that of Pease (1968) without its
-final sorting: each pass is one long loop, which the compiler turns into vector instructions. It works in single
-precision on two series at once, one as the real part and one as the imaginary part, and keeps neither.
+With SciPy's transform, this step alone would take longer than the whole iteration does with this one, which can do
+less. A peak does not depend on the order of the samples, so this is the transform of Pease (1968) without its final
+sorting: each pass is one loop over whole vectors. It works in single precision on two series at once, one as the real
+part and one as the imaginary part, and keeps neither.
 """
 
 from functools import lru_cache
-from typing import Any
 
 import numba
 import numpy as np
+from scipy import fft
 
 from geosite._arrays import Floats, Ints
+from geosite.soil.analysis.lane_tables import empty_planes, load, store
+from geosite.soil.analysis.lanes import WIDTH, Lanes, largest_parts, on_lanes, spread
 
 _RADICES = (4, 2, 3, 5)
-_STAGGER = 272  # arrays that lie a power of two apart would compete for the same places in the cache
-_THIRD = np.complex64(np.exp(2j * np.pi / 3))  # of a turn
-_FIFTH = np.complex64(np.exp(2j * np.pi / 5))
-_TWO_FIFTHS = np.complex64(np.exp(4j * np.pi / 5))
+_LEAST_SIZE = max(_RADICES) * WIDTH  # every pass must fill the lanes once
+_STAGGER = 9 * WIDTH  # rows that lie a power of two apart would compete for the same places in the cache
 
-_Parts = tuple[Floats, Floats]  # real and imaginary; only as separate arrays do they get vector instructions
-
-_compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-# Only compiled code calls these, so they need no wrappers, which take long to compile.
-_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_inner = numba.njit(fastmath=True, error_model="numpy", **_NO_WRAPPERS)
+# The cosines and sines of a third, a fifth and two fifths of a turn.
+_COS_3, _COS_5, _COS_2_5 = np.cos(2 * np.pi * np.array([1 / 3, 1 / 5, 2 / 5])).tolist()
+_SIN_3, _SIN_5, _SIN_2_5 = np.sin(2 * np.pi * np.array([1 / 3, 1 / 5, 2 / 5])).tolist()
 
 
-@_inner
-def _get(store: _Parts, at: int) -> complex:
-    index = np.uint64(at)  # a signed index may count from the end, which rules out vector instructions
-    return complex(store[0][index], store[1][index])
+@on_lanes
+def _joined(first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:
+    """The spectrum of first + i second, for two real series: at their frequencies, and at the negative ones."""
+    return first + second.times_i(), (first - second.times_i()).conjugate().backward()
 
 
-@_inner
-def _put(store: _Parts, at: int, value: complex) -> None:
-    index = np.uint64(at)
-    store[0][index] = value.real
-    store[1][index] = value.imag
+@on_lanes
+def _split_in_2(turn: Lanes, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
+    """A butterfly: the transform of a few values, with each result multiplied by the next power of the turn."""
+    return a + b, (a - b) * turn
 
 
-@_inner
-def _times_i(value: complex) -> complex:
-    return complex(-value.imag, value.real)
+@on_lanes
+def _split_in_3(turn: Lanes, a: Lanes, b: Lanes, c: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    even = a + (b + c) * _COS_3
+    odd = (b - c).times_i() * _SIN_3
+    return a + (b + c), (even + odd) * turn, (even - odd) * (turn * turn)
 
 
-@_inner
-def _turned(ahead: complex, behind: complex, turn: complex) -> complex:
-    """One value turned forward, plus another turned as far back."""
-    total = ahead + behind
-    difference = ahead - behind
-    return complex(
-        turn.real * total.real - turn.imag * difference.imag, turn.real * total.imag + turn.imag * difference.real
+@on_lanes
+def _split_in_4(turn: Lanes, a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    even = a - c
+    odd = (b - d).times_i()
+    turn_2 = turn * turn
+    return (a + c) + (b + d), (even + odd) * turn, ((a + c) - (b + d)) * turn_2, (even - odd) * (turn_2 * turn)
+
+
+@on_lanes
+def _split_in_5(
+    turn: Lanes, a: Lanes, b: Lanes, c: Lanes, d: Lanes, e: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
+    even_1 = a + (b + e) * _COS_5 + (c + d) * _COS_2_5
+    even_2 = a + (b + e) * _COS_2_5 + (c + d) * _COS_5
+    odd_1 = ((b - e) * _SIN_5 + (c - d) * _SIN_2_5).times_i()
+    odd_2 = ((b - e) * _SIN_2_5 - (c - d) * _SIN_5).times_i()
+    turn_2 = turn * turn
+    return (
+        a + (b + e) + (c + d),
+        (even_1 + odd_1) * turn,
+        (even_2 + odd_2) * turn_2,
+        (even_2 - odd_2) * (turn_2 * turn),
+        (even_1 - odd_1) * (turn_2 * turn_2),
     )
 
 
-@_inner
-def _pass_of_2(source: _Parts, twiddles: _Parts, target: _Parts) -> None:
-    """Split each transform into two of half its length, whose values alternate. The other passes do likewise."""
-    span = source[0].size // 2
-    for j in range(span):
-        a, b = _get(source, j), _get(source, span + j)
-        turn = _get(twiddles, j)
-        second = (a - b) * turn
-        _put(target, 2 * j, a + b)
-        _put(target, 2 * j + 1, second)
+@on_lanes
+def _raised_to_cover(peaks: Lanes, values: Lanes) -> Lanes:
+    return peaks.raised_to_cover(values)
 
 
-@_inner
-def _pass_of_3(source: _Parts, twiddles: _Parts, target: _Parts) -> None:
-    span = source[0].size // 3
-    for j in range(span):
-        a, b, c = _get(source, j), _get(source, span + j), _get(source, 2 * span + j)
-        turn = _get(twiddles, j)
-        second = (a + _turned(b, c, _THIRD)) * turn
-        third = (a + _turned(c, b, _THIRD)) * (turn * turn)
-        _put(target, 3 * j, a + b + c)
-        _put(target, 3 * j + 1, second)
-        _put(target, 3 * j + 2, third)
+@numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+def _fill_peaks(spectra: Floats, size: int, radices: Ints, twiddles: Floats, work: Floats, peaks: Floats) -> None:
+    """Fill `peaks`, which has room for one row more than there is.
 
+    The passes go to and fro between the two rows of `work`. Where a loop's last lanes would overrun, they step back
+    and do some values again.
+    """
+    rows, frequencies = spectra.shape
+    for first in range(0, rows, 2):
+        second = first + 1 if first + 1 < rows else first
 
-@_inner
-def _pass_of_4(source: _Parts, twiddles: _Parts, target: _Parts) -> None:
-    span = source[0].size // 4
-    for j in range(span):
-        a, b = _get(source, j), _get(source, span + j)
-        c, d = _get(source, 2 * span + j), _get(source, 3 * span + j)
-        turn = _get(twiddles, j)
-        second = ((a - c) + _times_i(b - d)) * turn
-        third = ((a + c) - (b + d)) * (turn * turn)
-        fourth = ((a - c) - _times_i(b - d)) * (turn * turn * turn)
-        _put(target, 4 * j, (a + c) + (b + d))
-        _put(target, 4 * j + 1, second)
-        _put(target, 4 * j + 2, third)
-        _put(target, 4 * j + 3, fourth)
+        # The whole spectrum of first + i second, from the halves that describe the two real series.
+        for start in range(1, frequencies, WIDTH):
+            j = start if start + WIDTH < frequencies else frequencies - WIDTH
+            positive, negative = _joined(load(spectra, first, j), load(spectra, second, j))
+            store(work, 0, j, positive)
+            store(work, 0, size - j - (WIDTH - 1), negative)
+        # At 0 Hz, and at the highest frequency of an even size, a real series has no imaginary part.
+        for j in range(0, frequencies, (size + 1) // 2):
+            work[0, 0, j] = spectra[first, j].real
+            work[0, 1, j] = spectra[second, j].real
 
-
-@_inner
-def _pass_of_5(source: _Parts, twiddles: _Parts, target: _Parts) -> None:
-    span = source[0].size // 5
-    for j in range(span):
-        a, b, c = _get(source, j), _get(source, span + j), _get(source, 2 * span + j)
-        d, e = _get(source, 3 * span + j), _get(source, 4 * span + j)
-        turn = _get(twiddles, j)
-        second = (a + _turned(b, e, _FIFTH) + _turned(c, d, _TWO_FIFTHS)) * turn
-        third = (a + _turned(b, e, _TWO_FIFTHS) + _turned(d, c, _FIFTH)) * (turn * turn)
-        fourth = (a + _turned(e, b, _TWO_FIFTHS) + _turned(c, d, _FIFTH)) * (turn * turn * turn)
-        fifth = (a + _turned(e, b, _FIFTH) + _turned(d, c, _TWO_FIFTHS)) * (turn * turn * turn * turn)
-        _put(target, 5 * j, a + b + c + d + e)
-        _put(target, 5 * j + 1, second)
-        _put(target, 5 * j + 2, third)
-        _put(target, 5 * j + 3, fourth)
-        _put(target, 5 * j + 4, fifth)
-
-
-@_inner
-def _combine(first: Floats, second: Floats, target: _Parts) -> None:
-    """Make the whole spectrum of `first` + i `second` from the halves that describe two real series."""
-    size = target[0].size
-    for j in range(first.size):
-        _put(target, j, first[j] + _times_i(second[j]))
-    for j in range(first.size, size):
-        mirror = np.uint64(size - j)
-        _put(target, j, (first[mirror] - _times_i(second[mirror])).conjugate())
-    # At 0 Hz, and at the highest frequency of an even size, a real series has no imaginary part.
-    for j in range(0, first.size, (size + 1) // 2):
-        _put(target, j, complex(first[j].real, second[j].real))
-
-
-@_inner
-def _peak(series: Floats) -> float:
-    """Positive numbers are in the same order as their bits, and only whole numbers get a vector maximum."""
-    bits = np.int32(0)
-    for j in range(series.size):
-        bits = max(bits, np.float32(abs(series[j])).view(np.int32))
-    return float(np.int32(bits).view(np.float32))
-
-
-@_compiled
-def _fill_peaks(
-    spectra: Floats, radices: Ints, twiddles: Floats, source: _Parts, target: _Parts, peaks: Floats
-) -> None:
-    for row in range(0, len(spectra), 2):
-        partner = min(row + 1, len(spectra) - 1)
-        _combine(spectra[row], spectra[partner], source)
-        for step in range(radices.size):
-            turns = (twiddles[step, 0], twiddles[step, 1])
-            if radices[step] == 2:
-                _pass_of_2(source, turns, target)
-            elif radices[step] == 3:
-                _pass_of_3(source, turns, target)
-            elif radices[step] == 4:
-                _pass_of_4(source, turns, target)
+        # Each pass splits every transform into `radix` shorter ones, whose values alternate.
+        source = 0
+        for step in range(len(radices)):
+            radix = radices[step]
+            span = size // radix
+            target = 1 - source
+            last = span - WIDTH
+            if radix == 4:  # most passes, which run faster in a loop of their own
+                for start in range(0, span, WIDTH):
+                    j = start if start < last else last
+                    a = load(work, source, j)
+                    b = load(work, source, j + span)
+                    c = load(work, source, j + 2 * span)
+                    d = load(work, source, j + 3 * span)
+                    store(work, target, 4 * j, _split_in_4(load(twiddles, step, j), a, b, c, d))
             else:
-                _pass_of_5(source, turns, target)
-            source, target = target, source
-        peaks[row] = _peak(source[0])
-        peaks[partner] = _peak(source[1])
+                for start in range(0, span, WIDTH):
+                    j = start if start < last else last
+                    turn = load(twiddles, step, j)
+                    a = load(work, source, j)
+                    b = load(work, source, j + span)
+                    if radix == 2:
+                        store(work, target, 2 * j, _split_in_2(turn, a, b))
+                    elif radix == 3:
+                        store(work, target, 3 * j, _split_in_3(turn, a, b, load(work, source, j + 2 * span)))
+                    else:
+                        c = load(work, source, j + 2 * span)
+                        d = load(work, source, j + 3 * span)
+                        e = load(work, source, j + 4 * span)
+                        store(work, target, 5 * j, _split_in_5(turn, a, b, c, d, e))
+            source = target
+
+        largest = spread(0.0)
+        for start in range(0, size, WIDTH):
+            j = start if start + WIDTH < size else size - WIDTH
+            largest = _raised_to_cover(largest, load(work, source, j))
+        of_first, of_second = largest_parts(largest)
+        peaks[first] = of_first / size
+        peaks[first + 1] = of_second / size
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _plan(size: int) -> tuple[Ints, Floats]:
-    """The radix of each pass, and its twiddle factors: the turns whose powers multiply its results."""
+    """The radix of each pass, and a row of its twiddle factors: the turns whose powers multiply its results."""
     radices = []
-    twiddles = []
     length = size  # of the transforms that are still to do
     for radix in _RADICES:
         while length % radix == 0:
-            turns = np.arange(length // radix) / length
-            factors = np.exp(2j * np.pi * turns).repeat(size // length)
             radices.append(radix)
-            twiddles.append(np.pad([factors.real, factors.imag], [(0, 0), (0, size // 2 - factors.size)]))
             length //= radix
     if length > 1:
         raise ValueError(f"the size {size} has a prime factor above 5")
-    return np.array(radices), np.array(twiddles, np.float32)
+
+    twiddles = empty_planes(len(radices), size // min(radices))
+    length = size
+    for row, radix in zip(twiddles, radices, strict=True):
+        turns = np.arange(length // radix) / length
+        factors = np.exp(2j * np.pi * turns).repeat(size // length)
+        row[:, : factors.size] = factors.real, factors.imag
+        length //= radix
+    return np.array(radices), twiddles
 
 
-def fourier_peaks(spectra: Floats, size: int) -> Floats:
-    """The largest absolute value of each row of `irfft(spectra, size)`, for a size with no prime factor above 5.
+class FourierPeaks:
+    """Gives the largest absolute value of each row of `irfft(spectra, size)`, for a size with no prime factor above 5.
 
-    The error is about 1e-7 of the larger of two neighbouring rows' peaks.
+    The error is about 1e-7 of the larger of two neighbouring rows' peaks. Each thread needs one of its own.
     """
-    if not len(spectra):  # a linear profile need not wait for the compiler
-        return np.empty(0)
-    radices, twiddles = _plan(size)
-    work = np.empty((4, size + _STAGGER), np.float32)[:, :size]
-    source, target = (work[0], work[1]), (work[2], work[3])
-    peaks = np.empty(len(spectra))
-    _fill_peaks(np.ascontiguousarray(spectra, np.complex64), radices, twiddles, source, target, peaks)
-    return peaks / size
+
+    def __init__(self, size: int):
+        self._size = size
+        self._work = empty_planes(2, size + _STAGGER)
+
+    def __call__(self, spectra: Floats) -> Floats:
+        size = self._size
+        rows, frequencies = spectra.shape
+        if frequencies != size // 2 + 1:
+            raise ValueError(f"{frequencies} frequencies do not make a series of {size} samples")
+        if size < _LEAST_SIZE or rows == 0:  # a linear profile need not wait for the compiler
+            return np.abs(fft.irfft(spectra, size)).max(axis=1).astype(float)
+        peaks = np.empty(rows + 1)
+        _fill_peaks(np.ascontiguousarray(spectra, np.complex64), size, *_plan(size), self._work, peaks)
+        return peaks[:rows]

@@ -8,15 +8,12 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from geosite._arrays import Floats
-from geosite.soil.analysis.equivalent_linear import Settings, analyse
-from geosite.soil.analysis.excitation import Excitation, velocity_spectrum_m
+from geosite.soil.analysis.equivalent_linear import Settings, analyse, shaken_layers
+from geosite.soil.analysis.excitation import Excitation
 from geosite.soil.analysis.response import Response
-from geosite.soil.analysis.waves import complex_velocity
-from geosite.soil.analysis.waves_by_frequency import waves_by_frequency
 from geosite.soil.columns.column import Column
-from geosite.soil.columns.curves import STRAINS
+from geosite.soil.columns.curves import at_ln_strain
 
-_LN_STRAINS = np.log(STRAINS)
 _TINY = 1e-300  # keeps logs finite
 _STEP = 0.7  # of the way to the properties that suit; whole steps swing to and fro at high frequencies
 
@@ -42,11 +39,6 @@ def ln_smooth_shape(frequencies_hz: Floats, amplitudes: Floats) -> Floats:
     return np.maximum.accumulate(ln_shape[::-1])[::-1]
 
 
-def _at_strains(curves: Floats, ln_strains: Floats) -> Floats:
-    """Each layer's curve at its row of strains."""
-    return np.array([np.interp(row, _LN_STRAINS, curve) for curve, row in zip(curves, ln_strains, strict=True)])
-
-
 def _agree(used: Floats, suited: Floats, tolerance: float) -> bool:
     return bool((np.abs(suited - used) <= tolerance * suited).all())
 
@@ -58,27 +50,19 @@ def analyse_by_frequency(column: Column, excitation: Excitation, settings: Setti
     if not nonlinear.size:
         return usual
     frequencies_hz = excitation.frequencies_hz
-    velocity_spectrum = velocity_spectrum_m(excitation)
+    layers = shaken_layers(column, excitation, settings)
     modulus = np.repeat(usual._modulus[:, None], frequencies_hz.size, axis=1)
     damping = np.repeat(usual._damping[:, None], frequencies_hz.size, axis=1)
 
     iterations = 0
     while True:
         iterations += 1
-        waves = waves_by_frequency(
-            frequencies_hz,
-            velocity_spectrum,
-            thickness_m=column.thickness_m,
-            velocity=complex_velocity(column.vs_mps[:, None] * np.sqrt(modulus), damping),
-            density=column.density_kgm3,
-            strain_layers=nonlinear,
-            within=settings.within,
-        )
+        waves = layers.waves(column.vs_mps[:, None] * np.sqrt(modulus), damping)
         ln_shapes = np.array([ln_smooth_shape(frequencies_hz, row) for row in np.abs(waves.strains)])
         peak_strains = excitation.peaks(waves.strains)
         ln_strains = np.log(peak_strains + _TINY)[:, None] + ln_shapes
-        suited_modulus = _at_strains(column.modulus[nonlinear], ln_strains)
-        suited_damping = _at_strains(column.damping[nonlinear], ln_strains)
+        suited_modulus = at_ln_strain(column.modulus[nonlinear], ln_strains)
+        suited_damping = at_ln_strain(column.damping[nonlinear], ln_strains)
         modulus_suits = _agree(modulus[nonlinear], suited_modulus, settings.tolerance)
         converged = modulus_suits and _agree(damping[nonlinear], suited_damping, settings.tolerance)
         if converged or iterations >= settings.max_iterations:

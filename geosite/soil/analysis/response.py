@@ -14,10 +14,10 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.record import Record
-from geosite.soil.analysis.excitation import Excitation, TimeSeries, velocity_spectrum_m
+from geosite.soil.analysis.excitation import Excitation, TimeSeries
+from geosite.soil.analysis.fast_waves import ShakenLayers
 from geosite.soil.analysis.surface_file import write_surface
-from geosite.soil.analysis.waves import complex_velocity, vertical_waves
-from geosite.soil.analysis.waves_by_frequency import waves_by_frequency
+from geosite.soil.analysis.waves import complex_velocity
 from geosite.soil.arguments import as_number, as_numbers
 from geosite.soil.columns.column import Column
 
@@ -253,20 +253,20 @@ class Response:
 
         half_space = column.thickness_m.size
         cut_from = np.append(column.layer_at(top_m[:-1]), half_space)
-        vs_mps = column.vs_mps[:, None] if self._by_frequency else column.vs_mps
-        velocity = complex_velocity(vs_mps * np.sqrt(self._modulus), self._damping)[cut_from]
+        small_strain_vs_mps = column.vs_mps[:, None] if self._by_frequency else column.vs_mps
+        vs_mps = (small_strain_vs_mps * np.sqrt(self._modulus))[cut_from]
+        damping = self._damping[cut_from]
         density = column.density_kgm3[cut_from]
-        kernel = waves_by_frequency if self._by_frequency else vertical_waves
-        strain = kernel(
-            self._excitation.frequencies_hz,
-            velocity_spectrum_m(self._excitation),
+        layers = ShakenLayers(
+            self._excitation.drive,
             thickness_m=np.diff(top_m),
-            velocity=velocity,
             density=density,
             strain_layers=probes,
             within=self._within,
-        ).strains
-        modulus_pa = density[probes, None] * velocity[probes].reshape(probes.size, -1) ** 2
+        )
+        strain = layers.waves(vs_mps, damping).strains
+        velocity = complex_velocity(vs_mps[probes], damping[probes])
+        modulus_pa = density[probes, None] * velocity.reshape(probes.size, -1) ** 2
         stress_kpa = strain * modulus_pa / 1000
         return strain[probe_of_depth], stress_kpa[probe_of_depth]
 

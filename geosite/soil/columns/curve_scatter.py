@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geosite._arrays import Floats
-from geosite.soil.columns.curves import STRAINS, Curves, SoilModel, at_strain
+from geosite.soil.columns.curves import LN_STRAINS, STRAINS, Curves, SoilModel, at_ln_strain
 
 MODULUS_DAMPING_CORRELATION = -0.5
 STRENGTH_SD_LN = 0.5
@@ -43,10 +43,10 @@ class _Landmarks(NamedTuple):
     halfway_damping_rise_percent: Floats
 
     @classmethod
-    def of(cls, curves: Curves, halfway_strain: Floats) -> "_Landmarks":
+    def of(cls, curves: Curves, halfway_ln_strain: Floats) -> "_Landmarks":
         least_percent = 100 * curves.damping[:, 0]
-        rise_percent = 100 * at_strain(curves.damping, halfway_strain) - least_percent
-        return cls(at_strain(curves.modulus, halfway_strain), least_percent, rise_percent)
+        rise_percent = 100 * at_ln_strain(curves.damping, halfway_ln_strain) - least_percent
+        return cls(at_ln_strain(curves.modulus, halfway_ln_strain), least_percent, rise_percent)
 
 
 def curve_sigmas(model: SoilModel, index_sd: dict[str, float], mean_stress_kpa: Floats) -> Curves:
@@ -56,13 +56,13 @@ def curve_sigmas(model: SoilModel, index_sd: dict[str, float], mean_stress_kpa: 
     """
     curves = model.curves(mean_stress_kpa)
     # np.interp needs rising values, and the modulus falls.
-    halfway_strain = np.exp([np.interp(-0.5, -modulus, np.log(STRAINS)) for modulus in curves.modulus])
-    landmarks = _Landmarks.of(curves, halfway_strain)
+    halfway_ln_strain = np.array([np.interp(-0.5, -modulus, LN_STRAINS) for modulus in curves.modulus])
+    landmarks = _Landmarks.of(curves, halfway_ln_strain)
 
     variances = np.zeros_like(landmarks)
     for name, sd in index_sd.items():
         nudged_model = replace(model, **{name: getattr(model, name) + _NUDGE * sd})
-        nudged = _Landmarks.of(nudged_model.curves(mean_stress_kpa), halfway_strain)
+        nudged = _Landmarks.of(nudged_model.curves(mean_stress_kpa), halfway_ln_strain)
         variances += (np.subtract(nudged, landmarks) / _NUDGE) ** 2
     added_variance = _Landmarks(*variances)
 

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from geosite._arrays import Floats
 
 STRAINS = np.geomspace(1e-7, 1e-1, 121)
-_LN_STEP = np.log(STRAINS[1] / STRAINS[0])
+LN_STRAINS = np.log(STRAINS)
 _ATMOSPHERE_KPA = 101.325
 _CYCLES = 10  # at 1 Hz: the usual loading for these models
 
@@ -112,7 +111,7 @@ class Tabulated:
 
     def curves(self, mean_stress_kpa: Floats) -> Curves:
         def at_every_stress(values: tuple[float, ...]) -> Floats:
-            curve = np.interp(np.log(STRAINS), np.log(self.strains), values)
+            curve = np.interp(LN_STRAINS, np.log(self.strains), values)
             return np.tile(curve, (mean_stress_kpa.size, 1))
 
         return Curves(at_every_stress(self.modulus), at_every_stress(self.damping))
@@ -121,15 +120,9 @@ class Tabulated:
 SoilModel = Darendeli | Menq | IshibashiZhang | Linear | Tabulated
 
 
-@numba.njit(cache=True, nogil=True)
-def at_strain(curves: Floats, strain: Floats) -> Floats:
-    """Each row's value at its own strain, linear in log strain."""
-    values = np.empty(len(curves))
-    for row in range(len(curves)):
-        position = np.log(min(max(strain[row], STRAINS[0]), STRAINS[-1]) / STRAINS[0]) / _LN_STEP
-        below = min(max(int(position), 0), STRAINS.size - 2)
-        values[row] = curves[row, below] + (position - below) * (curves[row, below + 1] - curves[row, below])
-    return values
+def at_ln_strain(curves: Floats, ln_strains: Floats) -> Floats:
+    """Each row's value at its own strain, or its own row of strains; linear in log strain."""
+    return np.array([np.interp(at, LN_STRAINS, curve) for curve, at in zip(curves, ln_strains, strict=True)])
 
 
 def reaching_strength(modulus: Floats, strength_over_gmax: Floats) -> Floats:

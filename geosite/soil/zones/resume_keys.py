@@ -6,7 +6,7 @@ from geosite._version import __version__
 from geosite.soil.columns.column import SoilProfile
 from geosite.soil.zones.runs import Batch, Campaign
 
-_ARITHMETIC = 2  # raise it when an analysis gives other numbers within one version, even in the last digits
+_ARITHMETIC = 3  # raise it when an analysis gives other numbers within one version, even in the last digits
 
 
 def campaign_key(campaign: Campaign) -> str:

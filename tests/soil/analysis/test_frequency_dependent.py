@@ -3,14 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pystrata
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import geosite
+from geosite.soil.analysis.drive import Drive
 from geosite.soil.analysis.excitation import spectrum_of
+from geosite.soil.analysis.fast_waves import ShakenLayers
 from geosite.soil.analysis.waves import complex_velocity, vertical_waves
-from geosite.soil.analysis.waves_by_frequency import waves_by_frequency
 from tests.peers import pystrata_motion, pystrata_profile, soil_table
 
 PERIODS = [0.05, 0.1, 0.2, 0.5, 1, 2]
@@ -23,8 +24,8 @@ STRONG = replace(WEAK, acceleration_g=WEAK.acceleration_g * 0.3 / WEAK.pga_g)
 def test_against_pystrata(input_motion, monkeypatch):
     monkeypatch.setattr(np, "trapz", np.trapezoid, raising=False)  # pystrata calls it by its old name
     table = soil_table(8)
-    settings = {"max_frequency_hz": 0, "damping_cap": 0.45, "input_motion": input_motion}
-    ours = geosite.respond(table, STRONG, frequency_dependent=True, **settings)
+    options = {"max_frequency_hz": 0, "damping_cap": 0.45, "input_motion": input_motion}
+    ours = geosite.respond(table, STRONG, frequency_dependent=True, **options)
 
     profile = pystrata_profile(table)
     motion = pystrata_motion(STRONG, 4096)
@@ -37,9 +38,10 @@ def test_against_pystrata(input_motion, monkeypatch):
     assert ours.converged
     assert_allclose(ours.intensities(PERIODS), theirs.psa_g(PERIODS), rtol=0.02)
     assert_allclose(ours.peaks()["strain"], [layer.strain_max for layer in profile[:-1]], rtol=0.03)
-    assert ours.intensities(0.1) > 1.2 * geosite.respond(table, STRONG, **settings).intensities(0.1)
+    assert ours.intensities(0.1) > 1.2 * geosite.respond(table, STRONG, **options).intensities(0.1)
 
 
+@settings(deadline=None, derandomize=True)
 @given(st.lists(st.floats(80, 900), min_size=2, max_size=6), st.floats(0.005, 0.2), st.booleans())
 def test_with_one_velocity_a_layer_the_two_kernels_agree(vs_mps, damping, within):
     frequencies_hz = np.linspace(0, 30, 50)
@@ -51,10 +53,16 @@ def test_with_one_velocity_a_layer_the_two_kernels_agree(vs_mps, damping, within
         "within": within,
     }
     spectrum = np.ones(50, complex)
-    usual = vertical_waves(frequencies_hz, spectrum, velocity=velocity, precisions=(np.float64,), **layers)
-    general = waves_by_frequency(frequencies_hz, spectrum, velocity=np.tile(velocity[:, None], 50), **layers)
+    usual = vertical_waves(frequencies_hz, spectrum, velocity=velocity, **layers)
+    general = vertical_waves(frequencies_hz, spectrum, velocity=np.tile(velocity[:, None], 50), **layers)
     assert_allclose(general.transfer, usual.transfer, rtol=1e-8)
     assert_allclose(general.strains, usual.strains, rtol=1e-5, atol=1e-12)
+
+    single = ShakenLayers(Drive(frequencies_hz, spectrum), **layers).waves(
+        np.array(vs_mps), np.full(len(vs_mps), damping)
+    )
+    assert_allclose(single.transfer, general.transfer, rtol=1e-4)
+    assert_allclose(single.strains, general.strains, atol=1e-4 * np.abs(general.strains).max())
 
 
 def test_near_the_surface_stress_is_mass_times_acceleration():

@@ -8,7 +8,15 @@ from numpy.testing import assert_allclose
 from geosite import Profile
 from geosite.soil.columns.column import Soil, SoilProfile, Sublayers
 from geosite.soil.columns.curve_scatter import curve_sigmas, lognormal, nine_points, random_draws, threshold_strain
-from geosite.soil.columns.curves import STRAINS, Darendeli, IshibashiZhang, Linear, Menq, at_strain, reaching_strength
+from geosite.soil.columns.curves import (
+    STRAINS,
+    Darendeli,
+    IshibashiZhang,
+    Linear,
+    Menq,
+    at_ln_strain,
+    reaching_strength,
+)
 from geosite.soil.columns.toro import TORO_MODELS, random_layering, random_velocities
 
 STRESS = np.array([50.0])
@@ -29,7 +37,7 @@ def test_darendeli_and_menq_equal_pystrata(index, second, stress):
 def test_ishibashi_zhang_worked_by_hand():
     # At PI 0 and strain 0.001: K = 0.5 (1 + tanh(0.492 ln 0.102)) = 0.09567,
     # and m = 0.272 (1 - tanh(0.4 ln 0.556)) = 0.33472.
-    modulus, damping = (at_strain(curve, np.array([1e-3]))[0] for curve in IshibashiZhang(0).curves(np.array([100.0])))
+    modulus, damping = (at_ln_strain(curve, np.log([1e-3]))[0] for curve in IshibashiZhang(0).curves(np.array([100.0])))
     assert modulus == pytest.approx(0.09567 * 100**0.33472, rel=1e-3)
     assert damping == pytest.approx(0.333 * (0.586 * modulus**2 - 1.547 * modulus + 1))
 
@@ -135,7 +143,7 @@ def test_a_random_layer_is_made_of_the_ground_at_its_middle(seed):
 @pytest.mark.parametrize(("pi", "n"), [(10, 8.543e-5), (40, 1.0251e-3), (100, 4.585e-3)])
 def test_at_1_kpa_ishibashi_zhangs_modulus_is_halved_at_the_strain_that_plasticity_sets(pi, n):
     modulus = IshibashiZhang(pi).curves(np.array([1.0])).modulus
-    assert at_strain(modulus, np.array([0.000102 + n]))[0] == pytest.approx(0.5, abs=1e-3)
+    assert at_ln_strain(modulus, np.log([0.000102 + n]))[0] == pytest.approx(0.5, abs=1e-3)
 
 
 def test_damping_is_widened_by_the_scatter_of_its_least_value_and_of_its_rise():

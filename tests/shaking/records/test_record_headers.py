@@ -22,7 +22,7 @@ from geosite.soil.zones.motions import recorded_motions
 from tests.support import shared, study
 from tests.support import stations as station_points
 
-FIXTURES = Path(__file__).parents[2] / "fixtures" / "records"
+FIXTURES = Path(__file__).parents[3] / "fixtures" / "records"
 
 
 def edited(path, fixture, *changes):

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 import geosite
 from geosite.shaking.records.formats import FORMATS, format_of
 
-FIXTURES = Path(__file__).parents[2] / "fixtures" / "records"
+FIXTURES = Path(__file__).parents[3] / "fixtures" / "records"
 UP = "vertical"
 
 # The time step in s, the number of samples, the high-pass corner in Hz, and each channel's name, direction and peak.
