@@ -3,17 +3,15 @@
 from collections import Counter
 
 from geosite.geostats.gaussian_process import GaussianProcess
-from geosite.grid.tiled import TiledMaps
+from geosite.grid.grid import Grid
 from geosite.jobs.parcel import Parcel
-from geosite.library.simulation import _SimulatedMaps
 from geosite.shaking.realisations import ShakingRealisations
 
 COUNTED = [
     ("parcels", Parcel, "__init__"),
     ("fits", GaussianProcess, "__init__"),
     ("fits", ShakingRealisations, "_draw_batch"),
-    ("blocks", TiledMaps, "planes"),
-    ("blocks", _SimulatedMaps, "block"),
+    ("blocks", Grid, "sites"),  # asked once for each tile
     ("blocks", ShakingRealisations, "in_block"),
 ]
 counts = Counter()
