@@ -23,7 +23,7 @@ _BEYOND_DOUBT = re.compile(
     \d+([.,]\d+)?([eE][-+]?\d+)?""",
     re.VERBOSE | re.ASCII,
 )
-_FORMS_OF_MARK = {".": ".．", ",": ",，"}
+_FORMS_OF_MARK = {".": (".", "．"), ",": (",", "，")}
 _ORNAMENTS = re.compile(
     r"""(?<=\d)[\s'’](?=\d{3}(\D|$))  # a space or an apostrophe between thousands
     | ^'                              # a spreadsheet's mark of text

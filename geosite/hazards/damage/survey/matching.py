@@ -35,7 +35,7 @@ def _positions(table: Table, city: City) -> np.ndarray:
 
 def _warn_of_ties(table: Table, surveyed: Ints, city: City) -> None:
     """An exposure model has a row for each class at one place. `surveyed` lists a row once for each that it meets."""
-    if tied := np.sum(np.bincount(surveyed) > 1):
+    if tied := int(np.sum(np.bincount(surveyed) > 1)):
         warn(
             f"{table.label}: {counted(tied, 'row lies', 'rows lie')} equally near several rows of "
             f"{city.remarks.label}, and {agreeing(tied, 'is', 'are')} scored against the first, whatever its class. "
