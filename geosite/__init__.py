@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Every submodule is private and 
 """
 
 import gc
+import sys
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -113,11 +114,16 @@ provide_caches()
 
 def _import_without_collecting(module: str) -> ModuleType:
     """What an import makes lives on, so searching it for garbage again and again only takes time."""
+    if module in sys.modules:
+        return import_module(module)
     was_collecting = gc.isenabled()
     gc.disable()
     try:
         return import_module(module)
     finally:
+        if not gc.get_freeze_count():  # the pair moves it all to the oldest generation, which is seldom searched
+            gc.freeze()
+            gc.unfreeze()
         if was_collecting:
             gc.enable()
 

@@ -6,7 +6,7 @@ from functools import cached_property, wraps
 from typing import TypeVar
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
+from scipy.spatial import KDTree
 
 from geosite._arrays import Floats, Ints
 from geosite.geostats.samples import side_by_side
@@ -147,16 +147,28 @@ class SampledLandscape:
         return np.clip(steps, 0, _LOOKUP_AXIS.size - 1)
 
     @cached_property
-    def _unlikeness_table(self) -> Floats:
-        """By steepness (rows) and height (columns): it spares each cell a search."""
-        has_no_station = np.full((_LOOKUP_AXIS.size, _LOOKUP_AXIS.size), True)
-        rows, columns = np.round(self._table_positions(self.stations)).astype(int)
-        has_no_station[rows, columns] = False
-        distance = distance_transform_edt(has_no_station, sampling=_LOOKUP_STEP)
-        share = np.clip((distance - _UNLIKE_FROM) / (_UNLIKE_BY - _UNLIKE_FROM), 0, 1)
-        return np.pad(share**2 * (3 - 2 * share), (0, 1), mode="edge")  # the last row and column need a next one
+    def _stations_in_table(self) -> KDTree:
+        return KDTree(np.round(self._table_positions(self.stations)).T)
+
+    def _unlikeness(self, rows: Floats, columns: Floats) -> Floats:
+        """A part of the table: by steepness (rows) and height (columns)."""
+        nodes = np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=-1)
+        steps_apart, _ = self._stations_in_table.query(nodes, distance_upper_bound=_UNLIKE_BY / _LOOKUP_STEP)
+        share = np.clip((_LOOKUP_STEP * steps_apart - _UNLIKE_FROM) / (_UNLIKE_BY - _UNLIKE_FROM), 0, 1)
+        return share**2 * (3 - 2 * share)
+
+    @cached_property
+    def _whole_table(self) -> Floats:
+        """It spares each cell a search."""
+        nodes = np.arange(_LOOKUP_AXIS.size + 1.0)
+        return self._unlikeness(nodes, nodes)
 
     @_once
     def unlike_terrain(self, sites: Sites) -> Floats:
         """From 0, where some station stands on like terrain, to 1."""
-        return interpolated(self._unlikeness_table, *self._table_positions(sites))
+        row, column = self._table_positions(sites)
+        if len(sites) != 1:
+            return interpolated(self._whole_table, row, column)
+        # Validation asks each of its many fits about one site, which needs four values of the table.
+        around = self._unlikeness(np.floor(row) + np.arange(2), np.floor(column) + np.arange(2))
+        return interpolated(around, row % 1, column % 1)

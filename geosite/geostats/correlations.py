@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg.lapack import dormqr, dsytrd
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import pdist
 
 from geosite._arrays import Floats
-from geosite.geostats.variogram import matern_table
+from geosite.geostats.variogram import matern_correlations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +22,7 @@ class _Tridiagonal:
 
     @classmethod
     def of(cls, matrix: Floats) -> "_Tridiagonal":
-        packed, diagonal, off_diagonal, scales, _ = dsytrd(matrix, lower=True)
+        packed, diagonal, off_diagonal, scales, _ = dsytrd(matrix.T, lower=True)
         return cls(diagonal=diagonal, off_diagonal=off_diagonal, reflections=packed[1:, :-1], reflection_scales=scales)
 
     def in_its_basis(self, columns: Floats) -> Floats:
@@ -40,9 +40,10 @@ class Correlations:
 
     @classmethod
     def of(cls, xy: Floats, shapes: list[tuple[float, float]]) -> "Correlations":
-        squared = cdist(xy, xy, "sqeuclidean")
-        matrices = np.stack([matern_table(nu).at_squared(squared / range_m**2) for range_m, nu in shapes])
-        matrices[:, np.eye(len(xy), dtype=bool)] = 1.0
+        of_pairs = matern_correlations(pdist(xy, "sqeuclidean"), *np.transpose(shapes))
+        matrices = np.ones((len(shapes), len(xy), len(xy)))
+        first, second = np.triu_indices(len(xy), 1)
+        matrices[:, first, second] = matrices[:, second, first] = of_pairs
         return cls(shapes, matrices)
 
     @cached_property

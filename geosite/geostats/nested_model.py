@@ -7,6 +7,7 @@ samples, and γ has a normal one, so that a handful of samples give a usable mod
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +18,13 @@ from scipy.spatial.distance import cdist, pdist
 from geosite._arrays import Floats, Mask
 from geosite.geostats.prior import Field, Prior
 from geosite.geostats.reml import fitted_blocks
-from geosite.geostats.samples import Samples, drift_terms, side_by_side
+from geosite.geostats.samples import Samples, distinct_positions, drift_terms, side_by_side
 from geosite.geostats.variogram import Exponential
 
 _MOST_STEPS = 30
 _LONGEST_STEP = 0.8
 _SETTLED_STEP = 0.02
+_FARTHEST_LAG = 50.0  # ranges; as good as no correlation, and arithmetic on numbers that underflow is slow
 _MOST_PAIRED_SAMPLES = 1000
 _LONE_SPACING_M = 1000.0  # stands in where all samples share one position
 
@@ -83,9 +85,10 @@ def nested_prior(parameters: Parameters, beliefs: Beliefs, kind_columns: int) ->
     return Prior(fields, _coefficient_sd(parameters, beliefs))
 
 
-def _spacing_and_span_m(samples: Samples) -> tuple[float, float]:
+@lru_cache(maxsize=4)  # every period of a study is observed at much the same stations
+def _spacing_and_span_m(positions: bytes) -> tuple[float, float]:
     """The usual distance to the nearest sample, and the distance that nine pairs in ten lie within."""
-    xy = samples.distinct_xy
+    xy = distinct_positions(np.frombuffer(positions).reshape(-1, 2))
     if len(xy) < 2:
         return _LONE_SPACING_M, _LONE_SPACING_M
     spacing_m = np.median(KDTree(xy).query(xy, k=2)[0][:, 1])
@@ -97,7 +100,7 @@ def _hyperprior(samples: Samples, beliefs: Beliefs) -> tuple[Floats, Floats]:
     """The mean and standard deviation of each of the `Parameters`."""
     count = len(samples)
     sd = np.sqrt((count * samples.values.var() + 2 * beliefs.usual_sd**2) / (count + 2))
-    spacing_m, span_m = _spacing_and_span_m(samples)
+    spacing_m, span_m = _spacing_and_span_m(samples.xy.astype(float).tobytes())
     mean_and_sd = [
         (np.log(_SHORT_SHARE * sd), _LN_SIZE_SD),
         (np.log(2 * spacing_m), _LN_SHORT_RANGE_SD),
@@ -134,7 +137,7 @@ class _Block:
     def evaluate(self, parameters: Parameters) -> _Evaluation:
         """The marginal likelihood, with the average information of Gilmour et al. (1995) for its curvature."""
         scale = np.exp(parameters.gamma * self._covariate)
-        short_lag = self._distance_m * np.exp(-parameters.ln_short_range_m)
+        short_lag = np.clip(self._distance_m * np.exp(-parameters.ln_short_range_m), 0.0, _FARTHEST_LAG)
         long_lag = self._distance_m * np.exp(-parameters.ln_long_range_m)
         short = np.outer(scale, scale) * self._alike * np.exp(2 * parameters.ln_short_sd - short_lag)
         long = self._alike_far * np.exp(2 * parameters.ln_long_sd - long_lag)
@@ -142,11 +145,12 @@ class _Block:
         groups = np.exp(2 * parameters.ln_group_sd) * self._same_group
         scaled = short + nugget
 
-        factor, failed = dpotrf(self._known_covariance + scaled + long + groups, lower=True)
+        factor, failed = dpotrf((self._known_covariance + scaled + long + groups).T, lower=True, overwrite_a=True)
         if failed:
             return _Evaluation(-np.inf, np.zeros(len(parameters)), np.zeros((len(parameters),) * 2))
         half_precision, _ = dpotri(factor, lower=True)
-        precision = half_precision + np.tril(half_precision, -1).T
+        precision = np.add(half_precision, half_precision.T, order="C")
+        np.fill_diagonal(precision, half_precision.diagonal())
         duals = precision @ self._values
 
         # The covariance's derivative by each parameter, in their order.

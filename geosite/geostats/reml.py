@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import pdist, squareform
 
 from geosite._arrays import Floats, Ints
 from geosite.errors import InputError
@@ -76,15 +76,15 @@ def fitted_blocks(xy: Floats) -> list[Ints]:
 @dataclass(frozen=True)
 class _Block:
     samples: Samples
-    squared_distance: Floats
+    squared_distance: Floats  # of each pair
 
     def deviance(self, model: Matern) -> float:
         """-2 ln of the restricted likelihood, less a constant."""
         correlation = matern_table(model.smoothness, 4).at_squared(self.squared_distance / model.range_m**2)
-        covariance = model.sill * correlation
+        covariance = squareform(model.sill * correlation, checks=False)
         np.fill_diagonal(covariance, model.sill + model.nugget + self.samples.error_variance)
         try:
-            factor = cholesky(covariance, lower=True, overwrite_a=True, check_finite=False)
+            factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
         except LinAlgError:
             return 1e12
         columns = np.column_stack([self.samples.values, self.samples.independent_drift])
@@ -108,7 +108,7 @@ def fit_matern(samples: Samples) -> Matern:
     from scipy.optimize import minimize
 
     parts = map(samples.take, fitted_blocks(samples.xy))
-    blocks = [_Block(part, cdist(part.xy, part.xy, "sqeuclidean")) for part in parts]
+    blocks = [_Block(part, pdist(part.xy, "sqeuclidean")) for part in parts]
     spread = float(samples.detrended.var(ddof=1))
 
     def model(logs: Floats) -> Matern:

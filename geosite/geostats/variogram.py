@@ -52,6 +52,17 @@ def matern_table(smoothness: float, bits: int = 7) -> DistanceTable:
     return DistanceTable.of(lambda scaled: matern_correlation(scaled, smoothness), bits=bits)
 
 
+def matern_correlations(squared_distance: Floats, ranges_m: Floats, smoothnesses: Floats) -> Floats:
+    """From the tables, with a first axis over the pairs of a range and a smoothness."""
+    correlations = np.empty((len(ranges_m), *np.shape(squared_distance)))
+    for smoothness in set(smoothnesses.tolist()):
+        alike = smoothnesses == smoothness
+        correlations[alike] = matern_table(smoothness).at_squared(
+            np.multiply.outer(ranges_m[alike] ** -2, squared_distance)
+        )
+    return correlations
+
+
 @dataclass(frozen=True, kw_only=True)
 class _OneStructure:
     """If anisotropic, `range_m` holds along `azimuth_deg`, clockwise from north, and `minor_range_m` across it."""
@@ -140,11 +151,8 @@ class MaternSum:
         return sum(sill for sill, _, _ in self.structures)
 
     def covariance(self, distance_m: Floats) -> Floats:
-        squared = np.square(distance_m)
-        total = np.zeros_like(squared)
-        for sill, range_m, smoothness in self.structures:
-            total += sill * matern_table(smoothness).at_squared(squared / range_m**2)
-        return total
+        sills, ranges_m, smoothnesses = np.reshape(self.structures, (-1, 3)).T
+        return np.tensordot(sills, matern_correlations(np.square(distance_m), ranges_m, smoothnesses), axes=1)
 
 
 @dataclass(frozen=True)

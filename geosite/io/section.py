@@ -41,7 +41,7 @@ def as_record_lists(value: Any) -> Any:
 class Section(BaseModel):
     """Keys that are checked as they are read. An unknown key is an error."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, arbitrary_types_allowed=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, arbitrary_types_allowed=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

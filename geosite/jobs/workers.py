@@ -53,6 +53,16 @@ class Workers:
             return self._on_cluster(work, items)
         return self._in_threads(work, items)
 
+    def all(
+        self, work: Callable[[Item], Answer], items: Sequence[Item], advance: Callable[[], None] = lambda: None
+    ) -> list[Answer]:
+        """The answers in the order of the items."""
+        answers = {}
+        for number, answer in self.each(work, items):
+            answers[number] = answer
+            advance()
+        return [answers[number] for number in range(len(items))]
+
     def _in_threads(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> Iterator[tuple[int, Answer]]:
         pool = ThreadPoolExecutor(self.threads)
         try:

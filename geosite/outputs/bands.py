@@ -20,6 +20,7 @@ from geosite.library.like import grid_of
 from geosite.outputs.captions import band_caption, band_label
 from geosite.outputs.legends import Legend, legend_of
 
+_PICTURE_SIDE = 600  # cells across, at most
 _ROUND_LENGTHS_M = np.outer(10.0 ** np.arange(-3, 8), (1, 2, 5)).ravel()
 
 
@@ -75,9 +76,9 @@ def band_names(described: Map) -> tuple[str, ...]:
     return (described.name,) if described.bands is None else described.bands.labels
 
 
-def _read_overview(path: Path, number: int, side: int) -> Floats:
+def _read_overview(path: Path, number: int) -> Floats:
     with rasterio.open(path) as file:
-        shrink = min(side / max(file.shape), 1)
+        shrink = min(_PICTURE_SIDE / max(file.shape), 1)
         shape = tuple(max(round(count * shrink), 1) for count in file.shape)
         return file.read(number, out_shape=shape, masked=True).astype(float).filled(np.nan)
 
@@ -89,17 +90,11 @@ def _legends(described: Map, extremes: Floats) -> list[Legend]:
     return [legend_of(described, name, least, most, of_all) for name, (least, most) in rows]
 
 
-def bands_of_file(described: Map, path: Path, side: int = 600) -> list[Band]:
-    """From a GeoTIFF of geosite's. Pictures are at most `side` cells across."""
-    with rasterio.open(path) as file:
-        grid = Grid(CRS.from_user_input(file.crs), file.transform, file.shape)
-        tags = [file.tags(number) for number in file.indexes]
-    extremes = np.array(
-        [[float(each.get(f"STATISTICS_{end}", "nan")) for end in ("MINIMUM", "MAXIMUM")] for each in tags]
-    )
+def bands_of_file(described: Map, path: Path, grid: Grid, extremes: Floats) -> list[Band]:
+    """Of a GeoTIFF of geosite's. `extremes` has a row of the least and the greatest value for each band."""
     named = zip(band_names(described), _legends(described, extremes), strict=True)
     return [
-        Band(map=described, name=name, grid=grid, legend=legend, read=partial(_read_overview, path, number, side))
+        Band(map=described, name=name, grid=grid, legend=legend, read=partial(_read_overview, path, number))
         for number, (name, legend) in enumerate(named, 1)
     ]
 

@@ -35,7 +35,8 @@ from geosite.outputs.context import (
 )
 from geosite.outputs.explorer.fragment import explorer_html
 from geosite.outputs.qgis_project import VectorFile, write_project
-from geosite.outputs.rasters import raster_files, write_rasters
+from geosite.outputs.raster_file import raster_files
+from geosite.outputs.rasters import write_rasters
 from geosite.outputs.report import report_page
 from geosite.outputs.result import FEATURES, PICTURE_SIDE, Result
 from geosite.outputs.stored_style import store_style
@@ -141,8 +142,8 @@ def write_results(
     findings: Findings, manifest: dict[str, Any], folder: Path, workers: Workers, progress: Progress
 ) -> None:
     title = findings.title
-    rasters = list(raster_files(findings.maps, folder, title))
-    write_rasters(findings.tiled, findings.dataset(), rasters, folder, workers, progress)
+    files = list(raster_files(findings.maps, folder, title))
+    rasters = write_rasters(findings.tiled, findings.dataset(), files, folder, workers, progress)
     with progress.stage("Writing tables and pages"):
         vectors = _write_features(findings, folder)
         if findings.context.hillshade is not None:
@@ -157,7 +158,7 @@ def write_results(
     with progress.stage("Writing the report"):
         write_project(folder, title, findings.tiled.grid, vectors, rasters)
         shown = [file.bands for file in rasters if file.layer is None]
-        explorer = explorer_html(rasters, findings.context, findings.features, findings.tables)
+        explorer = explorer_html(rasters, findings.context, findings.features, findings.tables, workers.here)
         report = report_page(
             title,
             manifest,

@@ -9,7 +9,7 @@ from pyproj import CRS
 from geosite.grid.crs import crs_code
 from geosite.grid.grid import Grid
 from geosite.outputs.context import HILLSHADE_FILE
-from geosite.outputs.rasters import RasterFile
+from geosite.outputs.raster_file import WrittenRaster
 from geosite.outputs.styles import band_renderer, hillshade_renderer, xml_text
 
 _MULTIPLY = "6"  # among QGIS's modes of blending
@@ -72,7 +72,7 @@ class _Project:
             layer = self.add(self.tree, path, "Hillshade", crs, hillshade_renderer(), shown=True)
             SubElement(layer, "blendMode").text = _MULTIPLY
 
-    def add_raster(self, parent: Element, title: str, file: RasterFile, *, shown: bool) -> None:
+    def add_raster(self, parent: Element, title: str, file: WrittenRaster, *, shown: bool) -> None:
         """As a group that shows one band at a time."""
         group = SubElement(parent, "layer-tree-group", _state(shown), name=title)
         group.set("mutually-exclusive", "1")
@@ -81,7 +81,9 @@ class _Project:
             self.add(group, file.path, band.label, band.grid.crs, band_renderer(number, band.legend), shown=number == 1)
 
 
-def write_project(folder: Path, title: str, grid: Grid, vectors: list[VectorFile], rasters: list[RasterFile]) -> None:
+def write_project(
+    folder: Path, title: str, grid: Grid, vectors: list[VectorFile], rasters: list[WrittenRaster]
+) -> None:
     """The vectors lie on top. Where one leads it is the topmost; otherwise the foremost raster is shown too."""
     project = _Project(folder, title, grid)
     of_hazards = [file for file in rasters if file.is_of_hazard]

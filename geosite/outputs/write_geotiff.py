@@ -19,7 +19,7 @@ from geosite.jobs.lazy import computed_values
 from geosite.jobs.workers import started_workers
 from geosite.library.like import grid_of
 from geosite.outputs.catalogue import map_of, north_up
-from geosite.outputs.rasters import RasterFile
+from geosite.outputs.raster_file import RasterFile
 
 _WINDOW_SIDE = 1024
 _KEPT_ATTRS = ("classes", "quantity", "sigma_of", "synthetic", "source", "reference_vs30_mps", "motion")

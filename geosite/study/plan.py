@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -59,11 +58,6 @@ class Plan:
     def grid(self) -> Grid:
         return self.context.grid
 
-    @cached_property
-    def crs_name(self) -> str:
-        """Kept, as the search for the code of a CRS that has none takes a while."""
-        return crs_name(self.grid.crs)
-
     @property
     def synthetic(self) -> list[str]:
         pairs = zip(self.evidence.layers, self.study.layer, strict=True)
@@ -98,7 +92,7 @@ class Plan:
         grid = self.grid
         rows, columns = grid.shape
         lines = [
-            f"grid: {columns:,} x {rows:,} = {grid.size:,} cells of {grid.cell_m:g} m in {self.crs_name}, "
+            f"grid: {columns:,} x {rows:,} = {grid.size:,} cells of {grid.cell_m:g} m in {crs_name(grid.crs)}, "
             f"{grid_extent(grid).place}",
             f"measures: {', '.join(map(str, self.context.measures))}",
         ]
@@ -119,7 +113,7 @@ class Plan:
         grid = self.grid
         rows, columns = grid.shape
         lines = [
-            f"The map has {columns:,} by {rows:,} cells of {grid.cell_m:g} m in {self.crs_name}, "
+            f"The map has {columns:,} by {rows:,} cells of {grid.cell_m:g} m in {crs_name(grid.crs)}, "
             f"{grid_extent(grid).place}."
         ]
         for layer in self.evidence.layers:

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from contextlib import closing
 from dataclasses import replace
 
 import geopandas as gpd
@@ -24,12 +25,13 @@ from geosite.hazards.damage.hazard import ZONES
 from geosite.hazards.damage.zones.described import SEVERE_ZONES, SHARE_CLASSES
 from geosite.hazards.hazard import Features
 from geosite.hazards.liquefaction.hazard import SETTLEMENT
-from geosite.outputs.bands import bands_of_file
+from geosite.io.scratch_raster import ScratchRaster
+from geosite.jobs.workers import Workers
 from geosite.outputs.context import MapContext
 from geosite.outputs.explorer import cells, overlays, thinning
 from geosite.outputs.explorer.fragment import explorer_html
 from geosite.outputs.explorer.packing import Scale
-from geosite.outputs.rasters import RasterFile
+from geosite.outputs.raster_file import RasterFile
 from tests.browser import Browser
 from tests.support import SOUTH, UTM, WEST
 
@@ -43,14 +45,13 @@ RECORDER = (WEST + 16_000, SOUTH + 11_000)
 
 def written(folder, described, values, grid=GRID):
     file = RasterFile(described, folder / f"{described.name}.tif", "")
-    writer = file.open(grid, {})
-    writer.write(grid.whole, np.reshape(values, (-1, *grid.shape)).astype("float32"))
-    writer.finish()
-    return file
+    with closing(ScratchRaster(folder, described.plane_count, grid.shape)) as scratch:
+        scratch.write(grid.whole, np.reshape(values, (-1, *grid.shape)))
+        return file.write(grid, {}, scratch)
 
 
 def page_of(folder, files, context=None, features=None, tables=None):
-    fragment = explorer_html(files, context or MapContext(), features or {}, tables or {})
+    fragment = explorer_html(files, context or MapContext(), features or {}, tables or {}, Workers(2))
     page = folder / "page.html"
     page.write_text(f'<!doctype html><meta charset="utf-8"><title>page</title>{fragment}', "utf-8")
     return page
@@ -190,7 +191,7 @@ def test_the_switch_paints_each_band_as_its_legend_does(reader, page, files):
     reader.choose(".ex-bands", "SA(4.0)", "4.0 s")
     for file, caption in zip(files[:2], ("Amplification at 4.0 s", "sigma"), strict=True):
         reader.choose(".ex-maps", file.map.name, caption)
-        legend = bands_of_file(file.map, file.path)[3].legend
+        legend = file.bands[3].legend
         assert reader.texts(".ex-ramp span") == [stop.label for stop in legend.stops]
         expected = legend.paint(sampled(file, place)[3:, None])[0, 0, :3]
         assert_allclose(reader.colour(reader.pixel(*place)), expected, atol=2)

@@ -27,6 +27,10 @@ class BandStatistics:
             self.total += float(precise.sum())
             self.squares += float(precise @ precise)
 
+    @property
+    def extremes(self) -> tuple[float, float]:
+        return (self.least, self.most) if self.count else (np.nan, np.nan)
+
     def tags(self, cells: int) -> dict[str, float]:
         tags = {"STATISTICS_VALID_PERCENT": 100 * self.count / cells}
         if self.count:

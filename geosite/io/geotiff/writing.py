@@ -59,17 +59,19 @@ class GeoTiff:
     classes: bool
     overviews_above_cells: int = OVERVIEWS_ABOVE_CELLS
 
-    def write(self, path: Path, read: Read) -> None:
+    def write(self, path: Path, read: Read) -> list[BandStatistics]:
         """`read` gives any window, with a plane for each band and NaN for nodata. Each is read several times."""
         path.parent.mkdir(exist_ok=True)
         code = TileCode.of(self.grid.shape, self.dtype, smooth=not self.classes)
-        described = self._described_by_gdal(code, self._statistics(read))
+        statistics = self._statistics(read)
+        described = self._described_by_gdal(code, statistics)
         with ExitStack() as scratch:
             levels = [Level(self.grid.shape, read)]
             while self.grid.size > self.overviews_above_cells and max(levels[-1].shape) > BLOCK_SIDE:
                 levels.append(self._overview_of(levels[-1], path.parent, scratch))
             stored = [Level(level.shape, partial(self._as_stored, level.read)) for level in levels]
             lay_out(path, stored, len(self.bands), code, described)
+        return statistics
 
     @property
     def _nodata(self) -> float:

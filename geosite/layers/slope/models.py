@@ -8,6 +8,7 @@ from geosite.shaking.measure import Measure
 
 LEAST_SLOPE = 5e-4
 TABLE_4 = Coefficients.of("Table 4 of Thompson et al. (2011)", packaged("thompson_table4.csv"))
+_LN_WALD_ALLEN = {name: np.log(column.to_numpy()) for name, column in packaged("wald_allen.csv").items()}
 _VS30_LIMITS_MPS = (180.0, 900.0)
 
 
@@ -21,9 +22,8 @@ def wald_allen_ln_vs30(ln_slope: Floats, region: str) -> Floats:
     >>> np.exp(wald_allen_ln_vs30(np.log([0.01, 0.05, 1.0]), "active")).round()
     array([300., 490., 900.])
     """
-    table = packaged("wald_allen.csv")
-    knots = np.log(table[region].to_numpy())
-    ln_vs30 = np.log(table["vs30_mps"].to_numpy())
+    knots = _LN_WALD_ALLEN[region]
+    ln_vs30 = _LN_WALD_ALLEN["vs30_mps"]
     last_gradient = (ln_vs30[-1] - ln_vs30[-2]) / (knots[-1] - knots[-2])
     beyond = last_gradient * np.maximum(ln_slope - knots[-1], 0)
     return np.clip(np.interp(ln_slope, knots, ln_vs30) + beyond, *np.log(_VS30_LIMITS_MPS))

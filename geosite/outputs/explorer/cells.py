@@ -3,17 +3,19 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import rasterio
 
 from geosite._arrays import Floats
 from geosite.grid.maps import Classes
+from geosite.jobs.workers import Workers
 from geosite.outputs.bands import Band
-from geosite.outputs.explorer.packing import Json, Strips
+from geosite.outputs.explorer.packing import Json, PackedBand, Strips
 from geosite.outputs.explorer.thinning import Thinning
 from geosite.outputs.legends import Legend
 from geosite.outputs.page.spread import quoted_first
-from geosite.outputs.rasters import RasterFile
+from geosite.outputs.raster_file import WrittenRaster
 
 MOST_BYTES = 6_000_000
 _MOST_VALUES = 40_000_000  # in all bands together, which bounds the time that packing takes
@@ -32,8 +34,7 @@ def _period_s(band_name: str) -> float | None:
     return float(period[1]) if period else None
 
 
-def _band(band: Band, values: Floats, strips: Strips) -> Json:
-    described = band.map
+def _band(band: Band, cells: Json) -> Json:
     return {
         "name": band.name,
         "label": band.label,
@@ -41,7 +42,7 @@ def _band(band: Band, values: Floats, strips: Strips) -> Json:
         "unit": band.unit,
         "period": _period_s(band.name),
         "legend": _legend(band.legend),
-        "cells": strips.add(values, described.band_colours.get(band.name, described.colours)),
+        "cells": cells,
     }
 
 
@@ -51,7 +52,12 @@ def _opening(bands: list[Band]) -> int:
     return names.index(quoted_first(bands[0].map, names)[0])
 
 
-def _map(file: RasterFile, values: Floats, strips: Strips) -> Json:
+def _packed_bands(thinning: Thinning, file: WrittenRaster) -> list[PackedBand]:
+    colours = [file.map.band_colours.get(band.name, file.map.colours) for band in file.bands]
+    return list(map(PackedBand.of, thinning.read(file.path), colours))
+
+
+def _map(file: WrittenRaster, packed: list[PackedBand], strips: Strips) -> Json:
     described = file.map
     bands = file.bands
     return {
@@ -60,7 +66,7 @@ def _map(file: RasterFile, values: Floats, strips: Strips) -> Json:
         "dimension": None if described.bands is None else described.bands.name,
         "hasClasses": isinstance(described.colours, Classes),
         "opening": _opening(bands),
-        "bands": [_band(band, plane, strips) for band, plane in zip(bands, values, strict=True)],
+        "bands": [_band(band, strips.add(cells)) for band, cells in zip(bands, packed, strict=True)],
     }
 
 
@@ -78,17 +84,19 @@ class PackedMaps:
     opening_values: Floats
 
     @classmethod
-    def of(cls, files: list[RasterFile], shape: tuple[int, int], guides: list[RasterFile]) -> "PackedMaps":
+    def of(
+        cls, files: list[WrittenRaster], shape: tuple[int, int], guides: list[WrittenRaster], workers: Workers
+    ) -> "PackedMaps":
         """If the maps must be thinned, the `guides` decide which cells stay."""
         step = _least_step(shape, sum(file.map.plane_count for file in files))
         with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
             while True:
                 thinning = Thinning.of(shape, step, guides)
                 strips = Strips()
-                first = thinning.read(files[0].path)
-                maps = [_map(files[0], first, strips)]
-                maps += [_map(file, thinning.read(file.path), strips) for file in files[1:]]
+                packed = workers.all(partial(_packed_bands, thinning), files)
+                maps = [_map(file, bands, strips) for file, bands in zip(files, packed, strict=True)]
                 if strips.size <= MOST_BYTES or step >= max(shape):
                     opening = _opening(files[0].bands)
-                    return cls(maps=maps, strips=strips, step=step, opening=opening, opening_values=first[opening])
+                    values = thinning.read(files[0].path)[opening]
+                    return cls(maps=maps, strips=strips, step=step, opening=opening, opening_values=values)
                 step = math.ceil(step * math.sqrt(strips.size / MOST_BYTES))

@@ -11,14 +11,15 @@ from geosite.fusion.maps import AMPLIFICATION, SIGMA
 from geosite.grid.grid import Bounds, Grid
 from geosite.grid.maps import Ramp
 from geosite.hazards.hazard import Features
+from geosite.jobs.workers import Workers
 from geosite.outputs.context import MapContext
 from geosite.outputs.explorer.cells import PackedMaps
 from geosite.outputs.explorer.lattice import lattice
 from geosite.outputs.explorer.overlays import Overlays
-from geosite.outputs.explorer.packing import Json
+from geosite.outputs.explorer.packing import Json, PackedBand
 from geosite.outputs.explorer.still import still_picture
 from geosite.outputs.map_order import leading_first
-from geosite.outputs.rasters import RasterFile
+from geosite.outputs.raster_file import WrittenRaster
 from geosite.shaking.maps import SHAKING, SHAKING_SIGMA
 
 _FOLDER = Path(__file__).parent
@@ -45,8 +46,8 @@ _COARSEST_TOLERANCE_M = 2.0
 _SURROUNDINGS = 3  # how far coordinates are known around the map and the rupture, in their longer side
 
 
-def _topics(files: list[RasterFile]) -> dict[str, list[RasterFile]]:
-    topics: dict[str, list[RasterFile]] = {}
+def _topics(files: list[WrittenRaster]) -> dict[str, list[WrittenRaster]]:
+    topics: dict[str, list[WrittenRaster]] = {}
     for file in files:
         topics.setdefault(file.map.topic, []).append(file)
     return topics
@@ -80,17 +81,23 @@ def _template() -> Template:
 
 
 def explorer_html(
-    rasters: list[RasterFile], context: MapContext, features: dict[str, Features], tables: dict[str, pd.DataFrame]
+    rasters: list[WrittenRaster],
+    context: MapContext,
+    features: dict[str, Features],
+    tables: dict[str, pd.DataFrame],
+    workers: Workers,
 ) -> str:
-    """`rasters` have been written. The fragment has no heading, and its styles reach nothing outside it."""
+    """The fragment has no heading, and its styles reach nothing outside it."""
     files = leading_first([file for file in rasters if file.layer is None])
     first_bands = files[0].bands
     grid = first_bands[0].grid
     guides = [file for file in files if file.is_of_hazard] or files[:1]
-    cells = PackedMaps.of(files, grid.shape, guides)
+    cells = PackedMaps.of(files, grid.shape, guides, workers)
     opening = first_bands[cells.opening]
     overlays = Overlays.of(context, features, tables, [file.map for file in files], grid)
-    shade = None if context.hillshade is None else cells.strips.add(context.hillshade.brightness.round(2), Ramp("gray"))
+    shade = None
+    if context.hillshade is not None:
+        shade = cells.strips.add(PackedBand.of(context.hillshade.brightness.round(2), Ramp("gray")))
     extent = _with_rupture(grid, context)
     step = cells.step
     data = {

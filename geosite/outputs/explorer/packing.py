@@ -63,6 +63,27 @@ class Scale:
         return np.where(np.isfinite(steps), steps - self.first + 1, 0).astype(np.int32)
 
 
+def _packed_strip(codes: Ints) -> str:
+    """Maps are smooth, so the changes down the columns are taken, and then their changes along the rows."""
+    downward = np.diff(codes, axis=0, prepend=np.int32(0))
+    return packed_integers(np.diff(downward.ravel(), prepend=np.int32(0)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PackedBand:
+    shape: tuple[int, ...]
+    scale: Scale
+    strips: list[str]
+
+    @classmethod
+    def of(cls, values: Floats, colours: Ramp | Steps | Classes) -> "PackedBand":
+        scale = Scale.of(values, colours)
+        limits = colours.limits if isinstance(colours, Steps) else ()
+        tops = range(0, len(values), _STRIP_ROWS)
+        strips = [_packed_strip(scale.codes(values[top : top + _STRIP_ROWS], limits)) for top in tops]
+        return cls(shape=values.shape, scale=scale, strips=strips)
+
+
 class Strips:
     """The packed strips of all bands. One that occurs again, as empty ones do, is stored once."""
 
@@ -77,16 +98,8 @@ class Strips:
     def size(self) -> int:
         return sum(map(len, self._numbers))
 
-    def add(self, values: Floats, colours: Ramp | Steps | Classes) -> Json:
+    def add(self, band: PackedBand) -> Json:
         """Store a band, and return what the page needs to read it."""
-        scale = Scale.of(values, colours)
-        codes = scale.codes(values, colours.limits if isinstance(colours, Steps) else ())
-        rows, columns = codes.shape
-        strips = [self._number(codes[top : top + _STRIP_ROWS]) for top in range(0, rows, _STRIP_ROWS)]
-        return {"rows": rows, "columns": columns, "stripRows": _STRIP_ROWS, "strips": strips, **vars(scale)}
-
-    def _number(self, codes: Ints) -> int:
-        """Maps are smooth, so the changes down the columns are taken, and then their changes along the rows."""
-        downward = np.diff(codes, axis=0, prepend=np.int32(0))
-        text = packed_integers(np.diff(downward.ravel(), prepend=np.int32(0)))
-        return self._numbers.setdefault(text, len(self._numbers))
+        rows, columns = band.shape
+        numbers = [self._numbers.setdefault(text, len(self._numbers)) for text in band.strips]
+        return {"rows": rows, "columns": columns, "stripRows": _STRIP_ROWS, "strips": numbers, **vars(band.scale)}

@@ -11,7 +11,7 @@ from rasterio.windows import Window
 from geosite._arrays import Floats, Ints
 from geosite.grid.grid import windows
 from geosite.grid.maps import Classes, Steps
-from geosite.outputs.rasters import RasterFile
+from geosite.outputs.raster_file import WrittenRaster
 
 _READ_SIDE = 1024  # cells: no more of a map than about this square is in memory at once
 _WEIGHT_OF_FIRST = 1000  # the other guides decide only between its equals
@@ -23,7 +23,7 @@ def _read(file: rasterio.DatasetReader, rows: slice, columns: slice, band: int |
     return values
 
 
-def _rank(guide: RasterFile, rows: slice, columns: slice) -> Floats:
+def _rank(guide: WrittenRaster, rows: slice, columns: slice) -> Floats:
     """Of each cell in the first band: 0 without data, 1 with it, and one more for each class above the lowest."""
     with rasterio.open(guide.path) as file:
         values = _read(file, rows, columns, band=1)
@@ -60,7 +60,7 @@ class Thinning:
     columns: Ints
 
     @classmethod
-    def of(cls, shape: tuple[int, int], step: int, guides: list[RasterFile]) -> "Thinning":
+    def of(cls, shape: tuple[int, int], step: int, guides: list[WrittenRaster]) -> "Thinning":
         """Cells with data in the `guides` come first, and of those the worst: a village or a narrow strip stays."""
         rows, columns = np.indices([math.ceil(count / step) for count in shape], dtype=np.int32)
         if step == 1:

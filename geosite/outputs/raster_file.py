@@ -1,0 +1,83 @@
+"""One map as a GeoTIFF with its style."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from geosite.fusion.maps import GROUND_MAPS
+from geosite.grid.grid import Grid
+from geosite.grid.maps import Classes, Map
+from geosite.io.geotiff.writing import CLASS_NODATA, OVERVIEWS_ABOVE_CELLS, GeoTiff
+from geosite.io.results_folder import file_stem
+from geosite.io.scratch_raster import ScratchRaster
+from geosite.outputs.bands import Band, band_names, bands_of_file
+from geosite.outputs.styles import band_renderer, style_text
+from geosite.shaking.maps import SHAKING_MAPS
+
+_LAYER_OVERVIEWS_ABOVE_CELLS = 2048**2  # these files are most of a run's bytes, and are seldom opened
+
+
+@dataclass(frozen=True, eq=False)
+class RasterFile:
+    """The GeoTIFF of a map, or of one layer's part of it."""
+
+    map: Map
+    path: Path
+    title: str
+    layer: int | None = None
+
+    @property
+    def is_of_hazard(self) -> bool:
+        return self.map.name not in {each.name for each in (*GROUND_MAPS, *SHAKING_MAPS)}
+
+    def _geotiff(self, grid: Grid, tags: dict[str, object], float_dtype: str) -> GeoTiff:
+        colours = self.map.colours
+        classes = colours.by_value if isinstance(colours, Classes) else {}
+        fits_a_byte = bool(classes) and min(classes) >= 0 and max(classes) < CLASS_NODATA
+        text_tags = {key: str(value) for key, value in tags.items()} | self.map.marks | {"title": self.title}
+        units = [self.map.band_units.get(band, self.map.unit) for band in band_names(self.map)]
+        return GeoTiff(
+            grid=grid,
+            bands=band_names(self.map),
+            dtype="uint8" if fits_a_byte else float_dtype,
+            classes=bool(classes),
+            units=["" if unit == "1" else unit for unit in units],
+            tags=text_tags | {f"class_{value}": label for value, label in classes.items()},
+            overviews_above_cells=OVERVIEWS_ABOVE_CELLS if self.layer is None else _LAYER_OVERVIEWS_ABOVE_CELLS,
+        )
+
+    @property
+    def _planes(self) -> range:
+        """Its own, among those of its map's variable."""
+        count = len(band_names(self.map))
+        first = 0 if self.layer is None else self.layer * count
+        return range(first, first + count)
+
+    def write(self, grid: Grid, tags: dict[str, object], variable: ScratchRaster) -> "WrittenRaster":
+        """With its style. QGIS shows one band of a raster that is opened by itself: the first."""
+        geotiff = self._geotiff(grid, tags, variable.dtype.name)
+        statistics = geotiff.write(self.path, partial(variable.read, planes=self._planes))
+        bands = bands_of_file(self.map, self.path, grid, np.array([each.extremes for each in statistics]))
+        self.path.with_suffix(".qml").write_text(style_text(self.title, band_renderer(1, bands[0].legend)), "utf-8")
+        return WrittenRaster(**vars(self), bands=bands)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WrittenRaster(RasterFile):
+    """Its values are known, and so its bands have their legends."""
+
+    bands: list[Band]
+
+
+def raster_files(maps: list[Map], folder: Path, study_title: str) -> Iterator[RasterFile]:
+    for each in maps:
+        title = f"{study_title}: {each.long_name}"
+        if each.for_each_layer is None:
+            yield RasterFile(each, folder / f"{each.name}.tif", title)
+            continue
+        for number, layer in enumerate(each.for_each_layer.labels):
+            path = folder / "layers" / f"{file_stem(layer)}.{each.name}.tif"
+            yield RasterFile(each, path, f"{title}, layer {layer}", number)
