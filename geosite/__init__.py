@@ -50,8 +50,8 @@ if TYPE_CHECKING:
     from geosite.soil.analysis.excitation import Spectrum as Spectrum
     from geosite.soil.analysis.respond import respond as respond
     from geosite.soil.analysis.response import Response as Response
+    from geosite.soil.mean_amplification import mean_amplification as mean_amplification
     from geosite.soil.profile import Profile as Profile
-    from geosite.soil.profile import mean_amplification as mean_amplification
     from geosite.soil.profile_tables import read_profiles as read_profiles
     from geosite.study.checking import check as check
     from geosite.study.plugin_zip import write_qgis_plugin as write_qgis_plugin
@@ -84,7 +84,7 @@ _HOMES = {
     "krige": "library.kriging",
     "liquefaction_triggering": "hazards.liquefaction.procedure.known_layers",
     "make_grid": "library.make_grid",
-    "mean_amplification": "soil.profile",
+    "mean_amplification": "soil.mean_amplification",
     "open_results": "outputs.result",
     "plot": "outputs.plots",
     "plot_directivity": "outputs.directivity_plot",

@@ -1,6 +1,7 @@
 """The response of a linear oscillator to ground acceleration."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numba
@@ -77,6 +78,8 @@ class _Step(NamedTuple):
         return cls(decay, gain * start_weight, gain * end_weight)
 
 
+_step_of = lru_cache(maxsize=1024)(_Step.of)  # a study asks for the same few under every motion
+
 # The kernels spell out complex products and leave allocation to their callers, and so compile in a third of the time.
 _compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
 
@@ -104,7 +107,7 @@ def pseudo_acceleration(ground: Floats, dt_s: float, period_s: float, damping: f
     """ω² times displacement, exact for straight lines between samples, to half a period past the end."""
     free_steps = int(0.5 * period_s / dt_s) + 1  # the peak may come after the ground has stopped
     response = np.empty(ground.size + free_steps)
-    _follow(ground, *_Step.of(dt_s, period_s, damping), response)
+    _follow(ground, *_step_of(dt_s, period_s, damping), response)
     return response
 
 

@@ -1,7 +1,7 @@
 """The two forms of input motion to a column: a time series, and a spectrum for random vibration theory."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -118,6 +118,7 @@ class RandomVibration:
     """A spectrum, with the methods of a `TimeSeries` that need no phases."""
 
     spectrum: Spectrum
+    _filters: dict[tuple[Measure, ...], Floats] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def frequencies_hz(self) -> Floats:
@@ -151,10 +152,16 @@ class RandomVibration:
     def intensities(self, measures: tuple[Measure, ...], transfer: Floats | None = None) -> Floats:
         """Of the motion itself, or after a transfer function."""
         spectrum = self.acceleration if transfer is None else np.abs(transfer) * self.acceleration
-        # An oscillator rings on after the shaking, which spreads its energy over a longer time (Boore & Joyner 1984).
-        relative_period = np.array([measure.period_s for measure in measures]) / self.spectrum.duration_s
-        lengthening = 1 + relative_period / (2 * np.pi * _OSCILLATOR_DAMPING) / (1 + relative_period**3 / 3)
-        return self.peaks(measure_filters(measures, self.frequencies_hz) * spectrum) / np.sqrt(lengthening)
+        return self.peaks(self._filters_of(measures) * spectrum)
+
+    def _filters_of(self, measures: tuple[Measure, ...]) -> Floats:
+        """A row for each measure, by which to multiply the spectrum. They are kept, as a zone asks for them often."""
+        if measures not in self._filters:
+            # An oscillator rings on after the shaking, which spreads its energy over more time (Boore & Joyner 1984).
+            relative_period = np.array([measure.period_s for measure in measures]) / self.spectrum.duration_s
+            lengthening = 1 + relative_period / (2 * np.pi * _OSCILLATOR_DAMPING) / (1 + relative_period**3 / 3)
+            self._filters[measures] = measure_filters(measures, self.frequencies_hz) / np.sqrt(lengthening)[:, None]
+        return self._filters[measures]
 
 
 Excitation = TimeSeries | RandomVibration

@@ -14,11 +14,10 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.record import Record
+from geosite.soil.analysis.depths import checked_depths, spectra_at
 from geosite.soil.analysis.excitation import Excitation, TimeSeries
-from geosite.soil.analysis.fast_waves import ShakenLayers
 from geosite.soil.analysis.surface_file import write_surface
-from geosite.soil.analysis.waves import complex_velocity
-from geosite.soil.arguments import as_number, as_numbers
+from geosite.soil.arguments import as_number
 from geosite.soil.columns.column import Column
 
 
@@ -208,10 +207,10 @@ class Response:
         column = self._column
         if depths_m is None:
             depths_m = column.top_m[:-1] + column.thickness_m / 2
-        depths = self._checked_depths(depths_m)
+        depths = checked_depths(self._column, depths_m)
         strain, stress_kpa = self._spectra_at(depths)
         layer = column.layer_at(depths)
-        at_lowest_frequency = (layer, 0) if self._by_frequency else layer
+        at_lowest_frequency = (layer, 0) if self._modulus.ndim == 2 else layer
         return pd.DataFrame(
             {
                 "depth_m": depths,
@@ -222,58 +221,21 @@ class Response:
             }
         )
 
-    @property
-    def _by_frequency(self) -> bool:
-        return self._modulus.ndim == 2
-
     def _time_series(self) -> TimeSeries:
         if not isinstance(self._excitation, TimeSeries):
             raise InputError("random vibration theory gives peaks, not time series. Give a record as the motion.")
         return self._excitation
 
-    def _checked_depths(self, depths_m: ArrayLike) -> Floats:
-        depths = as_numbers(depths_m, "the depths").ravel()
-        half_space_top_m = self._column.top_m[-1]
-        if not (depths.size and (depths >= 0).all()):
-            raise InputError("a depth is negative or missing. Give metres below the surface.")
-        if depths.max() > half_space_top_m + 1e-6:
-            raise InputError(f"a depth lies in the half-space. Give depths down to {half_space_top_m:g} m.")
-        return depths
-
     def _spectra_at(self, depths_m: Floats) -> tuple[Floats, Floats]:
-        """Of strain, and of stress in kPa, with a row for each depth.
-
-        The kernel gives strain in the middle of layers, so each depth becomes a probe: a layer of no thickness.
-        """
-        column = self._column
-        distinct_m, probe_of_depth = np.unique(depths_m, return_inverse=True)
-        top_m = np.sort(np.concatenate([column.top_m, distinct_m, distinct_m]))
-        layers_below_probes = np.searchsorted(top_m, distinct_m, "right") - 1
-        probes = layers_below_probes - 1
-
-        half_space = column.thickness_m.size
-        cut_from = np.append(column.layer_at(top_m[:-1]), half_space)
-        small_strain_vs_mps = column.vs_mps[:, None] if self._by_frequency else column.vs_mps
-        vs_mps = (small_strain_vs_mps * np.sqrt(self._modulus))[cut_from]
-        damping = self._damping[cut_from]
-        density = column.density_kgm3[cut_from]
-        layers = ShakenLayers(
-            self._excitation.drive,
-            thickness_m=np.diff(top_m),
-            density=density,
-            strain_layers=probes,
-            within=self._within,
+        drive = self._excitation.drive
+        return spectra_at(
+            depths_m, self._column, drive, modulus=self._modulus, damping=self._damping, within=self._within
         )
-        strain = layers.waves(vs_mps, damping).strains
-        velocity = complex_velocity(vs_mps[probes], damping[probes])
-        modulus_pa = density[probes, None] * velocity.reshape(probes.size, -1) ** 2
-        stress_kpa = strain * modulus_pa / 1000
-        return strain[probe_of_depth], stress_kpa[probe_of_depth]
 
     def _histories_at(self, depths_m: ArrayLike) -> tuple[Floats, Floats]:
         """Strain, and stress in kPa, with a row for each depth and a column for each time step."""
         size = self._time_series().size
-        strain, stress_kpa = self._spectra_at(self._checked_depths(depths_m))
+        strain, stress_kpa = self._spectra_at(checked_depths(self._column, depths_m))
         return fft.irfft(strain, size), fft.irfft(stress_kpa, size)
 
 

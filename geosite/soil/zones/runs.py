@@ -148,12 +148,13 @@ def run_batch(median: SoilProfile, campaign: Campaign, batch: Batch) -> Analyses
     """A batch's analyses, draw by motion."""
     columns = _columns(median, campaign, batch)
     motions = range(len(campaign.motions)) if batch.all_motions else campaign.weak_and_strong
-    periods = [measure.as_period for measure in campaign.measures]
-    analyses = empty_analyses((len(columns), len(motions)), len(periods))
+    analyses = empty_analyses((len(columns), len(motions)), len(campaign.measures))
     for draw, column in enumerate(columns):
         for place, motion in enumerate(motions):
-            response = analyse(column, campaign.motions[motion], campaign.settings)
-            analyses["ln_af"][draw, place] = np.log(response.intensities(periods) / campaign.rock[motion])
+            excitation = campaign.motions[motion]
+            response = analyse(column, excitation, campaign.settings)
+            surface = excitation.intensities(campaign.measures, response._transfer)
+            analyses["ln_af"][draw, place] = np.log(surface / campaign.rock[motion])
             analyses["converged"][draw, place] = response.converged
             analyses["peak_strain"][draw, place] = response.peak_strain
     return analyses
