@@ -16,7 +16,7 @@ from geosite.hazards.damage.fragility.reading import read_fragility
 from geosite.hazards.damage.hazard import DAMAGE_CLASSES, PROBABILITY, ZONES
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.outcome import Damage
-from geosite.hazards.damage.products.city_page import city_page, page_notes
+from geosite.hazards.damage.products.city_page import Scene, city_page, page_notes
 from geosite.hazards.damage.products.inputs_in_words import city_in_words
 from geosite.hazards.damage.products.losses import loss_assumptions, require_amounts_for_ratios
 from geosite.hazards.damage.products.maps import BuiltCells
@@ -64,11 +64,12 @@ class CheckedCity(CheckedHazard):
         damage = assess(self.city, shaking, runner) if self.curves is None else assess_by_curves(self.curves, shaking)
         cells = BuiltCells.of_city(damage.city, damage.reached)
         buildings = Features(table=buildings_table(damage), column="damage_state", classes=DAMAGE_CLASSES)
+        page = partial(city_page, Scene.of(damage), shaking.scenario.magnitude)
         of_buildings = Assessment(
             maps={ZONES.name: cells.zones, PROBABILITY.name: cells.probability},
             tables=self._tables(damage, shaking),
             features={"buildings": buildings},
-            pages={} if self.city.is_aggregated else {"city": partial(city_page, damage, shaking.scenario.magnitude)},
+            pages={} if self.city.is_aggregated else {"city": page},
         )
         return with_zones(of_buildings, damage)
 

@@ -1,6 +1,7 @@
 """city.html: the buildings in three dimensions, coloured by damage, swaying through the record."""
 
 import base64
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,19 @@ _ENLARGEMENTS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
 _AT_REST = 128  # as a byte of sway
 _STAND_IN_STOREYS = 2  # fragility curves need none
 _ASSETS = Path(__file__).parent / "assets"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scene:
+    """What the page needs of a city's damage. It is without the draws, whose memory is wanted for writing the files."""
+
+    city: City
+    reached: Floats
+    sway: Sway | None
+
+    @classmethod
+    def of(cls, damage: Damage) -> "Scene":
+        return cls(city=damage.city, reached=damage.reached, sway=damage.sway)
 
 
 def page_notes(city: City) -> list[str]:
@@ -61,10 +75,10 @@ def _geometry(outlines: np.ndarray) -> dict[str, str]:
     }
 
 
-def _shown(damage: Damage) -> Ints:
+def _shown(scene: Scene) -> Ints:
     """A page holds only so many buildings; of a larger city it shows the middle."""
-    built = np.flatnonzero(damage.city.counts > 0)
-    xy = damage.city.centres.xy[built]
+    built = np.flatnonzero(scene.city.counts > 0)
+    xy = scene.city.centres.xy[built]
     if len(xy) > _MOST_BUILDINGS:
         warn(f"city.html shows the {_MOST_BUILDINGS:,} buildings nearest the middle, of {len(xy):,}.")
     from_middle_m = np.hypot(*(xy - np.median(xy, axis=0)).T)
@@ -93,10 +107,10 @@ def _swaying(sway: Sway, shown: Ints) -> dict[str, Any]:
     }
 
 
-def _standing(damage: Damage, shown: Ints) -> dict[str, Any]:
+def _standing(scene: Scene, shown: Ints) -> dict[str, Any]:
     """The same for buildings whose motion was not computed: one frame, at rest."""
-    given_m = damage.city.stock.height_m[shown]
-    by_storeys_m = USUAL_STOREY_HEIGHT_M * np.nan_to_num(damage.city.stock.storeys[shown], nan=_STAND_IN_STOREYS)
+    given_m = scene.city.stock.height_m[shown]
+    by_storeys_m = USUAL_STOREY_HEIGHT_M * np.nan_to_num(scene.city.stock.storeys[shown], nan=_STAND_IN_STOREYS)
     return {
         "height": _packed(np.where(np.isnan(given_m), by_storeys_m, given_m), "<f4"),
         "peak": _packed(np.zeros(shown.size), "<f4"),
@@ -107,9 +121,9 @@ def _standing(damage: Damage, shown: Ints) -> dict[str, Any]:
     }
 
 
-def _caption(damage: Damage, shown: Ints, magnitude: float, enlargement: int) -> str:
-    city = damage.city
-    extensive, complete = damage.reached[2:, shown].sum(axis=1)
+def _caption(scene: Scene, shown: Ints, magnitude: float, enlargement: int) -> str:
+    city = scene.city
+    extensive, complete = scene.reached[2:, shown].sum(axis=1)
     sentences = [
         f"Medians hide the worst cases: expect {extensive:,.0f} with extensive damage or worse, "
         f"{complete:,.0f} of them complete.",
@@ -118,7 +132,7 @@ def _caption(damage: Damage, shown: Ints, magnitude: float, enlargement: int) ->
     ]
     if not city.has_footprint[shown].all():
         sentences.append("A point is drawn as a block, whose shape and direction are assumed.")
-    if damage.sway is None:
+    if scene.sway is None:
         sentences.append("Damage comes from fragility curves, which give no motion to show.")
         if np.isnan(np.fmax(city.stock.storeys, city.stock.height_m)[shown]).any():
             sentences.append(f"Buildings of unknown height are drawn with {_STAND_IN_STOREYS} storeys.")
@@ -139,12 +153,12 @@ def _filled_template(**values: object) -> str:
     return template.render(script=(_ASSETS / "city.js").read_text("utf-8"), **values)
 
 
-def city_page(damage: Damage, magnitude: float, title: str) -> str:
+def city_page(scene: Scene, magnitude: float, title: str) -> str:
     """The whole page, which needs no other file and no network."""
-    city = damage.city
-    shown = _shown(damage)
-    state = median_state(damage.reached[:, shown])
-    motion = _standing(damage, shown) if damage.sway is None else _swaying(damage.sway, shown)
+    city = scene.city
+    shown = _shown(scene)
+    state = median_state(scene.reached[:, shown])
+    motion = _standing(scene, shown) if scene.sway is None else _swaying(scene.sway, shown)
     data = {
         **_geometry(city.outlines[shown]),
         **motion,
@@ -155,8 +169,8 @@ def city_page(damage: Damage, magnitude: float, title: str) -> str:
     counts = np.bincount(state, minlength=len(STATES))
     return _filled_template(
         title=title,
-        caption=_caption(damage, shown, magnitude, motion["enlargement"]),
+        caption=_caption(scene, shown, magnitude, motion["enlargement"]),
         legend=zip(DAMAGE_COLOURS, STATES, counts, strict=True),
-        still=damage.sway is None,
+        still=scene.sway is None,
         data=data,
     )

@@ -62,7 +62,8 @@ def _large_footprints(outlines: np.ndarray, cell_m: float) -> np.ndarray:
 def _as_geojson(shapes: np.ndarray) -> list[dict[str, object]]:
     """Without their courtyards. This is several times quicker than asking each shape."""
     rings = shapely.get_exterior_ring(shapely.get_parts(shapes))
-    corners = shapely.get_coordinates(rings).tolist()
+    x, y = shapely.get_coordinates(rings).T.tolist()
+    corners = list(zip(x, y, strict=True))  # lists would keep the garbage collector busy
     ends = np.cumsum(shapely.get_num_coordinates(rings)).tolist()
     spans = pairwise([0, *ends])
     return [{"type": "Polygon", "coordinates": [corners[start:end]]} for start, end in spans if end > start]

@@ -19,7 +19,7 @@ from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.buildings.footprints import plans_of
 from geosite.hazards.damage.keys import DamageKeys
 from geosite.hazards.damage.outcome import Damage
-from geosite.hazards.damage.products.city_page import city_page
+from geosite.hazards.damage.products.city_page import Scene, city_page
 from geosite.hazards.damage.products.maps import BuiltCells
 from tests.hazards.damage.buildings.test_building_files import footprints, read
 from tests.hazards.damage.test_damage import city_study
@@ -210,7 +210,7 @@ def test_the_page_of_points_without_sway():
     damage = Damage(
         city=city, draws=draws, given_shaking={}, measures=(), own_measure=np.zeros(3), shaking_correlation=np.zeros(3)
     )
-    page = city_page(damage, 6.5, "Synthetic")
+    page = city_page(Scene.of(damage), 6.5, "Synthetic")
     assert "2 of 3 rows are shown" in page and "drawn as a block" in page and '<footer class="still">' in page
 
 
