@@ -1,9 +1,14 @@
-"""Names for the array types used in annotations."""
+"""Names for the array types used in annotations, and one hint to the allocator of arrays."""
 
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[Any]
 Ints: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[Any]
+
+# glibc hands a freed block back to the system unless it has seen a larger one freed, and mapping the pages anew for
+# each intermediate array takes a third of a fit. This one is never touched, so it costs nothing.
+np.empty(30 * 2**20, np.uint8)

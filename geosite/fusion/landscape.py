@@ -6,7 +6,7 @@ from functools import cached_property, wraps
 from typing import TypeVar
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.ndimage import distance_transform_edt
 
 from geosite._arrays import Floats, Ints
 from geosite.geostats.samples import side_by_side
@@ -37,6 +37,11 @@ def _once(method: Callable[["SampledLandscape", Sites], T]) -> Callable[["Sample
         return answers[method.__name__]
 
     return remembered
+
+
+def _unlikeness(steps_to_station: Floats) -> Floats:
+    share = np.clip((_LOOKUP_STEP * steps_to_station - _UNLIKE_FROM) / (_UNLIKE_BY - _UNLIKE_FROM), 0, 1)
+    return share**2 * (3 - 2 * share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,21 +152,15 @@ class SampledLandscape:
         return np.clip(steps, 0, _LOOKUP_AXIS.size - 1)
 
     @cached_property
-    def _stations_in_table(self) -> KDTree:
-        return KDTree(np.round(self._table_positions(self.stations)).T)
-
-    def _unlikeness(self, rows: Floats, columns: Floats) -> Floats:
-        """A part of the table: by steepness (rows) and height (columns)."""
-        nodes = np.stack(np.meshgrid(rows, columns, indexing="ij"), axis=-1)
-        steps_apart, _ = self._stations_in_table.query(nodes, distance_upper_bound=_UNLIKE_BY / _LOOKUP_STEP)
-        share = np.clip((_LOOKUP_STEP * steps_apart - _UNLIKE_FROM) / (_UNLIKE_BY - _UNLIKE_FROM), 0, 1)
-        return share**2 * (3 - 2 * share)
+    def _station_nodes(self) -> Floats:
+        return np.round(self._table_positions(self.stations))
 
     @cached_property
     def _whole_table(self) -> Floats:
-        """It spares each cell a search."""
-        nodes = np.arange(_LOOKUP_AXIS.size + 1.0)
-        return self._unlikeness(nodes, nodes)
+        """By steepness (rows) and height (columns): it spares each cell a search."""
+        has_no_station = np.full((_LOOKUP_AXIS.size + 1,) * 2, True)  # the last node needs a next one
+        has_no_station[*self._station_nodes.astype(int)] = False
+        return _unlikeness(distance_transform_edt(has_no_station))
 
     @_once
     def unlike_terrain(self, sites: Sites) -> Floats:
@@ -170,5 +169,7 @@ class SampledLandscape:
         if len(sites) != 1:
             return interpolated(self._whole_table, row, column)
         # Validation asks each of its many fits about one site, which needs four values of the table.
-        around = self._unlikeness(np.floor(row) + np.arange(2), np.floor(column) + np.arange(2))
-        return interpolated(around, row % 1, column % 1)
+        rows, columns = np.floor([row, column]) + np.arange(2)
+        station_rows, station_columns = self._station_nodes
+        steps_apart = np.hypot(rows[:, None, None] - station_rows, columns[:, None] - station_columns).min(axis=-1)
+        return interpolated(_unlikeness(steps_apart), row % 1, column % 1)

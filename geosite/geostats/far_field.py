@@ -44,7 +44,7 @@ class FarField:
         self.can_serve = is_smooth and len(system.places) >= self._fewest_far
 
     def pays_on(self, cells: Places, near: Mask) -> bool:
-        return np.count_nonzero(~near) >= self._fewest_far and len(cells) >= NODES**2
+        return int(np.count_nonzero(~near)) >= self._fewest_far and len(cells) >= NODES**2
 
     def _covariance_to_nodes(self, patch: Patch, near: Mask) -> Floats:
         """A row for each sample, which is zero if it is near. The columns run over the terms, and in each the nodes."""

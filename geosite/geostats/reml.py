@@ -1,11 +1,10 @@
 """The Whittle-Matérn variogram of a set of samples, by restricted maximum likelihood (REML)."""
 
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.spatial import KDTree
-from scipy.spatial.distance import pdist, squareform
+from scipy.spatial.distance import pdist
 
 from geosite._arrays import Floats, Ints
 from geosite.errors import InputError
@@ -73,16 +72,29 @@ def fitted_blocks(xy: Floats) -> list[Ints]:
     return [*chosen, random.choice(everyone, _LARGEST_BLOCK, replace=False)]
 
 
-@dataclass(frozen=True)
 class _Block:
-    samples: Samples
-    squared_distance: Floats  # of each pair
+    """Samples that are fitted together."""
+
+    def __init__(self, samples: Samples) -> None:
+        self.samples = samples
+        self._squared_distance = pdist(samples.xy, "sqeuclidean")
+        self._above_diagonal = ~np.tri(len(samples), dtype=bool)
+        self._last_shape = (np.nan, np.nan)
+        self._last_correlation = np.empty(0)
+
+    def _correlation(self, model: Matern) -> Floats:
+        """Of each pair. The optimiser tries several sills and nuggets for each shape."""
+        shape = (model.range_m, model.smoothness)
+        if shape != self._last_shape:
+            table = matern_table(model.smoothness, 4)
+            self._last_shape = shape
+            self._last_correlation = table.at_squared(self._squared_distance / model.range_m**2)
+        return self._last_correlation
 
     def deviance(self, model: Matern) -> float:
         """-2 ln of the restricted likelihood, less a constant."""
-        correlation = matern_table(model.smoothness, 4).at_squared(self.squared_distance / model.range_m**2)
-        covariance = squareform(model.sill * correlation, checks=False)
-        np.fill_diagonal(covariance, model.sill + model.nugget + self.samples.error_variance)
+        covariance = np.diag(model.sill + model.nugget + self.samples.error_variance)
+        covariance[self._above_diagonal] = model.sill * self._correlation(model)  # the other half is not read
         try:
             factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
         except LinAlgError:
@@ -107,8 +119,7 @@ def fit_matern(samples: Samples) -> Matern:
     """The most likely Matérn with nugget, under the samples' trend. Many are taken as independent blocks."""
     from scipy.optimize import minimize
 
-    parts = map(samples.take, fitted_blocks(samples.xy))
-    blocks = [_Block(part, pdist(part.xy, "sqeuclidean")) for part in parts]
+    blocks = [_Block(samples.take(rows)) for rows in fitted_blocks(samples.xy)]
     spread = float(samples.detrended.var(ddof=1))
 
     def model(logs: Floats) -> Matern:

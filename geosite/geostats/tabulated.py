@@ -51,8 +51,8 @@ class DistanceTable:
         return cls(np.ascontiguousarray(CubicSpline(knots, function(np.sqrt(knots))).c.T), shift)
 
     def at_squared(self, squared_distance: Floats) -> Floats:
-        values = np.array(squared_distance, dtype=np.float64, order="C")
-        values.clip(_LEAST_SQUARED, _MOST_SQUARED, out=values)
+        values = np.empty(np.shape(squared_distance))
+        np.clip(squared_distance, _LEAST_SQUARED, _MOST_SQUARED, out=values)
         return self._in_place(values)
 
     def between(self, x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:

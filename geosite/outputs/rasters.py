@@ -1,9 +1,10 @@
 """A study's maps as GeoTIFFs with their styles, and as study.nc."""
 
-import operator
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -57,10 +58,10 @@ def write_rasters(
         def read(name: str, window: Window) -> Floats:
             return computed[name].read(window)
 
-        writings = [
+        writings: list[Callable[[], Any]] = [
             partial(write_netcdf, folder / "study.nc", dataset, read, repetitive),  # the longest begins first
             *(partial(file.write, grid, tags, computed[file.map.variable]) for file in files),
         ]
         with progress.stage("Writing GeoTIFFs", len(writings)) as advance:
-            _, *written = workers.here.all(operator.call, writings, advance)
+            _, *written = workers.here.all(lambda write: write(), writings, advance)
     return written

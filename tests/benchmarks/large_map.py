@@ -1,22 +1,42 @@
-"""Three layers, five periods and 200 stations to finished files, on 2.5 and on 25 million cells."""
+"""Three layers, five periods and 200 stations to finished files, beside the first release.
 
-import multiprocessing
+CASES chooses among 2.5 and 25, in millions of cells. The larger needs 15 GB of free disk.
+"""
+
 import tempfile
-import warnings
+from pathlib import Path
 
-import geosite
-from tests.benchmarks._timing import peak_gb, timed
+from tests.benchmarks._release import both_versions, chosen_cases, compare_runs
 from tests.support import SIDE, stations, study, three_layers
 
+CASES = ("2.5", "25")
+WARM_UP = "0.01"
 
-def run(cells):
-    keys = study(*three_layers(stations(200)), grid={"resolution_m": SIDE / cells**0.5})
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        return timed(geosite.run, keys, out=folder)[1], peak_gb()
+
+def write_inputs(folder):
+    """Gives the layers, which name the files."""
+    slope, geology, measured = three_layers(stations(200))
+    slope["dem"].rio.to_raster(folder / "dem.tif")
+    geology["polygons"].to_file(folder / "geology.gpkg")
+    measured["stations"].to_file(folder / "stations.gpkg")
+    return [
+        slope | {"dem": folder / "dem.tif"},
+        geology | {"polygons": folder / "geology.gpkg"},
+        measured | {"stations": folder / "stations.gpkg"},
+    ]
 
 
 def main():
-    for cells in (2_500_000, 25_000_000):
-        with multiprocessing.get_context("spawn").Pool(1) as fresh:
-            seconds, memory_gb = fresh.apply(run, [cells])
-        print(f"{cells:,} cells: {seconds:.0f} s, {memory_gb:.2f} GB", flush=True)
+    with tempfile.TemporaryDirectory() as name:
+        layers = write_inputs(Path(name))
+
+        def run_case(version, millions):
+            grid = {"resolution_m": SIDE / (1e6 * float(millions)) ** 0.5}
+            keys = study(*layers, grid=grid, periods=["PGA", 0.2, 0.5, 1, 4])
+            return version.run_study(keys, f"{millions}/results")
+
+        ours, released = both_versions(Path(name))
+        for version in (ours, released):
+            run_case(version, WARM_UP)  # compiles the modules and the kernels
+        for case in chosen_cases(CASES, usual=CASES):
+            compare_runs(case, run_case, ours, released)

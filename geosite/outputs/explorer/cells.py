@@ -52,9 +52,11 @@ def _opening(bands: list[Band]) -> int:
     return names.index(quoted_first(bands[0].map, names)[0])
 
 
-def _packed_bands(thinning: Thinning, file: WrittenRaster) -> list[PackedBand]:
+def _packed_bands(thinning: Thinning, file: WrittenRaster) -> tuple[list[PackedBand], Floats]:
+    """With the values of the band that the map opens on."""
+    values = thinning.read(file.path)
     colours = [file.map.band_colours.get(band.name, file.map.colours) for band in file.bands]
-    return list(map(PackedBand.of, thinning.read(file.path), colours))
+    return list(map(PackedBand.of, values, colours)), values[_opening(file.bands)].copy()
 
 
 def _map(file: WrittenRaster, packed: list[PackedBand], strips: Strips) -> Json:
@@ -94,9 +96,9 @@ class PackedMaps:
                 thinning = Thinning.of(shape, step, guides)
                 strips = Strips()
                 packed = workers.all(partial(_packed_bands, thinning), files)
-                maps = [_map(file, bands, strips) for file, bands in zip(files, packed, strict=True)]
+                maps = [_map(file, bands, strips) for file, (bands, _) in zip(files, packed, strict=True)]
                 if strips.size <= MOST_BYTES or step >= max(shape):
                     opening = _opening(files[0].bands)
-                    values = thinning.read(files[0].path)[opening]
+                    _, values = packed[0]
                     return cls(maps=maps, strips=strips, step=step, opening=opening, opening_values=values)
                 step = math.ceil(step * math.sqrt(strips.size / MOST_BYTES))
