@@ -10,8 +10,9 @@ from geosite.errors import InputError, warn
 from geosite.shaking.measure import Measure
 from geosite.shaking.records.arguments import as_number
 from geosite.shaking.records.free_field import is_dead, mismatch_of, place_of
+from geosite.shaking.records.histories import histories
 from geosite.shaking.records.orbit import peak_in_each_direction
-from geosite.shaking.records.record import Record, histories, require_record
+from geosite.shaking.records.record import Record, require_record
 
 _PERPENDICULAR_WITHIN_DEG = 2.0
 _F0_PERIODS_S = np.geomspace(0.05, 5.0, 200)

@@ -12,6 +12,7 @@ from geosite._arrays import Floats
 
 _SAMPLES_PER_PERIOD = 48  # straight lines between samples, and the peak between two, then each lose under 0.25 %
 _TAIL_SAMPLES = 64  # zeros that keep the record's end from wrapping round to its start
+_NO_HISTORY = np.empty(0)
 
 
 def refinement(dt_s: float, period_s: float) -> int:
@@ -22,11 +23,11 @@ def refinement(dt_s: float, period_s: float) -> int:
     return 2 ** max(doublings, 1)
 
 
-def refined(samples: Floats, factor: int) -> Floats:
-    """Band-limited interpolation along the last axis; straight lines would damp the short periods.
+def _advanced_copies(samples: Floats, factor: int) -> Floats:
+    """The series along the last axis, advanced by 0, 1, 2... parts of a step that is cut in `factor`, on a first axis.
 
-    Each of the new samples within a step comes from a copy of the series that is advanced by a part of the step.
-    Those short transforms are faster than one long one.
+    The interpolation is band-limited, as straight lines would damp the short periods. These short transforms are
+    faster than a long one. Each copy runs on past the end of the series.
     """
     count = samples.shape[-1]
     padded_count = fft.next_fast_len(count + _TAIL_SAMPLES, real=True)
@@ -40,19 +41,13 @@ def refined(samples: Floats, factor: int) -> Floats:
         np.multiply(spectra[:more], advance, out=spectra[done : done + more])
         advance *= advance
         done += more
-    copies = fft.irfft(spectra, padded_count)[..., : count + 1]
+    return fft.irfft(spectra, padded_count)
+
+
+def refined(samples: Floats, factor: int) -> Floats:
+    """The samples along the last axis with each step cut in `factor`, to a step past their end."""
+    copies = _advanced_copies(samples, factor)[..., : samples.shape[-1] + 1]
     return np.moveaxis(copies, 0, -1).reshape(*samples.shape[:-1], -1)
-
-
-def refined_for(ground: Floats, dt_s: float, periods_s: list[float]) -> dict[float, tuple[Floats, float]]:
-    """For each period, the ground's samples as finely as it needs them, and their time step."""
-    if not periods_s:
-        return {}
-    factors = {period_s: refinement(dt_s, period_s) for period_s in periods_s}
-    largest = max(factors.values())
-    finest = refined(ground, largest)  # it holds the samples of every coarser one
-    samples = {factor: np.ascontiguousarray(finest[:: largest // factor]) for factor in set(factors.values())}
-    return {period_s: (samples[factor], dt_s / factor) for period_s, factor in factors.items()}
 
 
 class _Step(NamedTuple):
@@ -80,35 +75,85 @@ class _Step(NamedTuple):
 
 _step_of = lru_cache(maxsize=1024)(_Step.of)  # a study asks for the same few under every motion
 
-# The kernels spell out complex products and leave allocation to their callers, and so compile in a third of the time.
+# The kernels spell out complex products and leave allocation to their callers, and so compile faster.
 _compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
 
 
 @_compiled
-def _follow(ground: Floats, decay: complex, start_weight: complex, end_weight: complex, response: Floats) -> None:
-    """Fill `response`. Past the end of `ground`, the ground is still."""
+def _follow(copies: Floats, samples: int, stride: int, steps: int, terms: tuple, history: Floats) -> float:
+    """The peak of the response, which also goes into `history` if that has room. `terms` are those of a `_Step`.
+
+    The ground is read from every `stride`th of its advanced copies in turn. After so many `samples`, it is still.
+    """
+    decay, start_weight, end_weight = terms
     real = 0.0
     imag = 0.0
-    at_start = ground[0]
-    response[0] = 0.0
-    for step in range(1, len(response)):
-        at_end = ground[step] if step < len(ground) else 0.0
+    peak = 0.0
+    copy = 0
+    sample = 0
+    at_start = copies[0, 0]
+    for step in range(1, steps):
+        copy += stride
+        if copy == len(copies):
+            copy = 0
+            sample += 1
+        at_end = copies[copy, sample] if sample < samples else 0.0
         pushed_real = start_weight.real * at_start + end_weight.real * at_end
         pushed_imag = start_weight.imag * at_start + end_weight.imag * at_end
-        real, imag = (
-            pushed_real + decay.real * real - decay.imag * imag,
-            pushed_imag + decay.real * imag + decay.imag * real,
-        )
-        response[step] = imag
+        next_real = pushed_real + decay.real * real - decay.imag * imag
+        imag = pushed_imag + decay.real * imag + decay.imag * real
+        real = next_real
         at_start = at_end
+        size = math.fabs(imag)
+        peak = size if size > peak else peak
+        if step < len(history):
+            history[step] = imag
+    return peak
 
 
-def pseudo_acceleration(ground: Floats, dt_s: float, period_s: float, damping: float) -> Floats:
-    """ω² times displacement, exact for straight lines between samples, to half a period past the end."""
-    free_steps = int(0.5 * period_s / dt_s) + 1  # the peak may come after the ground has stopped
-    response = np.empty(ground.size + free_steps)
-    _follow(ground, *_step_of(dt_s, period_s, damping), response)
-    return response
+class _Course(NamedTuple):
+    """The arguments of `_follow` that describe an oscillator and its ground."""
+
+    copies: Floats
+    samples: int
+    stride: int
+    steps: int
+    terms: tuple
+
+
+class Oscillators:
+    """Oscillators of some periods on one ground, followed to half a period past its end.
+
+    Their pseudo-acceleration, ω² times displacement, is exact for straight lines between the refined samples.
+    """
+
+    def __init__(self, ground: Floats, dt_s: float, periods_s: list[float], damping: float):
+        self._dt_s = dt_s
+        self._damping = damping
+        self._samples = ground.size + 1
+        if periods_s:  # the copies for the shortest hold those for every other
+            self._copies = _advanced_copies(ground, refinement(dt_s, min(periods_s)))
+
+    def peak(self, period_s: float) -> float:
+        return _follow(*self._course(period_s), _NO_HISTORY)
+
+    def history(self, period_s: float) -> Floats:
+        course = self._course(period_s)
+        history = np.zeros(course.steps)
+        _follow(*course, history)
+        return history
+
+    def _course(self, period_s: float) -> _Course:
+        factor = refinement(self._dt_s, period_s)
+        step_s = self._dt_s / factor
+        free_steps = int(0.5 * period_s / step_s) + 1  # the peak may come after the ground has stopped
+        return _Course(
+            copies=self._copies,
+            samples=self._samples,
+            stride=len(self._copies) // factor,
+            steps=factor * self._samples + free_steps,
+            terms=tuple(_step_of(step_s, period_s, self._damping)),
+        )
 
 
 @_compiled
@@ -129,7 +174,7 @@ def _raise_peaks(
 
 
 def peak_pseudo_accelerations(ground: Floats, dt_s: float, periods_s: Floats, damping: float) -> Floats:
-    """For each period, the largest of `pseudo_acceleration` while the ground moves."""
+    """For each period, the largest pseudo-acceleration while the ground moves."""
     step = np.array(_Step.of(dt_s, periods_s, damping))
     real, imag, peaks = np.zeros((3, periods_s.size))
     _raise_peaks(ground, step.real.copy(), step.imag.copy(), real, imag, peaks)

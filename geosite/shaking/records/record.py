@@ -1,7 +1,6 @@
 """One channel of ground acceleration, and what is measured on it."""
 
 import os
-from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -12,11 +11,11 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import G_CMPS2, G_MPS2, HIGHPASS_MARGIN, LARGEST_ACCELERATION_G, Measure
 from geosite.shaking.records.arguments import as_number, as_numbers
+from geosite.shaking.records.histories import intensities
 
 _HOUSINGS = ("borehole", "building", "bridge", "dam", "structure")
 _FEWEST_SAMPLES = 8
 _LONGEST_STEP_S = 0.5
-_LONGEST_PERIOD_S = 1000.0  # the oscillator is followed for half a period past the end, which takes memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -257,7 +256,7 @@ class Record:
         array([1.])
         """
         measures = Measure.parse_all(np.array(periods_s, dtype=object).ravel())
-        return np.array([np.abs(history).max() for history in histories(self, measures, damping)])
+        return intensities(self, measures, damping)
 
 
 def _running_integral(samples: Floats, step: float) -> Floats:
@@ -289,23 +288,3 @@ def require_record(value: object, name: str) -> None:
         raise InputError(
             f"{name} must be a Record, not {type(value).__name__}. Pick one channel of geosite.read_records(file)."
         )
-
-
-def histories(record: Record, measures: tuple[Measure, ...], damping: float = 0.05) -> Iterator[Floats]:
-    """For each measure, the time series whose peak it is."""
-    from geosite.shaking.records.oscillator import pseudo_acceleration, refined_for  # brings the compiler
-
-    damping = as_number(damping, "damping")
-    if not 0 <= damping < 1:
-        raise InputError(f"damping is {damping:g}. Give a fraction: 0.05 for 5 %.")
-    periods_s = [measure.period_s for measure in measures if measure.kind not in ("PGA", "PGV")]
-    if (longest_s := max(periods_s, default=0)) > _LONGEST_PERIOD_S:
-        raise InputError(f"the period is {longest_s:g} s. Give it in seconds, up to {_LONGEST_PERIOD_S:g}.")
-    grounds = refined_for(record.acceleration_g, record.dt_s, periods_s)
-    for measure in measures:
-        if measure.kind == "PGA":
-            yield record.acceleration_g
-        elif measure.kind == "PGV":
-            yield record.velocity_cmps
-        else:
-            yield pseudo_acceleration(*grounds[measure.period_s], measure.period_s, damping)

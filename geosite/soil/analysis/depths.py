@@ -45,5 +45,6 @@ def spectra_at(
     layers = ShakenLayers(drive, thickness_m=np.diff(top_m), density=density, strain_layers=probes, within=within)
     strain = layers.waves(vs_mps, damping).strains
     velocity = complex_velocity(vs_mps[probes], damping[probes]).reshape(probes.size, -1)
-    stress_kpa = strain * density[probes, None] * velocity**2 / 1000
-    return strain[probe_of_depth], stress_kpa[probe_of_depth]
+    modulus_kpa = density[probes, None] * velocity**2 / 1000
+    strain = strain[probe_of_depth]
+    return strain, strain * modulus_kpa[probe_of_depth]

@@ -10,6 +10,7 @@ from geosite.shaking.measure import G_MPS2
 from geosite.soil.analysis.lanes import WIDTH
 
 _EVEN_WITHIN = 1e-12  # of a frequency
+_LONGEST_RUN = 256 * WIDTH  # bounds the search, which uneven frequencies repeat at every block
 
 # A run is a stretch of whole blocks of frequencies that rise by one `step`. A block that is uneven is a run of its own,
 # with a step of 0.
@@ -42,7 +43,7 @@ class Drive:
         while stop < self.omega.size:
             start = min(stop, self.omega.size - WIDTH)
             step = (self.omega[start + WIDTH - 1] - self.omega[start]) / (WIDTH - 1)
-            even_blocks = _count_even(self.omega[start:], step) // WIDTH
+            even_blocks = _count_even(self.omega[start : start + _LONGEST_RUN], step) // WIDTH
             stop = start + WIDTH * max(even_blocks, 1)
             runs.append((start, stop, step if even_blocks else 0.0))
         return np.array(runs, _RUN)

@@ -10,7 +10,8 @@ from scipy import fft
 from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.shaking.measure import PGV, Measure
-from geosite.shaking.records.record import Record, histories
+from geosite.shaking.records.histories import intensities
+from geosite.shaking.records.record import Record
 from geosite.shaking.rock.random_vibration import expected_peak, measure_filters, moment_weights
 from geosite.soil.analysis.drive import Drive
 from geosite.soil.analysis.fourier_peaks import FourierPeaks
@@ -110,7 +111,7 @@ class TimeSeries:
     def intensities(self, measures: tuple[Measure, ...], transfer: Floats | None = None) -> Floats:
         """Of the motion itself, or after a transfer function."""
         record = self.record if transfer is None else self.filtered(transfer)
-        return np.array([max(history.max(), -history.min()) for history in histories(record, measures)])
+        return intensities(record, measures)
 
 
 @dataclass(frozen=True, eq=False)
