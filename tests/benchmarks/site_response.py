@@ -24,11 +24,15 @@ STRAIN_LIMIT = 0.02  # each program stops short of the fixed point, at a place o
 def compare(table, record, tolerance):
     column = Sublayers(soil_profile_from(read_table(table, ""), {}, None, 0.5), 0, 0.45).column()
     settings = Settings(tolerance=tolerance, max_iterations=60)
-    ours, seconds = timed(lambda: analyse(column, TimeSeries(record, 4096), settings), repeats=20)
     profile, motion = pystrata_profile(table), pystrata_motion(record, 4096)
-    (_, transfer, _), theirs = timed(
-        pystrata_response, profile, motion, tolerance=100 * tolerance, max_iterations=60, repeats=3
-    )
+    seconds = theirs = np.inf
+    for _ in range(3):  # in turns, so that a machine whose pace varies treats both alike
+        ours, our_turn = timed(lambda: analyse(column, TimeSeries(record, 4096), settings), repeats=20)
+        (_, transfer, _), their_turn = timed(
+            pystrata_response, profile, motion, tolerance=100 * tolerance, max_iterations=60
+        )
+        seconds = min(seconds, our_turn)
+        theirs = min(theirs, their_turn)
     psa = np.abs(
         ours.intensities(map(Measure.parse, PERIODS)) / motion.calc_osc_accels(1 / PERIODS, 0.05, transfer) - 1
     ).max()

@@ -1,14 +1,14 @@
-"""The short cuts on the way to RotD50, against doing all the work."""
+"""The short cuts on the way to response spectra and RotD50, against doing all the work."""
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.signal import resample
+from scipy.signal import lsim, resample
 
 from geosite.shaking.records.orbit import peak_in_each_direction
-from geosite.shaking.records.oscillator import refined
+from geosite.shaking.records.oscillator import peak_pseudo_accelerations, refined
 
 ANGLES = np.radians(np.arange(180))
 
@@ -43,3 +43,11 @@ def test_refinement_is_fourier_interpolation(factor, padded_count):
     samples = np.random.default_rng(0).normal(size=(2, count))
     expected = resample(np.pad(samples, [(0, 0), (0, 64)]), factor * padded_count, axis=1)
     assert_allclose(refined(samples, factor), expected[:, : factor * (count + 1)], atol=1e-12)
+
+
+def test_oscillators_that_step_together_equal_scipys():
+    ground = np.random.default_rng(0).normal(size=300)
+    periods_s = np.geomspace(0.05, 5, 9)
+    time_s = 0.01 * np.arange(ground.size)
+    responses = [lsim(([w**2], [1, 0.1 * w, w**2]), ground, time_s)[1] for w in 2 * np.pi / periods_s]
+    assert_allclose(peak_pseudo_accelerations(ground, 0.01, periods_s, 0.05), np.abs(responses).max(axis=1), rtol=1e-8)
