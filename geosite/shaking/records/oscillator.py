@@ -4,11 +4,11 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from scipy import fft
 
 from geosite._arrays import Floats
+from geosite._compiled import kernel
 
 _SAMPLES_PER_PERIOD = 48  # straight lines between samples, and the peak between two, then each lose under 0.25 %
 _TAIL_SAMPLES = 64  # zeros that keep the record's end from wrapping round to its start
@@ -35,7 +35,7 @@ def _advanced_copies(samples: Floats, factor: int) -> Floats:
     advance = np.exp(2j * np.pi / (factor * padded_count) * np.arange(spectrum.shape[-1]))
     spectra = np.empty((factor, *spectrum.shape), complex)
     spectra[0] = spectrum
-    done = 1
+    done = 1  # each round doubles the copies, by an advance that doubles too
     while done < factor:
         more = min(done, factor - done)
         np.multiply(spectra[:more], advance, out=spectra[done : done + more])
@@ -75,15 +75,13 @@ class _Step(NamedTuple):
 
 _step_of = lru_cache(maxsize=1024)(_Step.of)  # a study asks for the same few under every motion
 
-# The kernels spell out complex products and leave allocation to their callers, and so compile faster.
-_compiled = numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
 
-
-@_compiled
+@kernel(nogil=True, fastmath=True)
 def _follow(copies: Floats, samples: int, stride: int, steps: int, terms: tuple, history: Floats) -> float:
     """The peak of the response, which also goes into `history` if that has room. `terms` are those of a `_Step`.
 
     The ground is read from every `stride`th of its advanced copies in turn. After so many `samples`, it is still.
+    Complex products are spelled out, as numba's own take long to compile.
     """
     decay, start_weight, end_weight = terms
     real = 0.0
@@ -156,29 +154,30 @@ class Oscillators:
         )
 
 
-@_compiled
-def _raise_peaks(
-    ground: Floats, step_real: Floats, step_imag: Floats, real: Floats, imag: Floats, peaks: Floats
-) -> None:
+@kernel(nogil=True, fastmath=True)
+def _peaks_together(ground: Floats, step_real: Floats, step_imag: Floats) -> Floats:
     """As `_follow`, for oscillators that step together as vectors. Each field of `_Step` is a row of its parts."""
+    # Only of arrays that it makes itself does the compiler know that they overlap no others.
+    count = step_real.shape[1]
+    real = np.zeros(count)
+    imag = np.zeros(count)
+    peaks = np.zeros(count)
     for step in range(1, len(ground)):
         at_start = ground[step - 1]
         at_end = ground[step]
-        for i in range(len(peaks)):
+        for i in range(count):
             decayed_real = step_real[0, i] * real[i] - step_imag[0, i] * imag[i]
             decayed_imag = step_real[0, i] * imag[i] + step_imag[0, i] * real[i]
             real[i] = decayed_real + step_real[1, i] * at_start + step_real[2, i] * at_end
             imag[i] = decayed_imag + step_imag[1, i] * at_start + step_imag[2, i] * at_end
-            size = math.fabs(imag[i])
-            peaks[i] = size if size > peaks[i] else peaks[i]
+            peaks[i] = max(peaks[i], abs(imag[i]))
+    return peaks
 
 
 def peak_pseudo_accelerations(ground: Floats, dt_s: float, periods_s: Floats, damping: float) -> Floats:
     """For each period, the largest pseudo-acceleration while the ground moves."""
     step = np.array(_Step.of(dt_s, periods_s, damping))
-    real, imag, peaks = np.zeros((3, periods_s.size))
-    _raise_peaks(ground, step.real.copy(), step.imag.copy(), real, imag, peaks)
-    return peaks
+    return _peaks_together(ground, step.real.copy(), step.imag.copy())
 
 
 def transfer_function(frequencies_hz: Floats, periods_s: Floats, damping: float = 0.05) -> Floats:

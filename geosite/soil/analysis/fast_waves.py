@@ -7,10 +7,10 @@ one multiplication further on.
 
 import math
 
-import numba
 import numpy as np
 
 from geosite._arrays import Floats, Ints
+from geosite._compiled import inlined, kernel
 from geosite.soil.analysis.drive import Drive
 from geosite.soil.analysis.lane_tables import empty_planes, load, store
 from geosite.soil.analysis.lanes import WIDTH, Lanes, on_lanes, product, spread
@@ -34,11 +34,10 @@ _LAYER = np.dtype(
 )
 
 
-_inline = numba.njit(error_model="numpy", inline="always")
-_damping_turn = _inline(damping_turn)
+_damping_turn = inlined(damping_turn)
 
 
-@_inline
+@inlined
 def _half_decay(delay: complex, omega: float) -> complex:
     """exp(-iω delay / 2), in real functions because they compile faster."""
     size = math.exp(0.5 * omega * delay.imag)
@@ -46,18 +45,18 @@ def _half_decay(delay: complex, omega: float) -> complex:
     return complex(size * math.cos(angle), size * math.sin(angle))
 
 
-@_inline
+@inlined
 def _times(a: complex, b: complex) -> complex:
     """Numba's own product provides for infinities, which takes half a second to compile."""
     return complex(a.real * b.real - a.imag * b.imag, a.real * b.imag + a.imag * b.real)
 
 
-@_inline
+@inlined
 def _scaled(a: complex, factor: float) -> complex:
     return complex(a.real * factor, a.imag * factor)
 
 
-@_inline
+@inlined
 def _set_properties(layers: np.ndarray, vs_mps: Floats, damping: Floats) -> None:
     """The half-space gets twice the delay of the whole column, whose decay is then found like the layers'."""
     column_delay = 0j
@@ -101,7 +100,7 @@ def _ascend(gain: Lanes, half_decay: Lanes, middle: Lanes) -> tuple[Lanes, Lanes
     return gain_in_middle * half_decay, gain_in_middle * middle
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+@kernel(nogil=True)
 def _sweep(
     omega: Floats,
     runs: np.ndarray,

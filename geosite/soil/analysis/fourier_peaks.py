@@ -1,18 +1,18 @@
 """The peaks of many time series from their spectra: the largest cost of the equivalent-linear iteration.
 
-With SciPy's transform, this step alone would take longer than the whole iteration does with this one, which can do
-less. A peak does not depend on the order of the samples, so this is the transform of Pease (1968) without its final
+SciPy's transform takes about four times as long, which would double the time of an analysis. This one can do less.
+A peak does not depend on the order of the samples, so this is the transform of Pease (1968) without its final
 sorting: each pass is one loop over whole vectors. It works in single precision on two series at once, one as the real
 part and one as the imaginary part, and keeps neither.
 """
 
 from functools import lru_cache
 
-import numba
 import numpy as np
 from scipy import fft
 
 from geosite._arrays import Floats, Ints
+from geosite._compiled import kernel
 from geosite.soil.analysis.lane_tables import empty_planes, load, store
 from geosite.soil.analysis.lanes import WIDTH, Lanes, largest_parts, on_lanes, spread
 
@@ -75,7 +75,7 @@ def _raised_to_cover(peaks: Lanes, values: Lanes) -> Lanes:
     return peaks.raised_to_cover(values)
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+@kernel(nogil=True)
 def _fill_peaks(spectra: Floats, size: int, radices: Ints, twiddles: Floats, work: Floats, peaks: Floats) -> None:
     """Fill `peaks`, which has room for one row more than there is.
 

@@ -11,9 +11,9 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from geosite._arrays import Floats
+from geosite._compiled import intrinsic
 from geosite.soil.analysis.lanes import LANES, SINGLES, WIDTH, Lanes, picked
 
 _CACHE_LINE_BYTES = 64

@@ -17,7 +17,9 @@ from typing import Any, get_args
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
+
+from geosite._compiled import intrinsic
 
 WIDTH = 16
 SINGLES = ir.VectorType(ir.FloatType(), WIDTH)

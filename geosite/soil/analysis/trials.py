@@ -6,10 +6,10 @@ hold Python's lock against other threads.
 
 import math
 
-import numba
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite._compiled import helper, inlined, kernel
 from geosite.soil.columns.curves import LN_STRAINS
 
 _NO_STRAIN = 1e-30  # keeps the log of a strain finite
@@ -21,10 +21,8 @@ _LAST_POINT = LN_STRAINS.size - 1
 # A layer's ln effective strain: that `guessed` for a trial, that `found` by it, and the same of the trial before.
 _STRAINS = np.dtype([(name, float) for name in ("guessed", "found", "last_guessed", "last_found")])
 
-_inline = numba.njit(error_model="numpy", inline="always")
 
-
-@numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@helper
 def _clipped(value: float, low: float, high: float) -> float:
     """NaN becomes `low`."""
     if value > high:
@@ -32,7 +30,7 @@ def _clipped(value: float, low: float, high: float) -> float:
     return value if value > low else low
 
 
-@_inline
+@inlined
 def _read(curves: Floats, quantity: int, layer: int, ln_strain: float) -> float:
     """A curve's value, linear in log strain."""
     position = _clipped((ln_strain - _LEAST_LN_STRAIN) / _LN_STEP, 0.0, _LAST_POINT - 1e-12)
@@ -41,7 +39,7 @@ def _read(curves: Floats, quantity: int, layer: int, ln_strain: float) -> float:
     return at_below + (position - below) * (curves[quantity, layer, below + 1] - at_below)
 
 
-@_inline
+@inlined
 def _reach(strains: np.ndarray) -> float:
     """Anderson (1965): the plain iteration creeps toward its fixed point, and two steps show how far that is."""
     along = 0.0
@@ -55,7 +53,7 @@ def _reach(strains: np.ndarray) -> float:
     return -along / length
 
 
-@numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True)
+@kernel()
 def _advance(
     curves: Floats, effective_strains: Floats, tolerance: float, extrapolate: bool, strains: np.ndarray, tried: Floats
 ) -> bool:
