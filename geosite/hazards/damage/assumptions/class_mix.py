@@ -50,17 +50,14 @@ class ClassMix:
     def _fits(self, known: Known) -> list[Mask]:
         """Whether each row suits each building, fact by fact, from the weightiest. An unknown fact suits any."""
 
-        def differs(of_rows: Floats, of_buildings: Floats) -> Mask:
-            return np.abs(of_rows[:, None] - of_buildings) > 0
-
         def is_outside(first: Floats, last: Floats, of_buildings: Floats) -> Mask:
             return (of_buildings < first[:, None]) | (of_buildings > last[:, None])
 
         return [
             self.ems_letter[:, None] == known.ems_letter,
             np.isnan(self.ems_letter)[:, None],  # for a building with no letter, or one that its class cannot have
-            ~differs(self.floors, known.floors),
-            ~differs(self.code_level, known.code_level),
+            ~is_outside(self.floors, self.floors, known.floors),
+            ~is_outside(self.code_level, self.code_level, known.code_level),
             ~is_outside(self.fewest_storeys, self.most_storeys, known.storeys),
             ~is_outside(self.first_year, self.last_year, known.year),
         ]
@@ -70,7 +67,7 @@ class ClassMix:
         candidates = is_among(self.building_class[:, None], known.classes)
         for fits in self._fits(known):
             narrower = candidates & fits
-            candidates = np.where(narrower.any(axis=0), narrower, candidates)
+            candidates = narrower | (candidates & ~narrower.any(axis=0))
         return chosen_rows(candidates * self.weight[:, None], random)
 
 

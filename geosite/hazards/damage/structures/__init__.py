@@ -8,19 +8,18 @@ from geosite.hazards.damage.structures.shell import Shell
 from geosite.hazards.damage.structures.walled import masonry, timber
 
 
+def _weakening(backbone: Backbone, shell: Shell, draw: Draw) -> Backbone:
+    return backbone.weakening(
+        from_m=draw("strength_loss_from_drift") * shell.storey_height_m,
+        to_m=draw("strength_loss_to_drift") * shell.storey_height_m,
+        residual_share=draw("residual_share"),
+    )
+
+
 def backbones_of(shell: Shell, draw: Draw) -> list[Backbone]:
     """One along the length, and one along the width."""
     if MATERIAL_OF_CLASS[shell.building_class] == MASONRY:
-        backbones = 2 * [masonry(shell, draw)]
-    elif CLASSES[shell.building_class] == "timber":
-        backbones = 2 * [timber(shell, draw)]
-    else:
-        backbones = framed(shell, draw)
-    return [
-        backbone.weakening(
-            from_m=draw("strength_loss_from_drift") * shell.storey_height_m,
-            to_m=draw("strength_loss_to_drift") * shell.storey_height_m,
-            residual_share=draw("residual_share"),
-        )
-        for backbone in backbones
-    ]
+        return 2 * [_weakening(masonry(shell, draw), shell, draw)]
+    if CLASSES[shell.building_class] == "timber":
+        return 2 * [_weakening(timber(shell, draw), shell, draw)]
+    return [_weakening(backbone, shell, draw) for backbone in framed(shell, draw)]

@@ -87,6 +87,8 @@ class Backbone:
         first_yield = np.minimum(first_yield, strength / _LEAST_OVERSTRENGTH)
         roof = model.deflection[:, -1]
         shape = model.deflection / roof[:, None]
+        storey_drifts = shape.copy()
+        storey_drifts[:, 1:] -= shape[:, :-1]
         yield_m = first_yield * roof
         strength_m = ductility_factor * strength * roof  # Marasco et al. (2017), Eq. 8
         # Marasco et al. (2017), Eq. 7: the backbone holds the energy of the elastic system.
@@ -101,7 +103,7 @@ class Backbone:
             residual_share=np.ones(strength.size),
             participation=(model.masses * shape).sum(axis=1) / (model.masses * shape**2).sum(axis=1),
             mechanism_storeys=mechanism_storeys,
-            peak_drift_share=np.diff(shape, prepend=0).max(axis=1),
+            peak_drift_share=storey_drifts.max(axis=1),
         )
 
     @property
@@ -142,5 +144,5 @@ class Backbone:
     def followed_by(self, more: "Backbone") -> "Backbone":
         return Backbone(**{name: np.concatenate([values, getattr(more, name)]) for name, values in vars(self).items()})
 
-    def take(self, which: Mask | Ints) -> "Backbone":
+    def take(self, which: Mask | Ints | slice) -> "Backbone":
         return Backbone(**{name: values[which] for name, values in vars(self).items()})

@@ -80,8 +80,16 @@ def _bracing(shell: Shell, draw: Draw) -> Bracing | None:
     return None
 
 
+def _twice(values: Floats) -> Floats:
+    """What both directions share."""
+    return np.concatenate([values, values])
+
+
 def framed(shell: Shell, draw: Draw) -> list[Backbone]:
-    """A backbone along the length and one along the width, each of one of the parallel frames."""
+    """A backbone along the length and one along the width, each of one of the parallel frames.
+
+    What depends on the direction has a row for each. The frames of both are analysed together.
+    """
     name = CLASSES[shell.building_class]
     steel = name == "steel"
     bracing = _bracing(shell, draw)
@@ -97,33 +105,31 @@ def framed(shell: Shell, draw: Draw) -> list[Backbone]:
     # The code's base shear, shared by all columns, each bent about its middle.
     seismic_moment = _STRENGTH_OVER_DESIGN * draw("design_shear") * weight / column_count * shell.storey_height_m / 2
 
-    backbones = []
-    for bays_along, bays_across, span_m in zip(bays, bays[::-1], spans_m, strict=True):
-        frame_count = bays_across + 1
-        line_load = weight / shell.storeys / (bays_along * span_m) / frame_count
-        beam_moment = _STRENGTH_OVER_DESIGN * line_load * span_m**2 / 12 + seismic_moment
-        depth_m = draw("beam_depth_ratio") * np.maximum(span_m, draw("span_m"))
-        if not steel:
-            beam_moment = np.maximum(beam_moment, _least_concrete_beam_moment(draw, depth_m))
-        least_moment = np.maximum(seismic_moment, draw("column_over_beam") * beam_moment)
-        if steel:
-            members = _steel_members(shell, draw, most_axial, least_moment, beam_moment, depth_m)
-        else:
-            members = _concrete_members(shell, draw, most_axial, weight / column_count, depth_m)
-        plane_frame = Frame(
-            masses=masses / frame_count[:, None],
-            storey_height_m=shell.storey_height_m,
-            bays=bays_along,
-            span_m=span_m,
-            column_rigidity=draw("stiffness_factor") * members.column_rigidity,
-            beam_rigidity=draw("stiffness_factor") * members.beam_rigidity,
-            column_moment=np.maximum(members.column_moment, least_moment),
-            beam_moment=beam_moment,
-            bracing=None if bracing is None else bracing.shared_among(frame_count),
-        )
-        first_yield_share = draw("first_yield_share") if cracks_before_it_hinges else None
-        backbone = plane_frame.backbone(draw("ductility_factor"), first_yield_share)
-        if name == "infilled_frame":
-            backbone = replace(backbone, residual_share=plane_frame.share_without_bracing)
-        backbones.append(backbone)
-    return backbones
+    frame_counts = bays[::-1] + 1
+    line_load = weight / shell.storeys / (bays * spans_m) / frame_counts
+    beam_moment = _STRENGTH_OVER_DESIGN * line_load * spans_m**2 / 12 + seismic_moment
+    depth_m = draw("beam_depth_ratio") * np.maximum(spans_m, draw("span_m"))
+    if not steel:
+        beam_moment = np.maximum(beam_moment, _least_concrete_beam_moment(draw, depth_m))
+    least_moment = np.maximum(seismic_moment, draw("column_over_beam") * beam_moment)
+    if steel:
+        members = _steel_members(shell, draw, most_axial, least_moment, beam_moment, depth_m)
+    else:
+        members = _concrete_members(shell, draw, most_axial, weight / column_count, depth_m)
+
+    frames = Frame(
+        masses=_twice(masses) / frame_counts.reshape(-1, 1),
+        storey_height_m=_twice(shell.storey_height_m),
+        bays=bays.ravel(),
+        span_m=spans_m.ravel(),
+        column_rigidity=np.broadcast_to(draw("stiffness_factor") * members.column_rigidity, bays.shape).ravel(),
+        beam_rigidity=(draw("stiffness_factor") * members.beam_rigidity).ravel(),
+        column_moment=np.maximum(members.column_moment, least_moment).ravel(),
+        beam_moment=beam_moment.ravel(),
+        bracing=None if bracing is None else bracing.shared_among(frame_counts),
+    )
+    first_yield_share = _twice(draw("first_yield_share")) if cracks_before_it_hinges else None
+    backbone = frames.backbone(_twice(draw("ductility_factor")), first_yield_share)
+    if name == "infilled_frame":
+        backbone = replace(backbone, residual_share=frames.share_without_bracing)
+    return [backbone.take(slice(weight.size)), backbone.take(slice(weight.size, None))]

@@ -16,6 +16,7 @@ def _patterns(storeys: int) -> Floats:
     """The stiffness of one outer and one inner line of columns, and of one lone, end and inner bay of beams.
 
     The unknowns are each floor's sway over the storey height, its outer joints' rotation, and its inner joints'.
+    Each matrix is laid out as one row.
     """
     patterns = np.zeros((5, 3 * storeys + 1, 3 * storeys + 1))
     base = 3 * storeys  # one more unknown stands for the fixed base, and is dropped
@@ -27,7 +28,7 @@ def _patterns(storeys: int) -> Floats:
             patterns[line][np.ix_(ends, ends)] += _BENDING
         patterns[2, outer, outer] = patterns[4, inner, inner] = 12
         patterns[3][np.ix_([outer, inner], [outer, inner])] = [[4, 2], [2, 4]]
-    return patterns[:, :base, :base]
+    return patterns[:, :base, :base].reshape(len(patterns), -1)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,10 +38,11 @@ class Bracing:
     stiffness: Floats
     resisting_moments: Floats
 
-    def shared_among(self, frame_count: Floats) -> "Bracing":
+    def shared_among(self, frame_counts: Floats) -> "Bracing":
+        """One frame's part. The counts are by direction and building, and the directions follow one another."""
         return Bracing(
-            stiffness=self.stiffness / frame_count[:, None, None],
-            resisting_moments=self.resisting_moments / frame_count[:, None],
+            stiffness=np.concatenate(self.stiffness / frame_counts[..., None, None]),
+            resisting_moments=np.concatenate(self.resisting_moments / frame_counts[..., None]),
         )
 
 
@@ -69,7 +71,7 @@ class Frame:
         end_bays = np.where(self.bays > 1, 2, 0)
         inner_bays = np.maximum(self.bays - 2, 0)
         amounts = [2 * column, inner_lines * column, lone_bays * beam, end_bays * beam, inner_bays * beam]
-        whole = np.tensordot(np.transpose(amounts), _patterns(storeys), axes=1)
+        whole = (np.array(amounts).T @ _patterns(storeys)).reshape(-1, 3 * storeys, 3 * storeys)
         rotations = -np.linalg.solve(whole[:, storeys:, storeys:], whole[:, storeys:, :storeys])
         sway = whole[:, :storeys, :storeys] + whole[:, :storeys, storeys:] @ rotations
         return sway / self.storey_height_m[:, None, None] ** 2, rotations
@@ -102,22 +104,23 @@ class Frame:
         resisting[:, -1:] = np.minimum(resisting[:, -1:], columns + beams * floors[-1])
         return resisting
 
-    def _base_shears(self, resisting_moments: Floats) -> Floats:
+    @cached_property
+    def _lever_m(self) -> Floats:
+        """The work of a unit base shear when the lowest 1, 2, ... storeys turn by one."""
         floors = np.arange(1, self.masses.shape[1] + 1)
-        lever_m = self.elastic.load @ np.minimum.outer(floors, floors) * self.storey_height_m[:, None]
-        return resisting_moments / lever_m
+        return self.elastic.load @ np.minimum.outer(floors, floors) * self.storey_height_m[:, None]
 
     @cached_property
     def mechanisms(self) -> Floats:
         """The base shear at which the lowest 1, 2, ... storeys sway as a mechanism, by virtual work."""
         of_bracing = 0.0 if self.bracing is None else self.bracing.resisting_moments
-        return self._base_shears(self._resisting_moments + of_bracing)
+        return (self._resisting_moments + of_bracing) / self._lever_m
 
     @property
     def share_without_bracing(self) -> Floats:
         """How much of its strength the weakest mechanism keeps when the bracing has failed."""
-        weakest = self.mechanisms.argmin(axis=1, keepdims=True)
-        return np.take_along_axis(self._base_shears(self._resisting_moments) / self.mechanisms, weakest, axis=1)[:, 0]
+        shares = self._resisting_moments / self._lever_m / self.mechanisms
+        return shares[np.arange(len(shares)), self.mechanisms.argmin(axis=1)]
 
     def backbone(self, ductility_factor: Floats, first_yield_share: Floats | None = None) -> Backbone:
         """It first yields where a column hinges, or else at the given share of its strength."""

@@ -45,13 +45,14 @@ class Drawn:
 
 def _batches(kinds: Kinds) -> Iterator[tuple[int, int, Ints]]:
     """A class, a number of storeys, and rows that have both."""
-    for building_class in np.unique(kinds.building_class).tolist():
-        of_class = kinds.building_class == building_class
-        for storeys in np.unique(kinds.storeys[of_class]).tolist():
-            alike = np.flatnonzero(of_class & (kinds.storeys == storeys))
-            batch_count = min(1 + alike.size * storeys**2 // _MATRIX_ENTRIES, alike.size)
-            for rows in np.array_split(alike, batch_count):
-                yield building_class, storeys, rows
+    order = np.lexsort([kinds.storeys, kinds.building_class])
+    changes = (np.diff(kinds.building_class[order]) != 0) | (np.diff(kinds.storeys[order]) != 0)
+    for alike in np.split(order, np.flatnonzero(changes) + 1):
+        building_class = int(kinds.building_class[alike[0]])
+        storeys = int(kinds.storeys[alike[0]])
+        batch_count = min(1 + alike.size * storeys**2 // _MATRIX_ENTRIES, alike.size)
+        for rows in np.array_split(alike, batch_count):
+            yield building_class, storeys, rows
 
 
 def _sized(

@@ -112,13 +112,25 @@ class _Lattice:
         return built > 0
 
 
+def _distance_cells(targets: Mask, most: float) -> Floats:
+    """From each cell to the nearest target, or `most` if that is nearer.
+
+    Squares of distances add up along the two axes, so a few shifts along each find it, far sooner than a full search.
+    """
+    squares = np.where(targets, 0, np.ceil(most**2)).astype(np.int16)
+    for _ in ("rows", "columns"):
+        nearest = squares.copy()
+        for shift in range(1, int(most) + 1):
+            np.minimum(nearest[shift:], squares[:-shift] + shift**2, out=nearest[shift:])
+            np.minimum(nearest[:-shift], squares[shift:] + shift**2, out=nearest[:-shift])
+        squares = nearest.T
+    return np.minimum(np.sqrt(squares, dtype=float), most)
+
+
 def _depth_cells(built: Mask) -> Floats:
     """How deep each cell lies within the land that is in reach of a building."""
-    steps = np.arange(-int(_REACH_CELLS), int(_REACH_CELLS) + 1)
-    in_reach = ndimage.binary_dilation(built, np.hypot(*np.meshgrid(steps, steps)) <= _REACH_CELLS)
-    if in_reach.all():
-        return np.full(built.shape, _REACH_CELLS)
-    depth = np.minimum(ndimage.distance_transform_edt(in_reach), 2 * _EDGE_DEPTH_CELLS)
+    out_of_reach = _distance_cells(built, most=_REACH_CELLS) == _REACH_CELLS
+    depth = _distance_cells(out_of_reach, most=2 * _EDGE_DEPTH_CELLS)
     return ndimage.gaussian_filter(depth, _ROUNDING_CELLS)
 
 
