@@ -67,11 +67,11 @@ def _blocks(buildings: int, realisations: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, buildings, size)]
 
 
-def _block_jobs(monte_carlo: MonteCarlo, stock: Stock, demand: Demand, blocks: list[slice]) -> list[Job]:
+def _block_jobs(monte_carlo: MonteCarlo, stock: Stock, demand: Demand) -> list[Job]:
     """A job for each block of buildings. Its key covers all its inputs, as a later run may reuse its result."""
     settings_key = _settings_key(monte_carlo)
     jobs: list[Job] = []
-    for block, rows in enumerate(blocks):
+    for block, rows in enumerate(_blocks(len(stock), monte_carlo.realisations)):
         block_stock = stock.take(rows)
         block_demand = demand.take(rows)
         key = tokenize(settings_key, block, vars(block_stock), vars(block_demand))
@@ -89,7 +89,7 @@ def _all_draws(monte_carlo: MonteCarlo, stock: Stock, demand: Demand, runner: Ru
         for column, values in enumerate(draws.values()):
             values[blocks[block]] = table[:, :, column]
 
-    runner(_block_jobs(monte_carlo, stock, demand, blocks), receive=put_in_place)
+    runner(_block_jobs(monte_carlo, stock, demand), receive=put_in_place)
     return draws
 
 
