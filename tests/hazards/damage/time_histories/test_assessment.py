@@ -58,7 +58,7 @@ class KeysRecordedError(Exception):
 def resume_keys(city, shaking):
     keys = []
 
-    def record_and_stop(jobs):
+    def record_and_stop(jobs, receive):
         keys.extend(key for key, _ in jobs)
         raise KeysRecordedError
 
