@@ -32,7 +32,7 @@ from geosite.study.shaking_plan import ShakingPlan, plan_shaking
 if TYPE_CHECKING:
     from geosite.soil.zones.simulation import Simulation
 
-_BYTES_PER_VALUE = 10  # the scratch raster or the GeoTIFF with its overviews, and the NetCDF copy
+_BYTES_PER_VALUE = 10  # four in the scratch raster, and the rest for the GeoTIFF and the NetCDF copy
 _PREVIEW_SIDE = 128
 _SITE_RESPONSE_SIGMA = (
     "The sigma of site response holds only the scatter of what was varied: the motions, the profiles and the soil "

@@ -61,6 +61,20 @@ def test_the_table_follows_the_bessel_function(smoothness, range_m):
     assert_allclose(DistanceTable.of(model.covariance).at_squared(distances**2), model.covariance(distances), atol=1e-9)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_compiled_loops_give_the_very_numbers_of_numpy(monkeypatch, seed):
+    """Which of them serves depends on how much the process has done before."""
+    random = np.random.default_rng(seed)
+    x, y = random.normal(size=(2, 150)) * 10 ** random.uniform(-20, 9, 150)
+    table = DistanceTable.of(MODEL.covariance)
+    answers = []
+    for worth_compiling in (np.inf, 0):
+        monkeypatch.setattr("geosite.geostats.tabulated._VALUES_WORTH_COMPILING", worth_compiling)
+        answers.append(table.between(x, y, np.append(x, np.nan), np.append(y, 0.0)))
+    np.testing.assert_array_equal(*answers)
+    assert np.isnan(answers[0][:, -1]).all() and np.isfinite(answers[0][:, :-1]).all()
+
+
 def test_blind_prediction_equals_refitting_without_the_site():
     samples = Samples.of([*X, X[0] + 3], [*Y, Y[0]], [*VALUES, 0.3], 0.01)
     blind = np.array(OrdinaryKriging(samples, MODEL).predict_blind(X[:8], Y[:8], 25.0))
