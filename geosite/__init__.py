@@ -27,9 +27,9 @@ if TYPE_CHECKING:
     from geosite.library.regridding import to_grid as to_grid
     from geosite.library.simulation import simulate as simulate
     from geosite.library.terrain import slope as slope
-    from geosite.outputs.directivity_plot import plot_directivity as plot_directivity
-    from geosite.outputs.exporting import export as export
-    from geosite.outputs.plots import plot as plot
+    from geosite.outputs.exports.exporting import export as export
+    from geosite.outputs.paper.directivity_plot import plot_directivity as plot_directivity
+    from geosite.outputs.paper.plots import plot as plot
     from geosite.outputs.result import Result as Result
     from geosite.outputs.result import open_results as open_results
     from geosite.outputs.sampling import sample as sample
@@ -74,7 +74,7 @@ _HOMES = {
     "demo": "examples",
     "demo_files": "examples",
     "directivity": "hazards.liquefaction.directivity.comparison",
-    "export": "outputs.exporting",
+    "export": "outputs.exports.exporting",
     "fit_slope_model": "layers.slope.flatfile",
     "fundamental_frequency_hz": "shaking.records.components",
     "fuse": "fusion.fuse",
@@ -86,8 +86,8 @@ _HOMES = {
     "make_grid": "library.make_grid",
     "mean_amplification": "soil.mean_amplification",
     "open_results": "outputs.result",
-    "plot": "outputs.plots",
-    "plot_directivity": "outputs.directivity_plot",
+    "plot": "outputs.paper.plots",
+    "plot_directivity": "outputs.paper.directivity_plot",
     "rasterize": "library.polygons",
     "read_profiles": "soil.profile_tables",
     "read_records": "shaking.records.reading",

@@ -11,7 +11,7 @@ from geosite._arrays import Floats, Mask
 from geosite.errors import InputError, warn
 from geosite.fusion.observations import Observations
 from geosite.geostats.regression import Line, correlation
-from geosite.geostats.reml import FEWEST_STATIONS
+from geosite.geostats.variograms.reml import FEWEST_STATIONS
 from geosite.grid.crs import LON_LAT
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Layer

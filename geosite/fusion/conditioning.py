@@ -9,15 +9,15 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.fusion.landscape import SampledLandscape
-from geosite.geostats.empirical import empirical_variogram
-from geosite.geostats.gaussian_process import GaussianProcess
-from geosite.geostats.local_process import LocalProcess, conditioned_on
-from geosite.geostats.nested_model import Beliefs, Parameters, amplitudes, fit_nested, nested_prior
-from geosite.geostats.places import Places
-from geosite.geostats.prior import Field, Prior
-from geosite.geostats.reml import FEWEST_STATIONS
+from geosite.geostats.processes.gaussian_process import GaussianProcess
+from geosite.geostats.processes.local_process import LocalProcess, conditioned_on
+from geosite.geostats.processes.nested_model import Beliefs, Parameters, amplitudes, fit_nested, nested_prior
+from geosite.geostats.processes.places import Places
+from geosite.geostats.processes.prior import Field, Prior
 from geosite.geostats.samples import Samples, drift_terms, side_by_side
-from geosite.geostats.variogram import Variogram, semivariance
+from geosite.geostats.variograms.empirical import empirical_variogram
+from geosite.geostats.variograms.models import Variogram, semivariance
+from geosite.geostats.variograms.reml import FEWEST_STATIONS
 from geosite.grid.sites import Sites
 from geosite.library.estimate import SAME_SITE_M
 from geosite.library.kriged import MOST_STATIONS_TO_REFIT

@@ -12,9 +12,9 @@ from geosite.fusion.event_terms import remove_event_terms
 from geosite.fusion.keys import AmplificationKeys
 from geosite.fusion.observed_positions import snapped
 from geosite.fusion.observed_rows import read_rows, without_faulty_channels, without_impossible_values
-from geosite.geostats.reml import require_fittable
 from geosite.geostats.same_site import site_groups
 from geosite.geostats.samples import Samples
+from geosite.geostats.variograms.reml import require_fittable
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.tables.ids import STATION, id_column

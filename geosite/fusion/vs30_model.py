@@ -12,9 +12,9 @@ from geosite.fusion.conditioned_vs30 import VS30_HABITS, ConditionedVs30, Vs30Ex
 from geosite.fusion.conditioning import Conditioned
 from geosite.fusion.landscape import Landscape, SampledLandscape
 from geosite.fusion.weighting import Fusion, error_correlation
-from geosite.geostats.reml import MOST_AT_ONCE
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Variogram
+from geosite.geostats.variograms.models import Variogram
+from geosite.geostats.variograms.reml import MOST_AT_ONCE
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Layer
 from geosite.library.estimate import SAME_SITE_M, Dropped, Estimator

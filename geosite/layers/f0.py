@@ -7,7 +7,7 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning
-from geosite.geostats.reml import FEWEST_STATIONS
+from geosite.geostats.variograms.reml import FEWEST_STATIONS
 from geosite.io.section import Input
 from geosite.io.tables.doubted_rows import are_strays, rows_to_leave_out
 from geosite.io.tables.points import Points, locate

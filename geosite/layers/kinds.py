@@ -7,7 +7,7 @@ from geosite.layers.geology.layer import GeologyKeys
 from geosite.layers.layer import LayerKeys
 from geosite.layers.profiles.layer import ProfilesKeys
 from geosite.layers.slope.layer import SlopeKeys
-from geosite.layers.vs30 import Vs30Keys
+from geosite.layers.vs30.layer import Vs30Keys
 from geosite.layers.zones.layer import ZonesKeys
 
 LAYER_KINDS: tuple[type[LayerKeys], ...] = (

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from geosite._arrays import Floats, Ints
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Variogram
+from geosite.geostats.variograms.models import Variogram
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
 from geosite.grid.hillshade import Topography

@@ -9,9 +9,17 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from geosite.errors import InputError, concerning, listing, warn
-from geosite.geostats.reml import range_limits_m
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Exponential, Gaussian, Matern, Spherical, Variogram, as_variogram, semivariance
+from geosite.geostats.variograms.models import (
+    Exponential,
+    Gaussian,
+    Matern,
+    Spherical,
+    Variogram,
+    as_variogram,
+    semivariance,
+)
+from geosite.geostats.variograms.reml import range_limits_m
 
 _MODELS = {"matern": Matern, "exponential": Exponential, "spherical": Spherical, "gaussian": Gaussian}
 _FEWEST_TO_JUDGE_BY = 5

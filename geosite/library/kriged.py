@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from geosite._arrays import Floats
-from geosite.geostats.averaging import averaged_variogram
-from geosite.geostats.empirical import empirical_variogram
-from geosite.geostats.kriging import LocalKriging, OrdinaryKriging
-from geosite.geostats.reml import FEWEST_STATIONS, MOST_AT_ONCE, fit_matern, require_fittable
+from geosite.geostats.processes.kriging import LocalKriging, OrdinaryKriging
 from geosite.geostats.samples import Samples, drift_terms
-from geosite.geostats.variogram import Matern, Variogram, semivariance
+from geosite.geostats.variograms.averaging import averaged_variogram
+from geosite.geostats.variograms.empirical import empirical_variogram
+from geosite.geostats.variograms.models import Matern, Variogram, semivariance
+from geosite.geostats.variograms.reml import FEWEST_STATIONS, MOST_AT_ONCE, fit_matern, require_fittable
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.tables.points import Points

@@ -7,9 +7,9 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning, listing, warn
-from geosite.geostats.kriging import OrdinaryKriging
-from geosite.geostats.reml import require_fittable
+from geosite.geostats.processes.kriging import OrdinaryKriging
 from geosite.geostats.samples import Samples
+from geosite.geostats.variograms.reml import require_fittable
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.arguments import path_or_data

@@ -11,8 +11,8 @@ from pyproj import CRS
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
-from geosite.geostats.simulation import Realisations
-from geosite.geostats.spectrum import WavenumberSpectrum
+from geosite.geostats.random_fields.simulation import Realisations
+from geosite.geostats.random_fields.spectrum import WavenumberSpectrum
 from geosite.grid.grid import Grid, window_shape
 from geosite.grid.sites import Sites
 from geosite.jobs.lazy import lazy_blocks

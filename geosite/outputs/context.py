@@ -14,7 +14,7 @@ from geosite.grid.grid import Grid
 from geosite.grid.hillshade import Hillshade, Topography
 from geosite.io.geotiff.writing import GeoTiff
 from geosite.io.vectors.reading import read_vectors
-from geosite.outputs.styles import BRIGHTEST, hillshade_renderer, style_text
+from geosite.outputs.qgis.styles import BRIGHTEST, hillshade_renderer, style_text
 
 HILLSHADE_FILE = "hillshade.tif"
 STATIONS_FILE = "stations.gpkg"

@@ -34,13 +34,19 @@ from geosite.outputs.context import (
     write_hillshade,
 )
 from geosite.outputs.explorer.fragment import explorer_html
-from geosite.outputs.qgis_project import VectorFile, write_project
+from geosite.outputs.qgis.project import VectorFile, write_project
+from geosite.outputs.qgis.stored_style import store_style
+from geosite.outputs.qgis.styles import (
+    category_renderer,
+    overlay_renderer,
+    rupture_renderer,
+    station_renderer,
+    style_text,
+)
 from geosite.outputs.raster_file import raster_files
 from geosite.outputs.rasters import write_rasters
 from geosite.outputs.report import report_page
 from geosite.outputs.result import FEATURES, PICTURE_SIDE, Result
-from geosite.outputs.stored_style import store_style
-from geosite.outputs.styles import category_renderer, overlay_renderer, rupture_renderer, station_renderer, style_text
 
 FILES_OF_EVERY_RUN = (MANIFEST, "study.nc", "amplification.tif", "sigma.tif", "project.qgs", "report.html")
 _FILES_OF_MULTIPOINTS = ("stations", "scenario_rupture")

@@ -14,7 +14,7 @@ from geosite.io.geotiff.writing import CLASS_NODATA, OVERVIEWS_ABOVE_CELLS, GeoT
 from geosite.io.results_folder import file_stem
 from geosite.io.scratch_raster import ScratchRaster
 from geosite.outputs.bands import Band, band_names, bands_of_file
-from geosite.outputs.styles import band_renderer, style_text
+from geosite.outputs.qgis.styles import band_renderer, style_text
 from geosite.shaking.maps import SHAKING_MAPS
 
 _LAYER_OVERVIEWS_ABOVE_CELLS = 2048**2  # these files are most of a run's bytes, and are seldom opened

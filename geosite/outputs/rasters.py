@@ -12,7 +12,7 @@ from geosite._arrays import Floats
 from geosite.fusion.maps import WEIGHT
 from geosite.grid.grid import Window, windows
 from geosite.grid.tiled import TiledMaps
-from geosite.io.netcdf import write_netcdf
+from geosite.io.netcdf.writing import write_netcdf
 from geosite.io.precision import rounded_for_storage
 from geosite.io.scratch_raster import ScratchRaster
 from geosite.jobs.progress import Progress

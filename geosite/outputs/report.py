@@ -49,7 +49,7 @@ def _zone_medians(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
     """The address of each shown zone's picture."""
     if "zone_medians" not in tables:
         return {}
-    from geosite.outputs.zone_medians_picture import zone_medians_pictures
+    from geosite.outputs.page.zone_medians_picture import zone_medians_pictures
 
     return {zone: _address(png) for zone, png in zone_medians_pictures(tables["zone_medians"]).items()}
 

@@ -14,8 +14,8 @@ import xarray as xr
 
 from geosite.errors import InputError
 from geosite.grid.maps import Map
+from geosite.io.netcdf.stored_maps import open_netcdf
 from geosite.io.results_folder import FORMAT_VERSION, MANIFEST
-from geosite.io.stored_maps import open_netcdf
 from geosite.io.tables.csv_out import read_own_csv
 from geosite.io.vectors.reading import read_vectors
 from geosite.outputs.context import MapContext, read_context

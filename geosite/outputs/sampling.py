@@ -13,8 +13,8 @@ from geosite.grid.crs import LON_LAT
 from geosite.grid.maps import Classes, Map
 from geosite.grid.raster import Raster, nearest
 from geosite.grid.sites import Sites
+from geosite.io.netcdf.stored_bands import stored_bands
 from geosite.io.rasters.opening import open_raster
-from geosite.io.stored_bands import stored_bands
 from geosite.io.tables.own_columns import own_columns
 from geosite.io.tables.points import locate
 from geosite.io.tables.reading import read_table

@@ -10,7 +10,7 @@ from scipy.signal import fftconvolve
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
-from geosite.geostats.variogram import Matern
+from geosite.geostats.variograms.models import Matern
 from geosite.grid.crs import LON_LAT, parse_crs, transform
 from geosite.outputs.result import Result, ResultSource, as_result, require_ground
 

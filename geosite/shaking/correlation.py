@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.geostats.two_ranges import TwoRanges
+from geosite.geostats.processes.two_ranges import TwoRanges
 from geosite.shaking.measure import PGV, Measure, period_of
 
 # Loth & Baker (2013), the diagonals of Tables II-IV as their erratum of 2020 has them.

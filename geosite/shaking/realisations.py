@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.geostats.joint_fields import BATCH, JointFields, correlated_deviates
-from geosite.geostats.places import Places
-from geosite.geostats.variogram import Variogram
+from geosite.geostats.processes.places import Places
+from geosite.geostats.random_fields.joint_fields import BATCH, JointFields, correlated_deviates
+from geosite.geostats.variograms.models import Variogram
 from geosite.grid.sites import Sites
 from geosite.shaking.conditioned.correction import Correction
 from geosite.shaking.conditioned.expectation import TREND_COLUMNS, Expectation

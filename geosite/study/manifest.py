@@ -11,7 +11,7 @@ from pyproj import CRS
 
 from geosite._version import __version__
 from geosite.fusion.caveats import without_shown_skill
-from geosite.geostats.variogram import Matern
+from geosite.geostats.variograms.models import Matern
 from geosite.grid.crs import crs_code
 from geosite.io.choices import choices_of
 from geosite.io.results_folder import FORMAT_VERSION

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from geosite.geostats.two_ranges import TwoRanges
+from geosite.geostats.processes.two_ranges import TwoRanges
 from geosite.shaking.conditioned.correction import Correction
 from geosite.shaking.conditioned.validation import LeftOut
 from geosite.shaking.measure import PGA, Measure

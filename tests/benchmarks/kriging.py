@@ -5,9 +5,9 @@ import numpy as np
 from pykrige.ok import OrdinaryKriging as PyKrige
 from threadpoolctl import threadpool_limits
 
-from geosite.geostats.kriging import OrdinaryKriging
+from geosite.geostats.processes.kriging import OrdinaryKriging
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Matern
+from geosite.geostats.variograms.models import Matern
 from tests.benchmarks._timing import timed
 
 AXIS = np.arange(1000) * 100.0

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter, map_coordinates
 
 import geosite
-from geosite.geostats.kriging import LocalKriging, OrdinaryKriging
-from geosite.geostats.reml import fit_matern
+from geosite.geostats.processes.kriging import LocalKriging, OrdinaryKriging
 from geosite.geostats.samples import Samples
+from geosite.geostats.variograms.reml import fit_matern
 from tests.benchmarks._timing import peak_gb, timed
 from tests.support import SOUTH, UTM, WEST, raster, study
 

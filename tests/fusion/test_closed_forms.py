@@ -12,7 +12,7 @@ from geosite.fusion.validation import Truth, leave_blocks_out, leave_one_out
 from geosite.fusion.vs30_model import Vs30Model
 from geosite.fusion.weighting import Fusion, error_correlation
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Matern
+from geosite.geostats.variograms.models import Matern
 from geosite.grid.sites import Sites
 from geosite.layers.layer import OwnAmplification
 from geosite.library.kriged import MOST_STATIONS_TO_REFIT, KrigedField, KrigedValues

@@ -13,7 +13,7 @@ from geosite.fusion.conditioned_vs30 import VS30_HABITS
 from geosite.fusion.validation import Truth, leave_one_out
 from geosite.fusion.vs30_model import Vs30Model
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Matern
+from geosite.geostats.variograms.models import Matern
 from geosite.layers.layer import Terrain
 from geosite.library.kriged import MOST_STATIONS_TO_REFIT, KrigedValues
 from geosite.shaking.measure import PGA

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import geosite
 from geosite import GeositeWarning, InputError
 from geosite.geostats.samples import Samples
-from geosite.geostats.variogram import Matern
+from geosite.geostats.variograms.models import Matern
 from geosite.grid.sites import Sites
 from geosite.library.kriged import KrigedField
 from tests.support import gaussian_field, raster

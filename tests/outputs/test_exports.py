@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pyproj import Transformer
 
 import geosite
-from geosite.outputs.ampcodes import share_ampcodes
+from geosite.outputs.exports.ampcodes import share_ampcodes
 from tests.support import SIDE, SOUTH, UTM, WEST, hills, raster, study
 
 

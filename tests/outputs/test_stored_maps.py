@@ -14,8 +14,8 @@ import xarray as xr
 from xarray.backends.locks import HDF5_LOCK, NETCDFC_LOCK
 
 import geosite
-from geosite.io import stored_maps
-from geosite.io.netcdf import write_netcdf
+from geosite.io.netcdf import stored_maps
+from geosite.io.netcdf.writing import write_netcdf
 from tests.outputs.held import hold
 from tests.support import hills, raster, study
 

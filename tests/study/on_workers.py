@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from geosite.geostats.gaussian_process import GaussianProcess
+from geosite.geostats.processes.gaussian_process import GaussianProcess
 from geosite.grid.grid import Grid
 from geosite.jobs.parcel import Parcel
 from geosite.shaking.realisations import ShakingRealisations

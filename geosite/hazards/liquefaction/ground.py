@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from geosite._arrays import Ints, Mask
 from geosite.errors import InputError, listing, warn
-from geosite.geostats.reml import FEWEST_STATIONS
 from geosite.geostats.samples import distinct_positions
+from geosite.geostats.variograms.reml import FEWEST_STATIONS
 from geosite.grid.hairlines import without_hairlines
 from geosite.grid.polygons import NO_POLYGON
 from geosite.grid.sites import Sites

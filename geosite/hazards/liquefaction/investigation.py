@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from geosite.errors import concerning, warn
-from geosite.geostats.reml import FEWEST_STATIONS, MOST_STATIONS
 from geosite.geostats.samples import distinct_positions
+from geosite.geostats.variograms.reml import FEWEST_STATIONS, MOST_STATIONS
 from geosite.grid.sites import Sites
 from geosite.hazards.hazard import shaking_in_words
 from geosite.hazards.liquefaction.directivity.comparison import directivity

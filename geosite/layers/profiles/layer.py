@@ -8,8 +8,8 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from geosite.errors import InputError, concerning, listing, warn
-from geosite.geostats.reml import require_fittable
 from geosite.geostats.samples import Samples
+from geosite.geostats.variograms.reml import require_fittable
 from geosite.grid.sites import Sites
 from geosite.io.section import Input, Number
 from geosite.io.tables.ids import joined_by_id, required_id_column
@@ -19,7 +19,7 @@ from geosite.io.tables.reading import read_table
 from geosite.io.tables.table import Table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.profiles.amplification import ProfileAmplification
-from geosite.layers.vs30 import KrigedVs30
+from geosite.layers.vs30.layer import KrigedVs30
 from geosite.library.kriged import KrigedValues, near_the_map
 from geosite.shaking.measure import Measure
 from geosite.shaking.scenario import WEAK_MOTION

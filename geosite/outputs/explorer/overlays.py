@@ -17,7 +17,7 @@ from geosite.outputs.explorer.facts import FACTS_OF_FEATURES, NAMES_OF_FEATURES,
 from geosite.outputs.explorer.packing import Json, packed, packed_integers
 from geosite.outputs.explorer.stations import station_words
 from geosite.outputs.legends import class_legend
-from geosite.outputs.styles import RECORDED
+from geosite.outputs.qgis.styles import RECORDED
 
 _UNIT_M = 0.1  # to which vertices are rounded
 _MOST_SHAPES = 100_000  # of one overlay: more would make the map slow to move

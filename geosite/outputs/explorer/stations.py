@@ -10,7 +10,7 @@ from geosite.fusion.maps import AMPLIFICATION
 from geosite.grid.crs import LON_LAT, transform
 from geosite.outputs.captions import band_label
 from geosite.outputs.explorer.facts import STATION_FACTS, facts_in, texts
-from geosite.outputs.styles import RECORDED
+from geosite.outputs.qgis.styles import RECORDED
 from geosite.shaking.maps import SHAKING
 
 _OBSERVED = "observed"  # the source of the stations whose amplification is known

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from geosite.grid.grid import Grid
-from geosite.outputs.styles import RECORDED, RECORDED_COLOUR
+from geosite.outputs.qgis.styles import RECORDED, RECORDED_COLOUR
 
 Entries = dict[str, Artist]  # by label
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.geostats.gaussian_process import GaussianProcess, MeanAndVariance
-from geosite.geostats.local_process import LocalProcess, conditioned_on
-from geosite.geostats.places import Places
-from geosite.geostats.two_ranges import TwoRanges, fit_two_ranges
+from geosite.geostats.processes.gaussian_process import GaussianProcess, MeanAndVariance
+from geosite.geostats.processes.local_process import LocalProcess, conditioned_on
+from geosite.geostats.processes.places import Places
+from geosite.geostats.processes.two_ranges import TwoRanges, fit_two_ranges
 from geosite.grid.sites import Sites
 from geosite.shaking.conditioned.borrowing import Borrowing
 from geosite.shaking.conditioned.expectation import EVENT_TERM

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from geosite.errors import InputError, concerning, warn
-from geosite.geostats.reml import FEWEST_STATIONS
+from geosite.geostats.variograms.reml import FEWEST_STATIONS
 from geosite.io.tables.table import Table
 from geosite.shaking.measure import Measure
 from geosite.shaking.recordings.tables import measure_columns

@@ -21,7 +21,7 @@ from geosite.hazards.liquefaction.products.maps import expected_square
 from geosite.hazards.liquefaction.water_names import is_water, may_be_water
 from geosite.outputs.catalogue import map_of, north_up
 from geosite.outputs.legends import legend_of
-from geosite.outputs.styles import band_renderer, xml_text
+from geosite.outputs.qgis.styles import band_renderer, xml_text
 from tests.hazards.liquefaction.test_liquefaction import cones, ground_study
 from tests.support import SOUTH, UTM, WEST, at, raster, shared, strips
 

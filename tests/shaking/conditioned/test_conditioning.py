@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 from scipy.stats import multivariate_normal
 
 import geosite
+from geosite.geostats.processes.two_ranges import TwoRanges, fit_two_ranges
 from geosite.geostats.samples import Samples
-from geosite.geostats.two_ranges import TwoRanges, fit_two_ranges
 from geosite.grid.sites import Sites
 from geosite.shaking.conditioned.correction import Correction
 from geosite.shaking.conditioned.validation import LeftOut, station_folds

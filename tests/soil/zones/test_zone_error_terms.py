@@ -11,7 +11,7 @@ from scipy.stats import pearsonr
 import geosite
 from geosite.errors import collect_warnings
 from geosite.examples import groningen
-from geosite.outputs.zone_medians_picture import zone_medians_pictures
+from geosite.outputs.page.zone_medians_picture import zone_medians_pictures
 from geosite.soil.zones.error_terms import weighted_correlation
 from geosite.soil.zones.runs import ZoneRuns
 from geosite.soil.zones.simulation import Simulation, SiteResponseKeys

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
 from geosite._arrays import Floats, Mask
-from geosite.geostats.unit_process import MeansAndSds, UnitProcess
+from geosite.geostats.processes.unit_process import MeansAndSds, UnitProcess
 from geosite.grid.sites import Sites
 from geosite.hazards.liquefaction.ground import Ground
 from geosite.hazards.liquefaction.hazard import RANGE_PERCENTS

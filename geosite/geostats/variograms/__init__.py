@@ -1,0 +1,1 @@
+"""Variograms: their models, their look-up tables, and fitting them to samples."""

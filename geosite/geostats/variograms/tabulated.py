@@ -1,0 +1,104 @@
+"""A function of distance as a look-up table, so that no Bessel function is called per cell and station.
+
+The knots are the floating-point numbers with a short mantissa. They are spaced geometrically, which
+follows a Matérn cusp down to zero, and a squared distance finds its knot by a bit shift alone.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from geosite._arrays import Floats
+
+_MANTISSA_BITS = 52
+_LEAST_SQUARED = 2.0**-100  # a distance of 1e-15, for the sharpest cusp
+_MOST_SQUARED = 2.0**52  # a distance of 7e7
+_LIMIT_BITS = np.array([_LEAST_SQUARED, _MOST_SQUARED]).view(np.int64)
+_VALUES_AT_ONCE = 2**13  # keeps numpy's steps in the processor's cache
+_VALUES_WORTH_COMPILING = 2e8  # by then, numpy has lost about as much time as numba takes to start
+
+
+class _Workload:
+    """Compiled loops are about four times as fast as numpy's steps, but most studies are done before that repays."""
+
+    def __init__(self) -> None:
+        self._values = 0
+
+    def repays_compiling(self, more_values: int) -> bool:
+        self._values += more_values
+        return self._values > _VALUES_WORTH_COMPILING
+
+
+_workload = _Workload()
+
+
+@dataclass(frozen=True)
+class DistanceTable:
+    """Cubic pieces in squared distance, held constant beyond the limits."""
+
+    pieces: Floats
+    shift: int
+
+    @classmethod
+    def of(cls, function: Callable[[Floats], Floats], *, bits: int = 7) -> "DistanceTable":
+        """Tabulate on 2**bits knots per doubling. Seven bits give a Matérn to 1e-10 of its sill."""
+        from scipy.interpolate import CubicSpline
+
+        shift = _MANTISSA_BITS - bits
+        first, last = _LIMIT_BITS >> shift
+        knots = (np.arange(first, last + 2, dtype=np.int64) << shift).view(np.float64)
+        return cls(np.ascontiguousarray(CubicSpline(knots, function(np.sqrt(knots))).c.T), shift)
+
+    def at_squared(self, squared_distance: Floats) -> Floats:
+        values = np.empty(np.shape(squared_distance))
+        np.clip(squared_distance, _LEAST_SQUARED, _MOST_SQUARED, out=values)
+        return self._in_place(values)
+
+    def between(self, x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:
+        """The matrix of values from each point (rows) to each other point (columns)."""
+        return self._in_place(squared_distances(x, y, other_x, other_y))
+
+    def _in_place(self, squared_distance: Floats) -> Floats:
+        flat = squared_distance.reshape(-1)
+        if _workload.repays_compiling(flat.size):
+            from geosite.geostats.variograms.compiled_loops import look_up
+
+            look_up(flat, flat.view(np.int64), self.pieces, self._first_knot, self.shift)
+        else:
+            for start in range(0, flat.size, _VALUES_AT_ONCE):
+                self._look_up(flat[start : start + _VALUES_AT_ONCE])
+        return squared_distance
+
+    @property
+    def _first_knot(self) -> int:
+        return int(_LIMIT_BITS[0]) >> self.shift
+
+    def _look_up(self, values: Floats) -> None:
+        """Replace squared distances with the function's values."""
+        knots = values.view(np.int64) >> self.shift
+        of_cube, of_square, of_first_power, at_knot = self.pieces.take(knots - self._first_knot, axis=0, mode="clip").T
+        past = values - (knots << self.shift).view(np.float64)
+        np.multiply(of_cube, past, out=values)
+        values += of_square
+        values *= past
+        values += of_first_power
+        values *= past
+        values += at_knot
+
+
+def squared_distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:
+    """From each point (rows) to each other point (columns), held within the tables' limits."""
+    # With one layout and type of array, the loop is compiled once.
+    x, y, other_x, other_y = (np.require(each, np.float64, ["C", "W"]) for each in (x, y, other_x, other_y))
+    if _workload.repays_compiling(x.size * other_x.size):
+        from geosite.geostats.variograms.compiled_loops import fill_squared_distances
+
+        squared = np.empty((x.size, other_x.size))
+        fill_squared_distances(x, y, other_x, other_y, _LEAST_SQUARED, _MOST_SQUARED, squared)
+        return squared
+    east = np.subtract.outer(x, other_x)
+    north = np.subtract.outer(y, other_y)
+    squared = np.square(east, out=east)
+    squared += np.square(north, out=north)
+    return squared.clip(_LEAST_SQUARED, _MOST_SQUARED, out=squared)

@@ -1,0 +1,131 @@
+"""A gridded Dataset of any size as CF NetCDF."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from itertools import product
+from pathlib import Path
+
+import h5py
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from geosite._arrays import Floats
+from geosite.grid.grid import Window
+from geosite.io.deflate import deflated
+from geosite.io.netcdf.access import BAND_KEY, NETCDF_LOCK
+from geosite.io.scratch_raster import BLOCK_SIDE, blocks_of
+from geosite.io.writing import cut_short
+
+_SHARED_CHUNK = (8, 64, 64)  # bands, rows and columns: so few cells that deflate still remembers the band before
+
+Shape = tuple[int, ...]
+
+
+def _chunk_shape(shape: Shape, *, repetitive: bool) -> Shape:
+    """It has one of each of the leading dimensions."""
+    most = _SHARED_CHUNK if repetitive else (BLOCK_SIDE, BLOCK_SIDE)
+    return (1,) * (len(shape) - len(most)) + tuple(map(min, shape[-len(most) :], most))
+
+
+def _add_labels(file: netCDF4.Dataset, dimension: str, labels: list[str]) -> None:
+    """As an array of characters (CF 1.8, section 6.1), since a coordinate variable must be numeric.
+
+    It has its dimension's name, so that xarray selects by it: `.sel(measure="PGA")`.
+    """
+    encoded = np.array([label.encode() for label in labels])
+    length = file.createDimension(f"{dimension}_strlen", encoded.itemsize)
+    variable = file.createVariable(dimension, "S1", (dimension, length.name))
+    variable[...] = encoded.view("S1").reshape(len(labels), -1)
+    variable.setncatts({"long_name": dimension.replace("_", " "), "_Encoding": "utf-8"})
+
+
+def _add_map(file: netCDF4.Dataset, name: str, array: xr.DataArray, chunk_shape: Shape) -> None:
+    dimensions = list(map(str, array.dims))
+    variable = file.createVariable(
+        name, "f4", dimensions, zlib=True, complevel=1, shuffle=True, chunksizes=chunk_shape, fill_value=np.nan
+    )
+    variable.setncatts(array.attrs)
+    if "spatial_ref" in array.coords:
+        variable.grid_mapping = "spatial_ref"
+    if labelled := dimensions[:-2]:
+        variable.coordinates = " ".join(labelled)
+        keys = [
+            f"{dimension}={number}: {label}"
+            for dimension in labelled
+            for number, label in enumerate(array[dimension].to_numpy(), 1)
+        ]
+        variable.setncattr(BAND_KEY, "; ".join(keys))
+
+
+def _describe(file: netCDF4.Dataset, template: xr.Dataset, chunk_shapes: dict[str, Shape]) -> None:
+    """Everything but the maps' values."""
+    file.setncatts(template.attrs)
+    for dimension, size in template.sizes.items():
+        file.createDimension(str(dimension), size)
+    for name, coordinate in template.coords.items():
+        if coordinate.dtype.kind in "OU":
+            _add_labels(file, str(name), coordinate.to_numpy().tolist())
+        else:
+            variable = file.createVariable(str(name), coordinate.dtype, tuple(map(str, coordinate.dims)))
+            variable.setncatts(coordinate.attrs)
+            variable[...] = coordinate.to_numpy()
+    for name, chunk_shape in chunk_shapes.items():
+        _add_map(file, name, template[name], chunk_shape)
+
+
+def _shuffled(chunk: Floats) -> np.ndarray:
+    """HDF5's filter of that name: the first byte of every value, then the second, and so on."""
+    return np.ascontiguousarray(chunk, np.float32).view(np.uint8).reshape(-1, 4).T
+
+
+def _encoded_chunks(values: Floats, block: Window, chunk_shape: Shape) -> Iterator[tuple[Shape, bytes]]:
+    """Those of one block, each with the place of its first value in the whole map."""
+    padding = [(0, -length % side) for length, side in zip(values.shape, chunk_shape, strict=True)]
+    if np.any(padding):
+        values = np.pad(values, padding)
+    rows, columns = block
+    for corner in product(*(range(0, length, side) for length, side in zip(values.shape, chunk_shape, strict=True))):
+        chunk = values[tuple(slice(start, start + side) for start, side in zip(corner, chunk_shape, strict=True))]
+        *bands, row, column = corner
+        yield (*bands, rows.start + row, columns.start + column), deflated(_shuffled(chunk))
+
+
+@contextmanager
+def _in_library(path: Path) -> Iterator[None]:
+    try:
+        with NETCDF_LOCK:
+            yield
+    except (RuntimeError, OSError):
+        raise cut_short(path.name) from None
+
+
+def write_netcdf(
+    path: Path, template: xr.Dataset, read: Callable[[str, Window], Floats], repetitive: Collection[str] = ()
+) -> None:
+    """The file has the coordinates and attributes of `template`, and `read` gives a window of any of its maps.
+
+    The bands of a `repetitive` map are often equal. They share their chunks, where a repeat takes almost no room.
+    """
+    shapes = {str(name): array.shape for name, array in template.data_vars.items()}
+    chunk_shapes = {name: _chunk_shape(shape, repetitive=name in repetitive) for name, shape in shapes.items()}
+    with _in_library(path), netCDF4.Dataset(path, "w") as file:
+        _describe(file, template, chunk_shapes)
+
+    # The netCDF library compresses slowly, and under its lock. Through h5py, the file takes chunks that are ready.
+    with path.open("r+b") as content:
+        with _in_library(path):
+            file = h5py.File(content, "r+")
+        try:
+            for name, (*bands, height, width) in shapes.items():
+                for block in blocks_of((height, width)):
+                    values = read(name, block)
+                    values = values.reshape(*bands, *values.shape[-2:])
+                    chunks = list(_encoded_chunks(values, block, chunk_shapes[name]))
+                    with _in_library(path):
+                        stored = file[name].id
+                        for corner, chunk in chunks:
+                            stored.write_direct_chunk(corner, chunk)
+        finally:
+            with _in_library(path):
+                file.close()

@@ -1,0 +1,1 @@
+"""The vs30 layer."""

@@ -1,0 +1,1 @@
+"""A study's results as the inputs of OpenQuake and ShakeMap."""
