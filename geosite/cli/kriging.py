@@ -13,6 +13,7 @@ from geosite.cli.json_progress import JsonProgress, told_as_json
 from geosite.cli.printing import printed_warnings, say
 from geosite.errors import InputError
 from geosite.io.choices import Choices, with_choices
+from geosite.io.sidecars import remove_sidecars
 from geosite.io.writing import nearest_folder, whole_files, writing_to
 
 _MAPS = {"estimate": "kriged.tif", "sigma": "kriged_sigma.tif"}
@@ -101,9 +102,7 @@ def krige(
                 advance()
             command = _command_text(_seen_from(out, points), column, options, log=log)
             (scratch / _COMMAND_FILE).write_text(command, "utf-8")
-        # A GIS keeps statistics and overviews beside a raster, and would apply the old ones to the new map.
-        for name in _MAPS.values():
-            for ending in (".aux.xml", ".ovr"):
-                (out / f"{name}{ending}").unlink(missing_ok=True)
+        with writing_to(out):
+            remove_sidecars(out, _MAPS.values())
     if not json_progress:
         say(*(out / name for name in _MAPS.values()))

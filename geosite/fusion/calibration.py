@@ -14,6 +14,7 @@ from geosite.geostats.regression import Line, correlation
 from geosite.geostats.variograms.reml import FEWEST_STATIONS
 from geosite.grid.crs import LON_LAT
 from geosite.grid.sites import Sites
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.layers.layer import Layer
 from geosite.library.estimate import SAME_SITE_M, Estimate, Estimator
 from geosite.shaking.measure import Measure
@@ -174,16 +175,18 @@ def require_calibratable(layer: Layer, observations: Observations) -> None:
     if fields := layer.predictor.values.kriged_fields:  # it covers every station, and asking it would fit it
         apart = KDTree(fields[0].samples.xy).query(observations.sites.xy)[0] > SAME_SITE_M
         if apart.any():
-            regressed = "uses kriged values there" if _in_regression(layer, observations).all() else "leaves them out"
+            left_out = agreeing(apart.sum(), "leaves it out", "leaves them out")
+            regressed = "uses kriged values there" if _in_regression(layer, observations).all() else left_out
             warn(
-                f"{subject}: {apart.sum()} of {apart.size} observing stations are not the layer's; "
-                f"its regression {regressed}."
+                f"{subject}: {apart.sum():,} of {counted(apart.size, 'observing station')} "
+                f"{agreeing(apart.sum(), 'is', 'are')} not the layer's; its regression {regressed}."
             )
         return
     x = layer.predictor.values.at(observations.sites).mean
     if uncovered := np.isnan(x).all(axis=0).sum():
         warn(
-            f"{subject}: the layer has no data at {uncovered} of {x.shape[1]} stations, and is calibrated without them."
+            f"{subject}: the layer has no data at {uncovered:,} of {counted(x.shape[1], 'station')}, "
+            f"and is calibrated without {agreeing(uncovered, 'it', 'them')}."
         )
     for paired in _where_observed(x, observations):
         known = paired[~np.isnan(paired)]

@@ -11,7 +11,7 @@ from geosite.fusion.weighting import Fusion
 from geosite.geostats.samples import Samples
 from geosite.grid.sites import Sites
 from geosite.layers.layer import PROXY_SD_LN
-from geosite.layers.vs30.layer import LEAST_LN_VARIANCE
+from geosite.layers.vs30.kriging import LEAST_LN_VARIANCE
 from geosite.library.estimate import Estimate, Estimator
 
 VS30_HABITS = Habits(level_sd=0.5, usual_sd=0.3, gamma_mean=0.35, gamma_sd=0.25, has_unit_effects=True, exact=True)

@@ -40,6 +40,7 @@ def _once(method: Callable[["SampledLandscape", Sites], T]) -> Callable[["Sample
 
 
 def _unlikeness(steps_to_station: Floats) -> Floats:
+    """A smooth rise from 0 to 1 with the distance to the likest station, in steps of the look-up table."""
     share = np.clip((_LOOKUP_STEP * steps_to_station - _UNLIKE_FROM) / (_UNLIKE_BY - _UNLIKE_FROM), 0, 1)
     return share**2 * (3 - 2 * share)
 
@@ -87,6 +88,7 @@ class SampledLandscape:
         return {name: float(values.mean()) if values.size else 0.0 for name, values in known.items()}
 
     def _departure(self, sites: Sites, name: str) -> Floats:
+        """A field of `Terrain` less the stations' usual value, and 0 where it is unknown."""
         return np.nan_to_num(getattr(self.landscape.terrain(sites), name) - self._usual[name])
 
     @_once
@@ -148,6 +150,7 @@ class SampledLandscape:
         return np.stack([np.cos(angle), np.sin(angle)]).T
 
     def _table_positions(self, sites: Sites) -> Floats:
+        """Fractional rows and columns in `_whole_table`."""
         steps = (np.array(self._steepness_and_height(sites)) - _LOOKUP_AXIS[0]) / _LOOKUP_STEP
         return np.clip(steps, 0, _LOOKUP_AXIS.size - 1)
 

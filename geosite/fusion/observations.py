@@ -17,12 +17,13 @@ from geosite.geostats.samples import Samples
 from geosite.geostats.variograms.reml import require_fittable
 from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
+from geosite.io.numbers_in_words import counted
 from geosite.io.tables.ids import STATION, id_column
 from geosite.io.tables.points import Points
 from geosite.io.tables.table import Table
 from geosite.layers.layer import Layer
 from geosite.library.estimate import SAME_SITE_M, Dropped
-from geosite.library.kriged import near_the_map
+from geosite.library.overlap import near_the_map
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.model import GroundMotionModel
 from geosite.shaking.recordings.stated_earthquakes import event_column
@@ -132,7 +133,7 @@ def observe(
     ids = keys.id or id_column(table, STATION, what="the station's ID")
     observations = Observations(
         label=table.label,
-        description=f"{len(sites)} stations from {_describe_source(table, points, ids)}, {description}",
+        description=f"{counted(len(sites), 'station')} from {_describe_source(table, points, ids)}, {description}",
         sites=sites,
         ln_amplification=pd.DataFrame(values.T).groupby(station).mean().to_numpy().T,
         event_terms=event_terms,

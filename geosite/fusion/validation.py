@@ -14,6 +14,7 @@ from geosite.fusion.vs30_model import Vs30Model
 from geosite.geostats.same_site import site_groups
 from geosite.grid.crs import LON_LAT
 from geosite.grid.sites import Sites
+from geosite.io.numbers_in_words import counted
 from geosite.library.estimate import SAME_SITE_M, Dropped, Estimate
 from geosite.library.kriged import MOST_STATIONS_TO_REFIT
 
@@ -161,7 +162,7 @@ def leave_blocks_out(model: Model, truth: Truth, block_m: float, track: Track = 
     blocks, fold = np.unique(truth.stations.xy // block_m, axis=0, return_inverse=True)
     if not 2 <= len(blocks) <= _MOST_SINGLE_FOLDS:
         raise InputError(
-            f"[validation] block_km = {block_m / 1000:g} puts the stations in {len(blocks)} blocks. "
+            f"[validation] block_km = {block_m / 1000:g} puts the stations in {counted(len(blocks), 'block')}. "
             f"Choose a size that gives 2 to {_MOST_SINGLE_FOLDS}."
         )
 

@@ -111,6 +111,10 @@ def _where_inside(inside: Mask, values_at: Callable[[Floats, Floats], Floats], r
     return values
 
 
+def _holding_cells(raster: Raster, row: Floats, column: Floats) -> Floats:
+    return read_cells(raster, row.astype(int), column.astype(int))
+
+
 def nearest(raster: Raster, sites: Sites) -> Floats:
     """The value of the cell that holds each site."""
     height, width = raster.shape
@@ -118,9 +122,7 @@ def nearest(raster: Raster, sites: Sites) -> Floats:
     row = row + EDGE_NUDGE
     column = column + EDGE_NUDGE
     inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
-    return _where_inside(
-        inside, lambda row, column: read_cells(raster, row.astype(int), column.astype(int)), row, column
-    )
+    return _where_inside(inside, partial(_holding_cells, raster), row, column)
 
 
 def interpolated(cells: Floats, row: Floats, column: Floats) -> Floats:

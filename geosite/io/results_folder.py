@@ -12,9 +12,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from geosite.errors import OutputError, listing, warn
-from geosite.io.vectors.geopackage import SQLITE_SIDECARS, copy_with_pending_edits, has_pending_edits
+from geosite.io.sidecars import sidecars
+from geosite.io.vectors.geopackage import copy_with_pending_edits, has_pending_edits
 from geosite.io.writing import cannot_write, held_files, held_message, is_refusal, nearest_folder, writing_to
 
+FORMAT_VERSION = 1
 MANIFEST = "run.json"
 _STAGED = ".geosite-new"
 _REPLACED = ".geosite-previous"
@@ -23,8 +25,6 @@ _LOCK = ".geosite-lock"
 _SET_ASIDE = "new-results"
 _DERIVED = ("plots", "openquake", "shakemap")
 _EDITABLE = (".qml", ".qgs", ".csv", ".gpkg")
-# What other programs keep beside a file, and would apply to its successor: statistics, overviews, a database's log.
-_SIDECARS = {".tif": (".aux.xml", ".ovr"), ".nc": (".aux.xml",), ".gpkg": SQLITE_SIDECARS}
 
 
 def free_bytes(folder: Path) -> int:
@@ -50,10 +50,6 @@ def earlier_files(folder: Path) -> list[str]:
         return _inside(folder, [*json.loads((folder / MANIFEST).read_text("utf-8"))["files"], MANIFEST])
     except (OSError, ValueError, KeyError, TypeError):
         return []
-
-
-def sidecars(names: Iterable[str]) -> list[str]:
-    return [name + ending for name in names for ending in _SIDECARS.get(Path(name).suffix, ())]
 
 
 def held_results(folder: Path) -> list[str]:
@@ -193,9 +189,6 @@ def staged(folder: Path, expected: Iterable[str] = ()) -> Iterator[Path]:
             if made and not (folder / MANIFEST).exists() and files_in(folder) in ([], [_LOCK]):
                 with FileLock(folder / _LOCK, timeout=0):
                     shutil.rmtree(folder)
-
-
-FORMAT_VERSION = 1
 
 
 def file_stem(layer_name: str) -> str:

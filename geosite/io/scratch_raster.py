@@ -30,7 +30,8 @@ def _spans_over(cells: slice, length: int) -> Iterator[tuple[slice, slice, slice
 class ScratchRaster:
     """Planes of floats, with NaN for nodata. Any window can be read or written, and a whole block is the quickest.
 
-    Threads may read it together. Its file has no name, so a run that is killed leaves nothing of it behind.
+    One thread writes it, and then any may read it together. Cells that were never written hold arbitrary values.
+    The system removes its file when that is closed, so a run that is killed leaves nothing of it behind.
     """
 
     def __init__(self, folder: Path, plane_count: int, shape: tuple[int, int], dtype: str = "float32") -> None:
@@ -80,9 +81,11 @@ class ScratchRaster:
 
     def read(self, window: Window, planes: range | None = None) -> Floats:
         """By default, every plane."""
-        planes = planes or range(self.plane_count)
+        if planes is None:
+            planes = range(self.plane_count)
         overlaps = list(self._overlaps(window))
-        if overlaps[0][0] == window:
+        first_block, _, _ = overlaps[0]
+        if first_block == window:
             return self._read_block(window, planes)
         values = np.empty((len(planes), *window_shape(window)), self.dtype)
         for block, in_block, in_window in overlaps:

@@ -8,13 +8,15 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.errors import InputError, concerning
 from geosite.geostats.variograms.reml import FEWEST_STATIONS
+from geosite.io.numbers_in_words import counted
 from geosite.io.section import Input
 from geosite.io.tables.doubted_rows import are_strays, rows_to_leave_out
 from geosite.io.tables.points import Points, locate
 from geosite.io.tables.reading import read_table
 from geosite.io.tables.table import Table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, Predictor
-from geosite.library.kriged import KrigedValues, near_the_map
+from geosite.library.kriged import KrigedValues
+from geosite.library.overlap import near_the_map
 from geosite.shaking.measure import Measure
 from geosite.shaking.recordings.channel_faults import dead_channel
 from geosite.shaking.records.components import fundamental_frequency_hz
@@ -95,7 +97,8 @@ class F0Keys(LayerKeys):
             ln_f0 = KrigedValues.of(sites, np.log(f0_hz)[None])
         signs = tuple(_expected_sign(measure, float(np.median(f0_hz))) for measure in context.measures)
         description = (
-            f"{len(sites)} stations from {table.label}, f0 ({source}) from {f0_hz.min():.2g} to {f0_hz.max():.2g} Hz"
+            f"{counted(len(sites), 'station')} from {table.label}, "
+            f"f0 ({source}) from {f0_hz.min():.2g} to {f0_hz.max():.2g} Hz"
         )
         return Layer(
             name=self.title,

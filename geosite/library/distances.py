@@ -12,8 +12,7 @@ from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
 from geosite.io.tables.points import Points
 from geosite.library.grids import MOST_DISTORTION, NOTABLE_DISTORTION
-from geosite.library.kriged import near_the_map
-from geosite.library.overlap import grid_extent
+from geosite.library.overlap import grid_extent, near_the_map
 
 _NOTABLE_TURN_DEG = 5.0
 

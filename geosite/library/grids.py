@@ -12,8 +12,7 @@ from geosite.grid.extent import Extent
 from geosite.grid.grid import Bounds, Grid
 from geosite.io.rasters.opening import InputRaster, open_raster
 from geosite.io.section import Input, Number, Positive, Section
-from geosite.library.kriged import REACH_M
-from geosite.library.overlap import grid_extent, require_joined, require_overlap
+from geosite.library.overlap import REACH_M, grid_extent, require_joined, require_overlap
 
 _USUAL_SIDE_CELLS = 1000
 _ROUND_CELLS_M = np.array([10, 20, 25, 50, 100, 200, 250, 500, 1000, 2000, 5000])

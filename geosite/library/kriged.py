@@ -15,23 +15,10 @@ from geosite.geostats.variograms.averaging import averaged_variogram
 from geosite.geostats.variograms.empirical import empirical_variogram
 from geosite.geostats.variograms.models import Matern, Variogram, semivariance
 from geosite.geostats.variograms.reml import FEWEST_STATIONS, MOST_AT_ONCE, fit_matern, require_fittable
-from geosite.grid.grid import Grid
 from geosite.grid.sites import Sites
-from geosite.io.tables.points import Points
 from geosite.library.estimate import SAME_SITE_M, Dropped, Estimate, Estimator
 
 MOST_STATIONS_TO_REFIT = 100
-REACH_M = 100_000.0
-
-
-def near_the_map(points: Points, grid: Grid) -> tuple[Points, Sites]:
-    """Stations outside the map inform it too, unless they are farther than its own size and 100 km."""
-    west, south, east, north = grid.bounds
-    reach_m = max(REACH_M, east - west, north - south)
-    sites = points.sites(grid.crs)
-    outside_m = np.max([west - sites.x, sites.x - east, south - sites.y, sites.y - north], axis=0)
-    near = outside_m <= reach_m
-    return points.leave_out(~near, f"lies over {reach_m / 1000:.0f} km outside the map"), sites.take(near)
 
 
 def lattice_axes(sites: Sites) -> tuple[Floats, Floats] | None:

@@ -18,6 +18,7 @@ from geosite.grid.grid import Grid
 from geosite.grid.polygons import NO_POLYGON, PolygonIndex
 from geosite.grid.sites import Sites
 from geosite.io.arguments import path_or_data
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.io.tables.reading import read_table
 from geosite.io.tables.table import Table
 from geosite.io.tables.texts import as_text
@@ -129,7 +130,10 @@ def _read_column(table: Table, column: str) -> _Column:
     if empty.all():
         raise InputError(f"{table.label}: the column {column} is empty. Name another.")
     if empty.any():
-        warn(f"{table.label}: {empty.sum()} polygons have no {column}, and are NaN ({table.rows_where(empty)}).")
+        warn(
+            f"{table.label}: {counted(empty.sum(), 'polygon has', 'polygons have')} no {column}, "
+            f"and {agreeing(empty.sum(), 'is', 'are')} NaN ({table.rows_where(empty)})."
+        )
     return read
 
 

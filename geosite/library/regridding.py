@@ -17,6 +17,7 @@ from geosite.grid.raster import bilinear, cell_position, nearest
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.io.arguments import RasterArguments, checked, path_or_data
+from geosite.io.numbers_in_words import counted
 from geosite.io.rasters.arrays import with_y_and_x_last
 from geosite.io.rasters.band import CLASS_ATTRS
 from geosite.io.rasters.gaps import Nodata
@@ -78,7 +79,7 @@ def _open(source: Any, band: int | None, arguments: RasterArguments) -> InputRas
     tiles = tiles_of(source)
     if tiles is None:
         return open_one(source)
-    return mosaic([open_one(tile) for tile in tiles], f"the mosaic of {len(tiles)} tiles")
+    return mosaic([open_one(tile) for tile in tiles], f"the mosaic of {counted(len(tiles), 'tile')}")
 
 
 def _cells_along_a_cell(raster: InputRaster, grid: Grid) -> float:

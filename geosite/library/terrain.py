@@ -16,6 +16,7 @@ from geosite.grid.grid import Window
 from geosite.grid.raster import OnCellsOf
 from geosite.grid.slope import CLOSE_ENOUGH, MODEL_SCALE_M, ModelScaleSlope, cells_per_model_cell
 from geosite.io.arguments import RasterArguments, checked, path_or_data
+from geosite.io.numbers_in_words import counted
 from geosite.io.rasters.copernicus import BASE_URL, CREDIT, DISCLAIMER, copernicus_dem
 from geosite.io.rasters.gaps import Nodata
 from geosite.io.rasters.mosaic import mosaic, tiles_of
@@ -66,7 +67,7 @@ def open_dem(
     if tiles is None:
         return open_raster(source, role, crs=crs, band=band, nodata=nodata, layer=layer)
     opened = [open_raster(tile, role, crs=crs, band=band, nodata=nodata, layer=layer) for tile in tiles]
-    return mosaic(opened, f"{len(tiles)} DEM tiles")
+    return mosaic(opened, counted(len(tiles), "DEM tile"))
 
 
 def slope_from_slope_raster(raster: InputRaster, area: Extent, slope_unit: str | None) -> tuple[ModelScaleSlope, str]:

@@ -14,6 +14,7 @@ from geosite.errors import InputError, listing, warn
 from geosite.grid.grid import Grid, Window, windows
 from geosite.io.geotiff.writing import FLOAT_NODATA
 from geosite.io.scratch_raster import ScratchRaster
+from geosite.io.sidecars import remove_sidecars
 from geosite.io.writing import whole_files, writing_to
 from geosite.jobs.lazy import computed_values
 from geosite.jobs.workers import started_workers
@@ -102,7 +103,5 @@ def write_geotiff(array: xr.DataArray, path: str | os.PathLike[str], *, title: s
             raise InputError(f"{target} is not the name of a GeoTIFF. End it with .tif.")
         with whole_files(target.parent) as scratch:
             _write(RasterFile(described, scratch / target.name, title or described.long_name), array, grid)
-        # A GIS keeps statistics and overviews beside a raster, and would apply the old ones to the new map.
-        for ending in (".aux.xml", ".ovr"):
-            target.with_name(target.name + ending).unlink(missing_ok=True)
+        remove_sidecars(target.parent, [target.name])
     return target

@@ -16,6 +16,7 @@ from geosite.grid.crs import crs_code
 from geosite.io.choices import choices_of
 from geosite.io.results_folder import FORMAT_VERSION
 from geosite.study.plan import Plan
+from geosite.study.plan_in_words import assumptions, inputs_in_words, understood
 
 _PACKAGE = Path(__file__).parents[1]
 _SHAPEFILE_PARTS = (".dbf", ".prj", ".shx")
@@ -55,9 +56,9 @@ def describe(plan: Plan, warnings: list[str]) -> dict[str, Any]:
     return {
         "title": plan.study.title,
         "synthetic": plan.synthetic,
-        "understood": plan.understood,
-        "inputs": plan.inputs_in_words,
-        "assumptions": plan.assumptions,
+        "understood": understood(plan),
+        "inputs": inputs_in_words(plan),
+        "assumptions": assumptions(plan),
         "no_shown_skill": without_shown_skill(plan.evidence),
         "warnings": warnings,
     }

@@ -20,7 +20,7 @@ from geosite.io.text import label_of
 from geosite.io.vectors.reading import read_vectors, vector_extent
 from geosite.layers.layer import OpenedLayer
 from geosite.library.grids import GridKeys, choose_grid
-from geosite.library.kriged import near_the_map
+from geosite.library.overlap import near_the_map
 from geosite.library.polygons import mask_polygons
 from geosite.study.schema import Study
 

@@ -6,24 +6,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geosite._arrays import Mask
-from geosite.fusion import caveats
 from geosite.fusion.evidence import Evidence
 from geosite.fusion.maps import ground_maps, layer_labels
 from geosite.fusion.observations import observe
-from geosite.grid.crs import crs_name
 from geosite.grid.grid import Grid
 from geosite.grid.maps import Map
 from geosite.grid.sites import Sites
 from geosite.hazards.hazard import CheckedHazard, Hazard
 from geosite.layers.layer import Context
-from geosite.library.overlap import grid_extent
 from geosite.shaking.conditioned.stations import Stations
 from geosite.shaking.measure import Measure
 from geosite.shaking.models.kinds import site_model_of
 from geosite.shaking.models.model import SiteModel
 from geosite.shaking.rock.shift import ReferenceRockKeys
 from geosite.shaking.scenario import WEAK_MOTION, Scenario
-from geosite.study.model_caveats import model_assumptions, warn_of_site_model
+from geosite.study.model_caveats import warn_of_site_model
 from geosite.study.opening import OpenedStudy
 from geosite.study.repeated_layers import warn_of_shared_stations
 from geosite.study.schema import Study
@@ -34,10 +31,6 @@ if TYPE_CHECKING:
 
 _BYTES_PER_VALUE = 10  # four in the scratch raster, and the rest for the GeoTIFF and the NetCDF copy
 _PREVIEW_SIDE = 128
-_SITE_RESPONSE_SIGMA = (
-    "The sigma of site response holds only the scatter of what was varied: the motions, the profiles and the soil "
-    "curves. It leaves out the error of the equivalent-linear method itself, so the true uncertainty is larger."
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +58,7 @@ class Plan:
         return layers + [hazard.exposed for hazard, keys in self.study.hazards if keys.synthetic]
 
     @property
-    def _layer_labels(self) -> dict[str, str]:
+    def layer_labels(self) -> dict[str, str]:
         return layer_labels([layer.name for layer in self.evidence.layers], self.synthetic)
 
     @property
@@ -74,7 +67,7 @@ class Plan:
         measures = list(map(str, self.context.measures))
         carry_vs30 = [layer.name for layer in self.evidence.layers if layer.vs30 is not None]
         of_hazards = [each for hazard, _ in self.hazards for each in hazard.maps]
-        of_ground = ground_maps(measures, self._layer_labels, carry_vs30) if self.context.layers else []
+        of_ground = ground_maps(measures, self.layer_labels, carry_vs30) if self.context.layers else []
         return of_ground + self.shaking.maps + of_hazards
 
     @property
@@ -86,59 +79,6 @@ class Plan:
         coarse = self.grid.thinned(_PREVIEW_SIDE)
         sites = coarse.sites(coarse.whole)
         return sites if self.mapped is None else sites.take(self.mapped(sites))
-
-    @property
-    def understood(self) -> list[str]:
-        grid = self.grid
-        rows, columns = grid.shape
-        lines = [
-            f"grid: {columns:,} x {rows:,} = {grid.size:,} cells of {grid.cell_m:g} m in {crs_name(grid.crs)}, "
-            f"{grid_extent(grid).place}",
-            f"measures: {', '.join(map(str, self.context.measures))}",
-        ]
-        lines += [f"{self._layer_labels[layer.name]}: {layer.description}" for layer in self.evidence.layers]
-        if self.context.simulation is not None:
-            lines.append(f"site response: {self.context.simulation.description}")
-        lines += self.shaking.understood
-        lines += [f"{hazard.section}: {checked.description}" for hazard, checked in self.hazards]
-        if self.evidence.observations is not None:
-            lines.append(f"observed: {self.evidence.observations.description}")
-        if self.recording_stations is not None:
-            lines.append(f"recordings: {self.recording_stations.description}")
-        return lines
-
-    @property
-    def inputs_in_words(self) -> list[str]:
-        """What `understood` lists, as sentences for the report."""
-        grid = self.grid
-        rows, columns = grid.shape
-        lines = [
-            f"The map has {columns:,} by {rows:,} cells of {grid.cell_m:g} m in {crs_name(grid.crs)}, "
-            f"{grid_extent(grid).place}."
-        ]
-        for layer in self.evidence.layers:
-            lines.append(f'The layer "{self._layer_labels[layer.name]}" uses {layer.description}.')
-        if self.context.simulation is not None:
-            lines.append(f"The site response is computed for {self.context.simulation.description}.")
-        lines += self.shaking.in_words
-        lines += [checked.in_words(hazard.section) for hazard, checked in self.hazards]
-        if self.evidence.observations is not None:
-            lines.append(f"Amplification was observed at {self.evidence.observations.description}.")
-        if self.recording_stations is not None:
-            lines.append(self.recording_stations.in_words)
-        return lines
-
-    @property
-    def assumptions(self) -> list[str]:
-        of_fusion = caveats.assumptions(self.evidence) if self.context.layers else []
-        of_models = model_assumptions(self.study, self.evidence)
-        of_hazards = [line for _, checked in self.hazards for line in checked.assumptions]
-        of_layers = [line for layer in self.evidence.layers for line in layer.assumptions]
-        if self.context.simulation is not None:
-            of_layers.append(_SITE_RESPONSE_SIGMA)
-        of_recordings = [] if self.recording_stations is None else [self.recording_stations.assumption]
-        of_shaking = self.shaking.assumptions + of_recordings
-        return list(dict.fromkeys(of_fusion + of_shaking + of_models + of_hazards + of_layers))
 
 
 def _simulation(study: Study) -> "Simulation | None":

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from geosite.errors import warn
 from geosite.fusion.evidence import Evidence
 from geosite.fusion.vs30_model import SAME_VS30_SHARE
+from geosite.io.numbers_in_words import counted
 from geosite.library.estimate import SAME_SITE_M
 
 
@@ -24,7 +25,8 @@ def warn_of_shared_stations(evidence: Evidence) -> None:
         is_shared = apart_m <= SAME_SITE_M
         if is_shared.mean() >= 0.5:
             warn(
-                f'The layers "{smaller}" and "{larger}" share {is_shared.sum()} stations. Those whose Vs30 agree '
+                f'The layers "{smaller}" and "{larger}" share {counted(is_shared.sum(), "station")}. '
+                f"Those whose Vs30 agree "
                 f"within {SAME_VS30_SHARE:.0%} count once, and the others as two measurements. If they are not, keep "
                 "one layer, or merge their tables."
             )

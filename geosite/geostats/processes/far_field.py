@@ -2,7 +2,7 @@
 
 The symbols are those of `KrigingSystem`. L⁻¹c is split in two. The part along the near samples' columns of L⁻¹ has one
 row for each of those samples. The part at right angles to them comes from far samples alone, so only its squared length
-is interpolated.
+is interpolated. The first part is called `along`, and that squared length `aside`.
 """
 
 import numpy as np
@@ -78,9 +78,8 @@ class FarField:
 
         at_nodes = np.concatenate([along, (system.duals @ far).reshape(-1, *terms_by_nodes), aside])
         no_drift = np.zeros((len(triangle), system.of_drift.shape[1]))
-        return at_nodes, np.vstack(
-            [np.hstack([triangle, no_drift]), np.hstack([system.duals[:, near], system.of_drift])]
-        )
+        factors = np.vstack([np.hstack([triangle, no_drift]), np.hstack([system.duals[:, near], system.of_drift])])
+        return at_nodes, factors
 
     def _own_values(self, cells: Places, near: Mask) -> Floats:
         """The near samples' c and then f, with a column for each cell."""
@@ -95,14 +94,14 @@ class FarField:
         amplitudes = patch.by_row(np.vstack([field.amplitudes(cells).T for field in self._system.prior.fields]))
         own_values = patch.by_row(self._own_values(cells, near))
         along_rows = patch.interpolate_to_rows(at_nodes)
-        mean_row = np.count_nonzero(near)
+        mean_row = np.count_nonzero(near)  # among the sums, it follows the row of each near sample
 
         height, width = patch.shape
         mean, reduction = np.empty((2, height, width))
         values_a_row = width * (len(at_nodes) + NODES * self._term_count)
         for rows in slices(height, max(_STRIP_VALUES // values_a_row, 1)):
-            sums = patch.sum_terms(along_rows[rows], amplitudes[rows])  # row by sum by column
-            sums, aside_by_term = sums[:, : len(factors)], sums[:, len(factors) :]
+            of_far = patch.sum_terms(along_rows[rows], amplitudes[rows])  # row by sum by column
+            sums, aside_by_term = of_far[:, : len(factors)], of_far[:, len(factors) :]
             sums += factors @ own_values[rows]
             explained = squared_lengths(sums[:, :mean_row]) + np.einsum("rtc,rtc->rc", aside_by_term, amplitudes[rows])
             mean[rows] = sums[:, mean_row]

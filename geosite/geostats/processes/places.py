@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Ints, Mask
 from geosite.geostats.samples import Samples, rows_of
 from geosite.geostats.variograms.anisotropy import Anisotropy
 from geosite.geostats.variograms.tabulated import squared_distances
@@ -26,7 +26,7 @@ class Places:
     def __len__(self) -> int:
         return self.x.size
 
-    def take(self, which: Floats | slice) -> "Places":
+    def take(self, which: Ints | Mask | slice) -> "Places":
         return Places(self.x[which], self.y[which], rows_of(self.trend, which), rows_of(self.amplitudes, which))
 
     def window(self, rows: slice, columns: slice, width: int) -> "Places":

@@ -1,12 +1,12 @@
 """The loops of `tabulated`, compiled. They round as its numpy steps do, so both give the very same numbers."""
 
-import numba
 import numpy as np
 
 from geosite._arrays import Floats, Ints
+from geosite._compiled import kernel
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def fill_squared_distances(
     x: Floats, y: Floats, other_x: Floats, other_y: Floats, least: float, most: float, out: Floats
 ) -> None:
@@ -21,7 +21,7 @@ def fill_squared_distances(
             out[i, j] = most if squared > most else squared
 
 
-@numba.njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def look_up(values: Floats, bits: Ints, pieces: Floats, first_knot: int, shift: int) -> None:
     """Replace squared distances with the function's values. `bits` is the same memory, read as integers."""
     last = np.uint64(len(pieces) - 1)

@@ -60,6 +60,7 @@ class DistanceTable:
         return self._in_place(squared_distances(x, y, other_x, other_y))
 
     def _in_place(self, squared_distance: Floats) -> Floats:
+        """The array must be C-contiguous, or `flat` would be a copy of it."""
         flat = squared_distance.reshape(-1)
         if _workload.repays_compiling(flat.size):
             from geosite.geostats.variograms.compiled_loops import look_up

@@ -7,19 +7,21 @@ from typing import NamedTuple
 
 LONG, LONG8 = 4, 16
 _BYTES_OF_TYPE = {1: 1, 2: 1, 3: 2, LONG: 4, 5: 8, 7: 1, 11: 4, 12: 8, LONG8: 8}
+_CLASSIC_ENTRY = struct.Struct("<HHI4s")  # code, type, length, and the values or else their offset
 
 
 class Tag(NamedTuple):
-    type: int
+    value_type: int
     length: int  # in values
     content: bytes
 
     @classmethod
-    def of(cls, numbers: Sequence[int], type: int = LONG) -> "Tag":
-        return cls(type, len(numbers), b"".join(number.to_bytes(_BYTES_OF_TYPE[type], "little") for number in numbers))
+    def of(cls, numbers: Sequence[int], value_type: int = LONG) -> "Tag":
+        content = b"".join(number.to_bytes(_BYTES_OF_TYPE[value_type], "little") for number in numbers)
+        return cls(value_type, len(numbers), content)
 
 
-Directory = dict[int, Tag]  # by their codes
+Directory = dict[int, Tag]  # the tags of one image, by their codes
 
 
 def first_directory(file: bytes) -> Directory:
@@ -27,10 +29,12 @@ def first_directory(file: bytes) -> Directory:
     (start,) = struct.unpack_from("<I", file, 4)
     (tag_count,) = struct.unpack_from("<H", file, start)
     directory = {}
-    for code, type, length, field in struct.iter_unpack("<HHI4s", file[start + 2 : start + 2 + 12 * tag_count]):
-        size = length * _BYTES_OF_TYPE[type]
+    entries = file[start + 2 : start + 2 + _CLASSIC_ENTRY.size * tag_count]
+    for code, value_type, length, field in _CLASSIC_ENTRY.iter_unpack(entries):
+        size = length * _BYTES_OF_TYPE[value_type]
         offset = int.from_bytes(field, "little")
-        directory[code] = Tag(type, length, field[:size] if size <= len(field) else file[offset : offset + size])
+        content = field[:size] if size <= len(field) else file[offset : offset + size]
+        directory[code] = Tag(value_type, length, content)
     return directory
 
 
@@ -41,6 +45,8 @@ def _even(content: bytes) -> bytes:
 
 @dataclass(frozen=True, kw_only=True)
 class Format:
+    """Classic TIFF and BigTIFF differ only in these."""
+
     signature: bytes
     offset_type: int
     tag_count_bytes: int
@@ -59,7 +65,7 @@ class Format:
         entries = len(directory).to_bytes(self.tag_count_bytes, "little")
         long_values = b""
         for code, tag in sorted(directory.items()):
-            entries += struct.pack("<HH", code, tag.type) + self._offset(tag.length)
+            entries += struct.pack("<HH", code, tag.value_type) + self._offset(tag.length)
             if len(tag.content) <= self._offset_bytes:
                 entries += tag.content.ljust(self._offset_bytes, b"\0")
             else:

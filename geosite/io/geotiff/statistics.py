@@ -35,7 +35,7 @@ class BandStatistics:
         tags = {"STATISTICS_VALID_PERCENT": 100 * self.count / cells}
         if self.count:
             mean = self.total / self.count
-            deviation = max(self.squares / self.count - mean**2, 0.0) ** 0.5
+            deviation = max(self.squares / self.count - mean * mean, 0.0) ** 0.5  # a power raises on overflow
             named = {"MINIMUM": self.least, "MAXIMUM": self.most, "MEAN": mean, "STDDEV": deviation}
             tags |= {f"STATISTICS_{name}": value for name, value in named.items()}
         return tags

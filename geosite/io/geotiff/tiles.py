@@ -22,13 +22,15 @@ def _changes_along_rows(rows: np.ndarray, bands: int) -> np.ndarray:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TileCode:
+class TileEncoding:
+    """How all tiles of a file are stored. A predictor is TIFF's name for a step that helps compression."""
+
     side: int
     dtype: np.dtype
     predictor: int
 
     @classmethod
-    def of(cls, shape: tuple[int, int], dtype: str, *, smooth: bool) -> "TileCode":
+    def of(cls, shape: tuple[int, int], dtype: str, *, smooth: bool) -> "TileEncoding":
         """For floats or bytes. In a `smooth` raster, the changes from cell to cell take less room than the values."""
         side = min(_SIDE_STEP * math.ceil(max(shape) / _SIDE_STEP), BLOCK_SIDE)
         predictor = _HORIZONTAL if dtype == "uint8" else _FLOATING_POINT

@@ -18,7 +18,7 @@ from geosite.io.geotiff.directories import Directory, first_directory
 from geosite.io.geotiff.layout import Level, lay_out
 from geosite.io.geotiff.overviews import Read, halved, overview_cells
 from geosite.io.geotiff.statistics import BandStatistics
-from geosite.io.geotiff.tiles import TileCode
+from geosite.io.geotiff.tiles import TileEncoding
 from geosite.io.scratch_raster import BLOCK_SIDE, ScratchRaster, blocks_of
 
 FLOAT_NODATA = -9999.0
@@ -62,15 +62,15 @@ class GeoTiff:
     def write(self, path: Path, read: Read) -> list[BandStatistics]:
         """`read` gives any window, with a plane for each band and NaN for nodata. Each is read several times."""
         path.parent.mkdir(exist_ok=True)
-        code = TileCode.of(self.grid.shape, self.dtype, smooth=not self.classes)
+        encoding = TileEncoding.of(self.grid.shape, self.dtype, smooth=not self.classes)
         statistics = self._statistics(read)
-        described = self._described_by_gdal(code, statistics)
+        described = self._described_by_gdal(encoding, statistics)
         with ExitStack() as scratch:
             levels = [Level(self.grid.shape, read)]
             while self.grid.size > self.overviews_above_cells and max(levels[-1].shape) > BLOCK_SIDE:
                 levels.append(self._overview_of(levels[-1], path.parent, scratch))
             stored = [Level(level.shape, partial(self._as_stored, level.read)) for level in levels]
-            lay_out(path, stored, len(self.bands), code, described)
+            lay_out(path, stored, len(self.bands), encoding, described)
         return statistics
 
     @property
@@ -99,12 +99,13 @@ class GeoTiff:
                 statistics.add(plane)
         return by_band
 
-    def _described_by_gdal(self, code: TileCode, statistics: list[BandStatistics]) -> Directory:
+    def _described_by_gdal(self, encoding: TileEncoding, statistics: list[BandStatistics]) -> Directory:
         """The tags of a GeoTIFF of one cell, so that the CRS and the metadata are stored just as GDAL stores them."""
         cell = {"height": 1, "width": 1, "count": len(self.bands), "nodata": self._nodata, "sparse_ok": True}
         place = _crs_options(self.grid.crs) | {"transform": self.grid.transform}
+        options = cell | place | encoding.gdal_options
         with _one_file_in_memory() as memory:
-            with memory.open(driver="GTiff", photometric="minisblack", **cell, **place, **code.gdal_options) as file:
+            with memory.open(driver="GTiff", photometric="minisblack", **options) as file:
                 file.descriptions = self.bands
                 file.units = self.units
                 file.update_tags(**self.tags)

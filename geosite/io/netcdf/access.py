@@ -1,4 +1,4 @@
-"""What the writer and the readers of study.nc share."""
+"""What the writer and the readers of NetCDF files share."""
 
 # The netCDF library is not safe in threads, and others may be reading a user's file through xarray.
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK as NETCDF_LOCK

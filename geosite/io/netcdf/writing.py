@@ -17,7 +17,8 @@ from geosite.io.netcdf.access import BAND_KEY, NETCDF_LOCK
 from geosite.io.scratch_raster import BLOCK_SIDE, blocks_of
 from geosite.io.writing import cut_short
 
-_SHARED_CHUNK = (8, 64, 64)  # bands, rows and columns: so few cells that deflate still remembers the band before
+# Bands, rows and columns: so few cells that deflate still remembers the band before. Its sides divide BLOCK_SIDE.
+_SHARED_CHUNK = (8, 64, 64)
 
 Shape = tuple[int, ...]
 
@@ -92,7 +93,8 @@ def _encoded_chunks(values: Floats, block: Window, chunk_shape: Shape) -> Iterat
 
 
 @contextmanager
-def _in_library(path: Path) -> Iterator[None]:
+def _calling_hdf5(path: Path) -> Iterator[None]:
+    """Around every call of netCDF4 or h5py: one thread at a time, and their errors as those of a full disk."""
     try:
         with NETCDF_LOCK:
             yield
@@ -109,12 +111,12 @@ def write_netcdf(
     """
     shapes = {str(name): array.shape for name, array in template.data_vars.items()}
     chunk_shapes = {name: _chunk_shape(shape, repetitive=name in repetitive) for name, shape in shapes.items()}
-    with _in_library(path), netCDF4.Dataset(path, "w") as file:
+    with _calling_hdf5(path), netCDF4.Dataset(path, "w") as file:
         _describe(file, template, chunk_shapes)
 
     # The netCDF library compresses slowly, and under its lock. Through h5py, the file takes chunks that are ready.
     with path.open("r+b") as content:
-        with _in_library(path):
+        with _calling_hdf5(path):
             file = h5py.File(content, "r+")
         try:
             for name, (*bands, height, width) in shapes.items():
@@ -122,10 +124,10 @@ def write_netcdf(
                     values = read(name, block)
                     values = values.reshape(*bands, *values.shape[-2:])
                     chunks = list(_encoded_chunks(values, block, chunk_shapes[name]))
-                    with _in_library(path):
+                    with _calling_hdf5(path):
                         stored = file[name].id
                         for corner, chunk in chunks:
                             stored.write_direct_chunk(corner, chunk)
         finally:
-            with _in_library(path):
+            with _calling_hdf5(path):
                 file.close()

@@ -29,9 +29,9 @@ def _lock_for(path: Path) -> AbstractContextManager[Any]:
     with path.open("rb") as file:
         if not file.read(4).startswith(_NETCDF_SIGNATURES):
             return nullcontext()
-    from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
+    from geosite.io.netcdf.access import NETCDF_LOCK  # brings xarray with it
 
-    return NETCDF4_PYTHON_LOCK
+    return NETCDF_LOCK
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from geosite.grid.polygons import PolygonIndex
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.found_files import Draft, FoundFile
+from geosite.io.numbers_in_words import counted
 from geosite.io.rasters.opening import InputRaster
 from geosite.io.section import Input
 from geosite.io.tables.ids import match_ids
@@ -198,7 +199,7 @@ class GeologyKeys(FileLayerKeys):
         blank = [f'"{name}"' for name, vs30 in zip(names, vs30_mps[:-1], strict=True) if np.isnan(vs30)]
         if len(blank) == len(names):
             raise InputError(f"{label}: no unit has a Vs30 ({listing(blank)}). Check the unit column and the table.")
-        description = f"{len(names)} units from {label}, with Vs30 from {table.label}"
+        description = f"{counted(len(names), 'unit')} from {label}, with Vs30 from {table.label}"
         if blank:
             description += f"; no Vs30 and no weight on {listing(blank)}"
         vs30 = UnitVs30(index, np.log(vs30_mps), sd_ln**2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import listing, warn
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.shaking.measure import Measure
 from geosite.shaking.rock.stochastic import FREQUENCIES_HZ, HARD_ROCK_KAPPA_S, StochasticModel
 from geosite.soil.density import density_from_velocity_kgm3
@@ -64,7 +65,10 @@ class ProfileAmplification:
     def warn_of_depth(self, profiles: list[Profile], measures: tuple[Measure, ...], label: str) -> None:
         depth_m = np.array([profile.thickness_m.sum() for profile in profiles])
         if short := (depth_m < 30 - 1e-6).sum():
-            warn(f"{label}: {short} of {len(profiles)} profiles end above 30 m. Their last layer is continued to 30 m.")
+            warn(
+                f"{label}: {short:,} of {counted(len(profiles), 'profile')} {agreeing(short, 'ends', 'end')} "
+                f"above 30 m. {agreeing(short, 'Its', 'Their')} last layer is continued to 30 m."
+            )
         counts = []
         for measure in measures:
             if measure.kind == "SA":

@@ -11,6 +11,7 @@ from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.samples import Samples
 from geosite.geostats.variograms.reml import require_fittable
 from geosite.grid.sites import Sites
+from geosite.io.numbers_in_words import counted
 from geosite.io.section import Input, Number
 from geosite.io.tables.ids import joined_by_id, required_id_column
 from geosite.io.tables.points import Points, locate
@@ -19,8 +20,9 @@ from geosite.io.tables.reading import read_table
 from geosite.io.tables.table import Table
 from geosite.layers.layer import Context, KrigedQuantity, Layer, LayerKeys, OpenedLayer, OwnAmplification, Predictor
 from geosite.layers.profiles.amplification import ProfileAmplification
-from geosite.layers.vs30.layer import KrigedVs30
-from geosite.library.kriged import KrigedValues, near_the_map
+from geosite.layers.vs30.kriging import KrigedVs30
+from geosite.library.kriged import KrigedValues
+from geosite.library.overlap import near_the_map
 from geosite.shaking.measure import Measure
 from geosite.shaking.scenario import WEAK_MOTION
 from geosite.shaking.site_scatter import site_to_site_variance
@@ -137,7 +139,7 @@ class ProfilesKeys(LayerKeys):
         span = f"{vs30_mps.min():.0f} to {vs30_mps.max():.0f} m/s"
         return Layer(
             name=self.title,
-            description=f"{len(profiles)} profiles from {label} (ID: {id_column}), Vs30 from {span}",
+            description=f"{counted(len(profiles), 'profile')} from {label} (ID: {id_column}), Vs30 from {span}",
             predictor=Predictor(values=amplification, expected_sign=1, error="kriged", proportional=True),
             vs30=vs30,
             measured_ln_vs30=measured,

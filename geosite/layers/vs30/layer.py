@@ -1,7 +1,7 @@
 """The vs30 layer: measurements at stations, kriged as slowness, or a ready-made raster."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
@@ -11,11 +11,11 @@ from pydantic import Field, field_validator, model_validator
 from geosite._arrays import Mask
 from geosite.errors import InputError, concerning, listing, warn
 from geosite.geostats.samples import Samples
-from geosite.geostats.variograms.models import Matern, Variogram, as_variogram, rescaled
+from geosite.geostats.variograms.models import Matern
 from geosite.geostats.variograms.reml import require_fittable
-from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.found_files import Draft, FoundFile
+from geosite.io.numbers_in_words import counted
 from geosite.io.rasters.opening import InputRaster, open_raster
 from geosite.io.section import Input, Positive
 from geosite.io.tables.doubted_rows import Keep, require_known
@@ -29,62 +29,14 @@ from geosite.layers.layer import (
     Layer,
     OpenedLayer,
     Predictor,
-    where_known,
 )
-from geosite.layers.vs30.kriging import LEAST_LN_VARIANCE, KrigedVs30, PartlyInferredVs30
-from geosite.library.estimate import Estimate, Estimator
-from geosite.library.given_variogram import check_variogram
-from geosite.library.kriged import near_the_map
+from geosite.layers.vs30.given_variogram import checked_variogram, in_logarithms
+from geosite.layers.vs30.kriging import KrigedVs30, PartlyInferredVs30
+from geosite.layers.vs30.raster import RasterVs30
+from geosite.library.overlap import near_the_map
 from geosite.soil.vs30.inferred import inferred_rows
 from geosite.soil.vs30.screen import impossible_vs30
 from geosite.soil.vs30.tables import Vs30Stations, find_vs30_column, read_vs30_stations, require_sd_ln, require_vs30
-
-__all__ = ["LEAST_LN_VARIANCE", "KrigedVs30", "Vs30Keys"]
-
-
-@dataclass(frozen=True, eq=False)
-class RasterVs30(Estimator):
-    vs30_mps: InputRaster
-    sd_ln: InputRaster | float
-    sd_ln_in_gaps: float
-
-    def _estimate(self, sites: Sites) -> Estimate:
-        ln_vs30 = np.log(nearest(self.vs30_mps, sites))[None]
-        sd_ln = nearest(self.sd_ln, sites) if isinstance(self.sd_ln, InputRaster) else self.sd_ln
-        sd_ln = np.where(np.isnan(sd_ln), self.sd_ln_in_gaps, sd_ln)
-        return where_known(ln_vs30, variance=np.maximum(sd_ln**2, LEAST_LN_VARIANCE))
-
-
-def _checked_variogram(given: Any, ln_vs30: Samples) -> Variogram:
-    model = _slowness_variogram(given, ln_vs30)
-    slowness = np.exp(-ln_vs30.values)
-    samples = replace(ln_vs30, values=slowness, error_variance=ln_vs30.error_variance * slowness**2)
-    with concerning("variogram"):
-        check_variogram(model, samples, kriged="slowness in s/m")
-    return model
-
-
-def _in_logarithms(of_slowness: Variogram, ln_vs30: Samples) -> Variogram:
-    """To first order, the variance of a logarithm is the variance over the squared mean."""
-    return rescaled(of_slowness, float(np.exp(-ln_vs30.values).mean()) ** -2)
-
-
-def _slowness_variogram(model: Any, ln_vs30: Samples) -> Variogram:
-    """A user's variogram, in (s/m)² against metres."""
-    slowness = np.exp(-ln_vs30.values)
-    if isinstance(model, Matern):
-        if model.sill + model.nugget > 100 * slowness.max() ** 2:
-            raise InputError("the variogram's sill is far too large. Give it for slowness in s/m: about 1e-6.")
-        return model
-    as_given = as_variogram(model)
-    own_span = np.ptp(model.coordinates, axis=0).max()
-    if np.ptp(model.coordinates) <= 360 and own_span < 0.01 * np.ptp(ln_vs30.xy, axis=0).max():
-        raise InputError("the variogram's coordinates are not in metres. Make it from projected coordinates.")
-    is_of_slowness = np.median(np.abs(model.values)) < 0.05
-    if is_of_slowness:
-        return as_given
-    warn("The variogram given is not of slowness in s/m. Its shape is kept, and its sill scaled to the stations' own.")
-    return as_variogram(model, scale=float(slowness.var() / np.var(model.values)))
 
 
 class Vs30Keys(FileLayerKeys):
@@ -195,16 +147,17 @@ class Vs30Keys(FileLayerKeys):
             if self.variogram is None:
                 require_fittable(everything)
             else:
-                variogram = _checked_variogram(self.variogram, everything)
+                variogram = checked_variogram(self.variogram, everything)
 
         measured = samples_of(~is_inferred)
-        description = f"{len(everything)} stations from {stations.description}"
+        description = f"{counted(len(everything), 'station')} from {stations.description}"
         vs30: KrigedVs30 | PartlyInferredVs30
         inferred_alone = None
         if is_inferred.any():
             vs30 = PartlyInferredVs30.of(measured, samples_of(is_inferred), variogram)
             inferred_alone = vs30.inferred_alone() if len(measured) else None
-            description += f"; {len(everything) - len(measured)} are inferred, with sd {self._inferred_sd_ln:g}"
+            inferred_count = len(everything) - len(measured)
+            description += f"; {counted(inferred_count, 'is', 'are')} inferred, with sd {self._inferred_sd_ln:g}"
         else:
             vs30 = KrigedVs30.of(measured, variogram)
         return Layer(
@@ -214,7 +167,7 @@ class Vs30Keys(FileLayerKeys):
             vs30=vs30,
             measured_ln_vs30=measured if len(measured) else None,
             vs30_prior=inferred_alone,
-            ln_vs30_variogram=None if variogram is None else _in_logarithms(variogram, everything),
+            ln_vs30_variogram=None if variogram is None else in_logarithms(variogram, everything),
             station_names=self._station_names(table, sites),
             kriged=(vs30.quantity,),
         )

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from geosite.errors import InputError, concerning, listing, warn
+from geosite.io.numbers_in_words import counted
 from geosite.io.section import Input, Positive, resolve_path
 from geosite.io.tables.ids import match_ids, required_id_column
 from geosite.io.tables.reading import read_table
@@ -164,7 +165,9 @@ class ZonesKeys(LayerKeys):
         )
         layer = Layer(
             name=self.title,
-            description=f"{len(names) - len(lacking)} zones from {label} ({column}), with parameters from {origin}",
+            description=(
+                f"{counted(len(names) - len(lacking), 'zone')} from {label} ({column}), with parameters from {origin}"
+            ),
             predictor=Predictor(values=amplification, expected_sign=1),
             amplification=OwnAmplification(
                 values=amplification,

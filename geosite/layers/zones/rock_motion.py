@@ -13,6 +13,7 @@ from geosite.errors import InputError, concerning, warn
 from geosite.grid.raster import nearest
 from geosite.grid.sites import Sites
 from geosite.io.choices import how_to_choose
+from geosite.io.numbers_in_words import agreeing, counted
 from geosite.io.rasters.opening import InputRaster, band_names, open_raster
 from geosite.io.rasters.units import in_unit
 from geosite.io.text import label_of
@@ -61,10 +62,10 @@ def _bands(source: Any, measures: tuple[Measure, ...], label: str) -> list[int]:
         named = [Measure.parse(name) for name in names]
     except InputError:
         if len(names) != len(measures):
-            remedy = f"Give one for each of the {len(measures)} periods"
+            remedy = f"Give one for {_each_period(measures)}"
             if len(measures) == 1 and isinstance(source, Path):
                 remedy = f"Name one with {how_to_choose(source, 'band', '1')}"
-            raise InputError(f"{label} has {len(names)} bands. {remedy}.") from None
+            raise InputError(f"{label} has {counted(len(names), 'band')}. {remedy}.") from None
         return list(range(1, len(names) + 1))
     if missing := [measure for measure in measures if measure not in named]:
         raise InputError(f"{label} has no band called {missing[0]}. Add it, or change periods.")
@@ -149,8 +150,12 @@ def rock_motion(given: Any, context: Context, stochastic: StochasticModel) -> Ro
     return _from_raster(given, context)
 
 
+def _each_period(measures: tuple[Measure, ...]) -> str:
+    return agreeing(len(measures), "the only period", f"each of the {len(measures)} periods")
+
+
 def per_period(given: Any, measures: tuple[Measure, ...], key: str) -> Floats:
     try:
         return np.broadcast_to(np.array(given, dtype=float), len(measures))
     except (ValueError, TypeError):
-        raise InputError(f"{key}: give one number, or one for each of the {len(measures)} periods.") from None
+        raise InputError(f"{key}: give one number, or one for {_each_period(measures)}.") from None

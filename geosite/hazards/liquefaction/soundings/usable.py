@@ -15,7 +15,7 @@ from geosite.hazards.liquefaction.soundings.located import Soundings, warn_of_le
 from geosite.io.numbers_in_words import counted
 from geosite.io.rasters.opening import open_raster
 from geosite.io.rasters.units import in_unit
-from geosite.library.kriged import near_the_map
+from geosite.library.overlap import near_the_map
 
 _DEEPEST_M = 500
 _REMEDY = "Give water_table_m, its depth: a number, or a raster that covers the soundings."
