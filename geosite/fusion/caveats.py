@@ -44,7 +44,7 @@ def assumptions(evidence: Evidence) -> list[str]:
     lines += rock.assumptions
     if evidence.observations is not None:
         lines.append("Layers are regressed on the observations, so sigma includes the observations' own scatter.")
-    elif any(layer.amplification is None for layer in evidence.layers):
+    elif evidence.uses_site_model:
         lines.append(
             f"Vs30 becomes amplification by {evidence.site_model.citation}. Sigma adds the scatter between sites of "
             "equal Vs30 (Weatherill et al. 2020); with no observations, amplification itself is not validated."
@@ -54,9 +54,8 @@ def assumptions(evidence: Evidence) -> list[str]:
 
 def without_shown_skill(evidence: Evidence) -> list[str]:
     """A sentence on the measures whose map was no better than a constant, wherever it was held against records."""
-    through_vs30 = evidence.observations is None and any(layer.amplification is None for layer in evidence.layers)
     short = [str(measure) for measure in evidence.context.measures if _is_short(measure)]
-    if not (through_vs30 and short):
+    if not (evidence.uses_site_model and short):
         return []
     return [
         f"No shown skill at {listing(short)}: under {_SHORTEST_SKILLED_S:g} s, amplification that is made from Vs30 "

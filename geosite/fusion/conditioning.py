@@ -20,7 +20,7 @@ from geosite.geostats.variograms.models import Variogram, semivariance
 from geosite.geostats.variograms.reml import FEWEST_STATIONS
 from geosite.grid.sites import Sites
 from geosite.library.estimate import SAME_SITE_M
-from geosite.library.kriged import MOST_STATIONS_TO_REFIT
+from geosite.library.kriged import hardly_fewer
 
 # The parameters' mode hides their own uncertainty. Variance grows by this many stations over the stations' number.
 _DOUBT_STATIONS = 10
@@ -108,11 +108,8 @@ class Conditioned:
     @cached_property
     def parameters(self) -> Parameters:
         """They are fitted again, unless a very few of many stations were taken out."""
-        start = None if self.like is None else self.like.parameters
-        if start is not None and self.like is not None:
-            hardly_changed = len(self.measured) >= max(MOST_STATIONS_TO_REFIT, 0.97 * len(self.like.measured))
-            if hardly_changed:
-                return start
+        if self.like is not None and hardly_fewer(self.measured, self.like.measured):
+            return self.like.parameters
         stations = self.ground.stations
         return fit_nested(self._residuals, self.ground.roughness(stations), self.ground.kind(stations), self._beliefs)
 

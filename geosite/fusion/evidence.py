@@ -68,6 +68,11 @@ class Evidence:
         return replace(self, layers=tuple(layers))
 
     @property
+    def uses_site_model(self) -> bool:
+        """Whether any layer's Vs30 becomes amplification by a published model, for want of observations."""
+        return self.observations is None and any(layer.amplification is None for layer in self.layers)
+
+    @property
     def uses_scenario_model(self) -> bool:
         """Whether the amplification depends on the rock motion that the scenario's model predicts."""
         if self.observations is not None:

@@ -126,15 +126,19 @@ def nearest(raster: Raster, sites: Sites) -> Floats:
 
 
 def interpolated(cells: Floats, row: Floats, column: Floats) -> Floats:
-    """Bilinear, where whole numbers are the cells themselves. Each position needs the next row and column too."""
+    """Bilinear, where whole numbers are the cells themselves. There must be two rows and two columns."""
     width = cells.shape[1]
     top, left = np.floor(row), np.floor(column)
     corner = (top * width + left).astype(np.intp)
     flat = cells.ravel()
     down, across = row - top, column - left
     back = 1 - across
-    upper = back * flat.take(corner) + across * flat[1:].take(corner)
-    lower = back * flat[width:].take(corner) + across * flat[width + 1 :].take(corner)
+
+    def past_corner(offset: int) -> Floats:
+        return flat[offset:].take(corner, mode="clip")  # past the last cell, the weight is zero
+
+    upper = back * past_corner(0) + across * past_corner(1)
+    lower = back * past_corner(width) + across * past_corner(width + 1)
     return (1 - down) * upper + down * lower
 
 
@@ -173,6 +177,11 @@ def bilinear(raster: Raster, sites: Sites) -> Floats:
     row, column = cell_position(raster, *sites.in_crs(raster.crs))
     inside = (row >= -EDGE_NUDGE) & (row <= height) & (column >= -EDGE_NUDGE) & (column <= width)
     return _where_inside(inside, partial(_between_centres, raster), row, column)
+
+
+def bilinear_keeping_gaps(raster: Raster, sites: Sites) -> Floats:
+    """NaN at sites whose own cell has no value."""
+    return np.where(np.isnan(nearest(raster, sites)), np.nan, bilinear(raster, sites))
 
 
 def span_around(positions: Floats, count: int) -> slice:

@@ -19,6 +19,12 @@ from geosite.grid.sites import Sites
 from geosite.library.estimate import SAME_SITE_M, Dropped, Estimate, Estimator
 
 MOST_STATIONS_TO_REFIT = 100
+_NEARLY_ALL = 0.97
+
+
+def hardly_fewer(kept: Samples, whole: Samples) -> bool:
+    """Whether so few of so many stations were taken out that the fit to all of them still serves."""
+    return len(kept) >= max(MOST_STATIONS_TO_REFIT, _NEARLY_ALL * len(whole))
 
 
 def lattice_axes(sites: Sites) -> tuple[Floats, Floats] | None:
@@ -91,8 +97,7 @@ class KrigedField:
 
     def refitted_to(self, samples: Samples) -> "KrigedField":
         """The variogram is fitted again, unless a very few of many stations were taken out."""
-        hardly_changed = len(samples) >= max(MOST_STATIONS_TO_REFIT, 0.97 * len(self.samples))
-        if hardly_changed and self.kriging is not None:
+        if hardly_fewer(samples, self.samples) and self.kriging is not None:
             return replace(self, samples=samples, variogram=self.kriging.variogram)
         return replace(self, samples=samples)
 

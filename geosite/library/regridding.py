@@ -13,7 +13,7 @@ from geosite.errors import InputError, warn
 from geosite.grid.averaging import average, cell_size_in
 from geosite.grid.extent import Extent
 from geosite.grid.grid import Grid
-from geosite.grid.raster import bilinear, cell_position, nearest
+from geosite.grid.raster import bilinear_keeping_gaps, cell_position, nearest
 from geosite.grid.sites import Sites
 from geosite.grid.tiled import Variable
 from geosite.io.arguments import RasterArguments, checked, path_or_data
@@ -53,10 +53,9 @@ class _Regridded:
     def _band_at(self, raster: InputRaster, method: Method, sites: Sites) -> Floats:
         if method == "average":
             return average(raster, sites, self.grid.transform)
-        under_centre = nearest(raster, sites)
         if method == "nearest":
-            return under_centre
-        return np.where(np.isnan(under_centre), np.nan, bilinear(raster, sites))  # gaps stay gaps
+            return nearest(raster, sites)
+        return bilinear_keeping_gaps(raster, sites)
 
 
 def _band_axis(source: Any) -> tuple[str, list[Any]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
-from geosite.grid.raster import bilinear, nearest
+from geosite.grid.raster import bilinear_keeping_gaps
 from geosite.grid.sites import Sites
 from geosite.io.arguments import path_or_data
 from geosite.io.rasters.opening import InputRaster, open_raster
@@ -23,11 +23,6 @@ def open_trend_rasters(trend: Any) -> list[InputRaster]:
     return [open_raster(path_or_data(trend), "trend")]
 
 
-def _values_at(raster: InputRaster, sites: Sites) -> Floats:
-    """Interpolated between cell centres, but never into a cell that has no data."""
-    return np.where(np.isnan(nearest(raster, sites)), np.nan, bilinear(raster, sites))
-
-
 @dataclass(frozen=True, eq=False)
 class Trend:
     """Each raster is scaled to a mean of 0 and an sd of 1 at the points, so that its unit does not matter."""
@@ -39,7 +34,7 @@ class Trend:
     @classmethod
     def scaled_to(cls, rasters: list[InputRaster], sites: Sites, table: Table) -> "Trend":
         """`sites` are the positions of the table's rows. Every raster must cover them, and vary among them."""
-        columns = [_values_at(raster, sites) for raster in rasters]
+        columns = [bilinear_keeping_gaps(raster, sites) for raster in rasters]
         for raster, values in zip(rasters, columns, strict=True):
             table.refuse(
                 np.isnan(values), f"{raster.label} has no value there. Give a trend that covers them, or drop the rows."
@@ -53,5 +48,5 @@ class Trend:
 
     def at(self, sites: Sites) -> Floats:
         """A row a site and a column a raster; NaN where it has no data."""
-        values = np.column_stack([_values_at(raster, sites) for raster in self.rasters])
+        values = np.column_stack([bilinear_keeping_gaps(raster, sites) for raster in self.rasters])
         return (values - self.mean) / self.sd

@@ -1,4 +1,4 @@
-"""Which of a run's maps a reader sees first."""
+"""Which of a run's maps a reader sees first, in the report and in the QGIS project."""
 
 from geosite.outputs.raster_file import WrittenRaster
 from geosite.shaking.maps import SHAKING

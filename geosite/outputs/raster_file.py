@@ -33,19 +33,24 @@ class RasterFile:
     def is_of_hazard(self) -> bool:
         return self.map.name not in {each.name for each in (*GROUND_MAPS, *SHAKING_MAPS)}
 
+    @property
+    def _classes(self) -> dict[int, str]:
+        return self.map.colours.by_value if isinstance(self.map.colours, Classes) else {}
+
+    @property
+    def is_of_bytes(self) -> bool:
+        return bool(self._classes) and min(self._classes) >= 0 and max(self._classes) < CLASS_NODATA
+
     def _geotiff(self, grid: Grid, tags: dict[str, object], float_dtype: str) -> GeoTiff:
-        colours = self.map.colours
-        classes = colours.by_value if isinstance(colours, Classes) else {}
-        fits_a_byte = bool(classes) and min(classes) >= 0 and max(classes) < CLASS_NODATA
         text_tags = {key: str(value) for key, value in tags.items()} | self.map.marks | {"title": self.title}
         units = [self.map.band_units.get(band, self.map.unit) for band in band_names(self.map)]
         return GeoTiff(
             grid=grid,
             bands=band_names(self.map),
-            dtype="uint8" if fits_a_byte else float_dtype,
-            classes=bool(classes),
+            dtype="uint8" if self.is_of_bytes else float_dtype,
+            classes=bool(self._classes),
             units=["" if unit == "1" else unit for unit in units],
-            tags=text_tags | {f"class_{value}": label for value, label in classes.items()},
+            tags=text_tags | {f"class_{value}": label for value, label in self._classes.items()},
             overviews_above_cells=OVERVIEWS_ABOVE_CELLS if self.layer is None else _LAYER_OVERVIEWS_ABOVE_CELLS,
         )
 

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -12,7 +13,8 @@ import xarray as xr
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing, warn
 from geosite.grid.grid import Grid, Window, windows
-from geosite.io.geotiff.writing import FLOAT_NODATA
+from geosite.grid.maps import Ramp
+from geosite.io.geotiff.writing import CLASS_NODATA, FLOAT_NODATA
 from geosite.io.scratch_raster import ScratchRaster
 from geosite.io.sidecars import remove_sidecars
 from geosite.io.writing import whole_files, writing_to
@@ -34,11 +36,16 @@ def _require_array(array: object) -> xr.DataArray:
     return array
 
 
+def _spans(chunk_sizes: tuple[int, ...]) -> list[slice]:
+    """A selection can leave chunks that are empty."""
+    return [slice(start, stop) for start, stop in pairwise(accumulate(chunk_sizes, initial=0)) if stop > start]
+
+
 def _windows(array: xr.DataArray, grid: Grid) -> list[Window]:
     """A lazy array's own chunks, so that none is computed twice."""
     if array.chunks is None:
         return list(windows(*grid.whole, _WINDOW_SIDE, _WINDOW_SIDE))
-    rows, columns = ([slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))] for sizes in array.chunks[-2:])
+    rows, columns = map(_spans, array.chunks[-2:])
     return [(row, column) for row in rows for column in columns]
 
 
@@ -47,6 +54,11 @@ def _values(array: xr.DataArray, window: Window) -> Floats:
     values = stored.astype(float) * array.attrs.get("scale_factor", 1.0) + array.attrs.get("add_offset", 0.0)
     values[~np.isfinite(values) | (stored == array.rio.nodata)] = np.nan
     return values
+
+
+def _fit_bytes(values: Floats) -> bool:
+    known = values[~np.isnan(values)]
+    return bool(((known >= 0) & (known < CLASS_NODATA) & (known == np.rint(known))).all())
 
 
 def _write(file: RasterFile, array: xr.DataArray, grid: Grid) -> None:
@@ -62,6 +74,10 @@ def _write(file: RasterFile, array: xr.DataArray, grid: Grid) -> None:
             if (values == FLOAT_NODATA).any():
                 warn(f"{file.path.name}: cells of {FLOAT_NODATA:g} are written as nodata.")
                 values[values == FLOAT_NODATA] = np.nan
+            if file.is_of_bytes and not _fit_bytes(values):  # arithmetic keeps the attributes that name classes
+                warn(f"{file.path.name}: the array names classes, but has other values. It is written as numbers.")
+                file = replace(file, map=replace(file.map, colours=Ramp("viridis")))
+                tags.pop("classes", None)
             computed.write(parts[number], values.reshape(-1, *values.shape[-2:]))
         file.write(grid, tags, computed)
 

@@ -6,25 +6,21 @@ from geosite.shaking.models.kinds import DEFAULT_MODEL
 from geosite.study.schema import Study
 
 
-def _uses_site_model(evidence: Evidence) -> bool:
-    return evidence.observations is None and any(layer.amplification is None for layer in evidence.layers)
-
-
 def warn_of_site_model(evidence: Evidence, sites: Sites) -> None:
     """`sites` are an even sample of the map."""
-    if _uses_site_model(evidence):
+    if evidence.uses_site_model:
         evidence.site_model.warn_of_place(sites)
 
 
 def model_assumptions(study: Study, evidence: Evidence) -> list[str]:
     scenario = evidence.context.scenario
     lines = list(scenario.model.assumptions)
-    if _uses_site_model(evidence):
+    if evidence.uses_site_model:
         lines += evidence.site_model.assumptions
     if scenario.model.uses_hypocentre and scenario.hypocentre_depth_km is None:
         lines.append(f"The hypocentre is taken as {scenario.focal_depth_km:g} km deep; hypocentre_depth_km states it.")
     if study.scenario is None:
-        relies_on_default = _uses_site_model(evidence) and study.amplification.site_model is None
+        relies_on_default = evidence.uses_site_model and study.amplification.site_model is None
     else:
         relies_on_default = study.scenario.model is None and scenario.shakemap is None
     if relies_on_default:

@@ -26,7 +26,6 @@ def warn_of_shared_stations(evidence: Evidence) -> None:
         if is_shared.mean() >= 0.5:
             warn(
                 f'The layers "{smaller}" and "{larger}" share {counted(is_shared.sum(), "station")}. '
-                f"Those whose Vs30 agree "
-                f"within {SAME_VS30_SHARE:.0%} count once, and the others as two measurements. If they are not, keep "
-                "one layer, or merge their tables."
+                f"Those whose Vs30 agree within {SAME_VS30_SHARE:.0%} count once, and the others as two measurements. "
+                "If they are not, keep one layer, or merge their tables."
             )

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import shapely
 from affine import Affine
@@ -61,6 +63,14 @@ def test_beside_a_gap_only_the_known_cells_are_interpolated():
     coast = open_raster(raster(lambda east, north: np.where(east < 400, 8.0, np.nan)), "coast")
     sites = Sites(WEST + np.array([350.0, 450.0, 550.0]), np.full(3, SOUTH + 777), CRS(UTM))
     assert_allclose(bilinear(coast, sites), [8, 8, np.nan])
+
+
+def test_a_site_a_rounding_error_short_of_the_first_centre_has_its_value():
+    cells = np.array([[3.0, 5.0], [7.0, 9.0]])
+    unit_cells = SimpleNamespace(crs=CRS(UTM), transform=Affine.identity(), shape=(2, 2), read_side=2)
+    unit_cells.read = lambda window: cells[window]
+    just_short = np.array([np.nextafter(0.5, 0)])
+    assert bilinear(unit_cells, Sites(just_short, just_short, CRS(UTM))).tolist() == [3]
 
 
 def test_the_default_crs_of_a_town_is_its_utm_zone():

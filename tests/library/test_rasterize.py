@@ -62,7 +62,7 @@ def test_a_polygon_with_no_value_is_nan_and_is_named(values, first):
     with collect_warnings() as warnings:
         burnt = geosite.rasterize(strips(*values), "unit", like=raster(hills, cell=10_000.0))
     assert_array_equal(burnt[0], [first, np.nan])
-    assert "have no unit, and are NaN (row 2)" in warnings[0]
+    assert "1 polygon has no unit, and is NaN (row 2)" in warnings[0]
 
 
 @pytest.mark.parametrize(("values", "warning"), [(("300", "450"), "numbers as text"), ((1, 2**24 + 1), "are rounded")])

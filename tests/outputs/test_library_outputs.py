@@ -25,6 +25,7 @@ LEVEL_AT_SITES = [3.5 - 2 * 9.5, 17.5 - 2 * 0.5]
     [
         lambda array: array,
         lambda array: array.chunk(x=7, y=6),
+        lambda array: array.chunk(y=(6, 0, array.sizes["y"] - 6)),
         lambda array: array.isel(y=slice(None, None, -1)).transpose(),
         lambda array: array.rename(x="easting", y="northing"),
         lambda array: array.fillna(-1e30).rio.write_nodata(-1e30),
@@ -54,6 +55,15 @@ def test_bands_and_classes_keep_their_names(tmp_path):
         assert geosite.sample(source, SITES, crs=UTM).iloc[:, -1].tolist() == ["sand & <silt>", "clay"]
     assert geosite.sample(tmp_path / "bands.tif", SITES, crs=UTM)["bands_spring"].tolist() == LEVEL_AT_SITES
     assert_opens_in_qgis(tmp_path / "pictures", tmp_path / "bands.tif", tmp_path / "units.tif")
+
+
+@pytest.mark.parametrize("factor", [300, 0.25, -1])
+def test_values_computed_from_classes_are_not_squeezed_into_bytes(factor, tmp_path):
+    units = geosite.rasterize(strips("sand", "clay"), "unit", like=LEVEL)
+    computed = (units * factor).assign_attrs(units.attrs)
+    with pytest.warns(geosite.GeositeWarning, match="written as numbers"):
+        path = geosite.write_geotiff(computed, tmp_path / "computed.tif")
+    assert geosite.sample(path, SITES, crs=UTM)["computed"].tolist() == [factor, 0]
 
 
 def test_a_failed_write_leaves_the_earlier_file(tmp_path):

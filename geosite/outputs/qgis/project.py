@@ -9,6 +9,7 @@ from pyproj import CRS
 from geosite.grid.crs import crs_code
 from geosite.grid.grid import Grid
 from geosite.outputs.context import HILLSHADE_FILE
+from geosite.outputs.map_order import leading_first
 from geosite.outputs.qgis.styles import band_renderer, hillshade_renderer, xml_text
 from geosite.outputs.raster_file import WrittenRaster
 
@@ -86,15 +87,14 @@ def write_project(
 ) -> None:
     """The vectors lie on top. Where one leads it is the topmost; otherwise the foremost raster is shown too."""
     project = _Project(folder, title, grid)
-    of_hazards = [file for file in rasters if file.is_of_hazard]
-    shown_raster = None if any(vector.leads for vector in vectors) else [*of_hazards, *rasters][0]
+    of_study = leading_first([file for file in rasters if file.layer is None])
+    shown_raster = None if any(vector.leads for vector in vectors) else of_study[0]
     for vector in sorted(vectors, key=lambda vector: not vector.leads):
         name = vector.path.stem.replace("_", " ").capitalize()
         project.add(project.tree, vector.path, name, vector.crs, vector.renderer, shown=True)
     project.add_hillshade(grid.crs)
-    for file in sorted(rasters, key=lambda file: (not file.map.leads, not file.is_of_hazard)):
-        if file.layer is None:
-            project.add_raster(project.tree, file.map.title, file, shown=file is shown_raster)
+    for file in of_study:
+        project.add_raster(project.tree, file.map.title, file, shown=file is shown_raster)
     alone = SubElement(project.tree, "layer-tree-group", _state(False), name="Each layer alone")
     for file in sorted(rasters, key=lambda file: file.path):
         if file.layer is not None:

@@ -77,6 +77,15 @@ def _single_symbol(kind: str, painter: str, properties: dict[str, str]) -> Eleme
     return renderer
 
 
+def _categories(column: str, entries: list[tuple[str, str]]) -> tuple[Element, Element]:
+    """A renderer with a category for each value and label, and the element that takes their symbols."""
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr=column)
+    categories = SubElement(renderer, "categories")
+    for number, (value, label) in enumerate(entries):
+        SubElement(categories, "category", value=value, symbol=str(number), label=label, render="true")
+    return renderer, SubElement(renderer, "symbols")
+
+
 def _triangle(colour: str) -> dict[str, str]:
     return {"name": "triangle", "color": colour, "outline_color": "#000000", "size": "2.4"}
 
@@ -85,11 +94,8 @@ def station_renderer(sources: list[str]) -> Element:
     """White triangles, and blue ones for the stations that recorded the earthquake."""
     if RECORDED not in sources:
         return _single_symbol("marker", "SimpleMarker", _triangle("#ffffff"))
-    renderer = Element("renderer-v2", type="categorizedSymbol", attr="source")
-    categories = SubElement(renderer, "categories")
-    symbols = SubElement(renderer, "symbols")
+    renderer, symbols = _categories("source", [(source, source) for source in sources])
     for number, source in enumerate(sources):
-        SubElement(categories, "category", value=source, symbol=str(number), label=source, render="true")
         colour = RECORDED_COLOUR if source == RECORDED else "#ffffff"
         _add_symbol(symbols, number, "marker", "SimpleMarker", _triangle(colour))
     return renderer
@@ -103,15 +109,6 @@ def rupture_renderer(dimension: int) -> Element:
     if dimension == 1:
         return _single_symbol("line", "SimpleLine", {"line_color": "#000000", "line_width": "0.7"})
     return _single_symbol("fill", "SimpleFill", {"style": "no", "outline_color": "#000000", "outline_width": "0.7"})
-
-
-def _categories(column: str, entries: list[tuple[str, str]]) -> tuple[Element, Element]:
-    """A renderer with a category for each value and label, and the element that takes their symbols."""
-    renderer = Element("renderer-v2", type="categorizedSymbol", attr=column)
-    categories = SubElement(renderer, "categories")
-    for number, (value, label) in enumerate(entries):
-        SubElement(categories, "category", value=value, symbol=str(number), label=label, render="true")
-    return renderer, SubElement(renderer, "symbols")
 
 
 def category_renderer(column: str, classes: Classes, *, points: bool = False, large: bool = False) -> Element:
