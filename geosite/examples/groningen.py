@@ -111,7 +111,8 @@ def profiles() -> pd.DataFrame:
 def _outlines() -> gpd.GeoDataFrame:
     """Cells around scattered points, the softer zones to the north as in the field."""
     zones = table_4().sort_values("vs5")["zone"].to_numpy()
-    turn, radius = 2.4 * np.arange(zones.size), np.sqrt((np.arange(zones.size) + 0.5) / zones.size)
+    turn = 2.4 * np.arange(zones.size)  # the golden angle, which spreads them evenly
+    radius = np.sqrt((np.arange(zones.size) + 0.5) / zones.size)
     centres = shapely.points(np.c_[247_000 + 17_000 * radius * np.cos(turn), 592_000 + 20_000 * radius * np.sin(turn)])
     centres = centres[np.argsort(-shapely.get_y(centres))]
     field = shapely.multipoints(centres).convex_hull.buffer(4000)

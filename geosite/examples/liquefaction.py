@@ -14,7 +14,8 @@ from geosite._arrays import Floats
 from geosite.examples.files import write_raster
 from geosite.grid.grid import Grid
 
-_CORNER, _SIDE_M = np.array([630_000.0, 3_625_000.0]), 6000.0
+_CORNER = np.array([630_000.0, 3_625_000.0])
+_SIDE_M = 6000.0
 _GRID = Grid(CRS.from_epsg(32611), Affine(50, 0, _CORNER[0], 0, -50, _CORNER[1] + _SIDE_M), (120, 120))
 _RIDGE = shapely.Polygon([(0, 3600), (700, 4100), (1300, 5100), (2200, 6000), (0, 6000)])
 

@@ -18,7 +18,10 @@ from geosite.grid.grid import Grid
 
 _GRID = Grid(CRS.from_epsg(32632), Affine(20, 0, 394_500, 0, -20, 4_993_500), (150, 150))
 _CENTRE = np.array([396_000.0, 4_992_000.0])
-_BLOCK_M, _STREET_M, _WING_M, _BLOCKS = 72.0, 18.0, 14.0, 10
+_BLOCK_M = 72.0
+_STREET_M = 18.0
+_WING_M = 14.0
+_BLOCKS = 10  # each way from the centre
 _STREETS_TURN_DEG = -26
 _SHARES = {
     "material": {"masonry": 45, "concrete": 52, "steel": 3},
@@ -33,7 +36,9 @@ def _from_river_m(east: Floats, north: Floats) -> Floats:
 
 def _lots() -> list[shapely.Polygon]:
     """Three buildings on each long side of a block and two on each short one, around its courtyard."""
-    far, thirds, halves = _BLOCK_M - _WING_M, np.linspace(0, _BLOCK_M, 4), np.linspace(_WING_M, _BLOCK_M - _WING_M, 3)
+    far = _BLOCK_M - _WING_M
+    thirds = np.linspace(0, _BLOCK_M, 4)
+    halves = np.linspace(_WING_M, far, 3)
     lots = [shapely.box(thirds[i], y, thirds[i + 1], y + _WING_M) for i in range(3) for y in (0, far)]
     return lots + [shapely.box(x, halves[i], x + _WING_M, halves[i + 1]) for i in range(2) for x in (0, far)]
 

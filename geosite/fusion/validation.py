@@ -150,7 +150,7 @@ def leave_one_out(model: Model, truth: Truth, track: Track = iter) -> LeftOut:
     if fold.max() >= _MOST_SINGLE_FOLDS:
         warn(
             f"With {len(stations)} observing stations, validation leaves out 1 in {_SCATTERED_FOLDS} at a time, "
-            f"not one."
+            "not one."
         )
         shuffled_labels = np.random.default_rng(0).permutation(fold.max() + 1)
         fold = shuffled_labels[fold] % _SCATTERED_FOLDS

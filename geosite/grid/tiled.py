@@ -73,7 +73,8 @@ class TiledMaps:
         return {name: math.prod(self._shape(variable)) for name, variable in self.variables.items()}
 
     def _by_variable(self, planes: Any) -> dict[str, Any]:
-        arrays, start = {}, 0
+        arrays = {}
+        start = 0
         for name, count in self.plane_counts.items():
             arrays[name] = planes[start : start + count].reshape(*self._shape(self.variables[name]), *planes.shape[1:])
             start += count
@@ -83,7 +84,8 @@ class TiledMaps:
         import rioxarray  # noqa: F401  (adds .rio)
         import xarray as xr
 
-        grid, count = self.grid, sum(self.plane_counts.values())
+        grid = self.grid
+        count = sum(self.plane_counts.values())
         planes = lazy_blocks(
             lambda _, rows, columns: np.concatenate(list(self.blocks((rows, columns)).values())),
             shape=(count, *grid.shape),

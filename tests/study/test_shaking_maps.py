@@ -117,6 +117,7 @@ def test_the_files_have_units_and_reach_sample_plot_and_the_report(written):
 def test_qgis_opens_the_shaking_and_the_rupture(written, tmp_path):
     project = (written / "project.qgs").read_text("utf-8")
     assert "./shaking_sigma.tif" in project and "./scenario_rupture.gpkg" in project
+    assert project.index("./shaking.tif") < project.index("./amplification.tif")  # as in the report
     assert_opens_in_qgis(tmp_path, written / "project.qgs")
 
 

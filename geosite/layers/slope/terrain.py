@@ -15,7 +15,9 @@ from geosite.layers.slope.estimates import WaldAllenVs30
 from geosite.library.estimate import Estimate, Estimator
 
 _LN_USUAL_VS30 = np.log(400.0)
-_LEVEL, _OF_SLOPE_VS30, _OF_HEIGHT = 5.85, 0.23, 0.20
+_LEVEL = 5.85
+_OF_SLOPE_VS30 = 0.23
+_OF_HEIGHT = 0.20
 _OF_SLOPE_VS30_ALONE = 0.67  # measured Vs30 varies less with slope than Wald & Allen's does
 
 
