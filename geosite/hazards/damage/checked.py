@@ -1,5 +1,6 @@
 """A study's buildings, from their file to their results."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -60,16 +61,20 @@ class CheckedCity(CheckedHazard):
             tables[SURVEY.name] = scores
         return tables
 
+    def _pages(self, damage: Damage, shaking: Shaking) -> dict[str, Callable[[str], str]]:
+        if self.city.is_aggregated:
+            return {}
+        return {"city": partial(city_page, Scene.of(damage), shaking.scenario.magnitude)}
+
     def assess(self, shaking: Shaking, runner: Runner) -> Assessment:
         damage = assess(self.city, shaking, runner) if self.curves is None else assess_by_curves(self.curves, shaking)
         cells = BuiltCells.of_city(damage.city, damage.reached)
         buildings = Features(table=buildings_table(damage), column="damage_state", classes=DAMAGE_CLASSES)
-        page = partial(city_page, Scene.of(damage), shaking.scenario.magnitude)
         of_buildings = Assessment(
             maps={ZONES.name: cells.zones, PROBABILITY.name: cells.probability},
             tables=self._tables(damage, shaking),
             features={"buildings": buildings},
-            pages={} if self.city.is_aggregated else {"city": page},
+            pages=self._pages(damage, shaking),
         )
         return with_zones(of_buildings, damage)
 

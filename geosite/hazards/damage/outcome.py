@@ -1,8 +1,8 @@
 """A city's damage, whether time histories or fragility curves gave it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -16,16 +16,19 @@ from geosite.shaking.records.record import Record
 from geosite.shaking.scenario import Scenario
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Sway:
+class Sway(Protocol):
     """How the buildings move under one record.
 
-    `of` takes some buildings and times. It returns their heights, and their roofs' displacements as east and north
-    by building by time.
+    `take` gives the same for some of them. `at` takes times. It returns the buildings' heights, and their roofs'
+    displacements as east and north by building by time.
     """
 
-    record: Record
-    of: Callable[[Ints, Floats], tuple[Floats, Floats]]
+    @property
+    def record(self) -> Record: ...
+
+    def take(self, buildings: Ints) -> "Sway": ...
+
+    def at(self, times_s: Floats) -> tuple[Floats, Floats]: ...
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -28,17 +28,28 @@ _STAND_IN_STOREYS = 2  # fragility curves need none
 _ASSETS = Path(__file__).parent / "assets"
 
 
+def _shown(city: City) -> Ints:
+    """A page holds only so many buildings; of a larger city it shows the middle."""
+    built = np.flatnonzero(city.counts > 0)
+    xy = city.centres.xy[built]
+    from_middle_m = np.hypot(*(xy - np.median(xy, axis=0)).T)
+    return built[np.sort(np.argsort(from_middle_m, kind="stable")[:_MOST_BUILDINGS])]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scene:
-    """What the page needs of a city's damage. It is without the draws, whose memory is wanted for writing the files."""
+    """No more of a city's damage than the page needs, since memory is short while a large city's files are written."""
 
     city: City
-    reached: Floats
-    sway: Sway | None
+    shown: Ints
+    reached: Floats  # state by shown building
+    sway: Sway | None  # of the shown buildings
 
     @classmethod
     def of(cls, damage: Damage) -> "Scene":
-        return cls(city=damage.city, reached=damage.reached, sway=damage.sway)
+        shown = _shown(damage.city)
+        sway = None if damage.sway is None else damage.sway.take(shown)
+        return cls(city=damage.city, shown=shown, reached=damage.reached[:, shown], sway=sway)
 
 
 def page_notes(city: City) -> list[str]:
@@ -75,26 +86,16 @@ def _geometry(outlines: np.ndarray) -> dict[str, str]:
     }
 
 
-def _shown(scene: Scene) -> Ints:
-    """A page holds only so many buildings; of a larger city it shows the middle."""
-    built = np.flatnonzero(scene.city.counts > 0)
-    xy = scene.city.centres.xy[built]
-    if len(xy) > _MOST_BUILDINGS:
-        warn(f"city.html shows the {_MOST_BUILDINGS:,} buildings nearest the middle, of {len(xy):,}.")
-    from_middle_m = np.hypot(*(xy - np.median(xy, axis=0)).T)
-    return built[np.sort(np.argsort(from_middle_m, kind="stable")[:_MOST_BUILDINGS])]
-
-
 def _enlargement(peak_m: Floats, height_m: Floats) -> int:
     """A round factor at which the liveliest buildings lean by about a tenth of their height."""
     wanted = 0.1 / np.quantile(peak_m / height_m, 0.95)
     return max((factor for factor in _ENLARGEMENTS if factor <= wanted), default=1)
 
 
-def _swaying(sway: Sway, shown: Ints) -> dict[str, Any]:
+def _swaying(sway: Sway) -> dict[str, Any]:
     """The page's data on the buildings' heights and their motion."""
     times_s = frame_times_s(sway.record)
-    height_m, roof_m = sway.of(shown, times_s)
+    height_m, roof_m = sway.at(times_s)
     peak_m = np.maximum(np.abs(roof_m).max(axis=(0, 2)), 1e-9)
     sway_bytes = np.round(_AT_REST + 127 * roof_m / peak_m[:, None])  # 1 and 255 are the building's peak, either way
     return {
@@ -107,10 +108,10 @@ def _swaying(sway: Sway, shown: Ints) -> dict[str, Any]:
     }
 
 
-def _standing(scene: Scene, shown: Ints) -> dict[str, Any]:
+def _standing(city: City, shown: Ints) -> dict[str, Any]:
     """The same for buildings whose motion was not computed: one frame, at rest."""
-    given_m = scene.city.stock.height_m[shown]
-    by_storeys_m = USUAL_STOREY_HEIGHT_M * np.nan_to_num(scene.city.stock.storeys[shown], nan=_STAND_IN_STOREYS)
+    given_m = city.stock.height_m[shown]
+    by_storeys_m = USUAL_STOREY_HEIGHT_M * np.nan_to_num(city.stock.storeys[shown], nan=_STAND_IN_STOREYS)
     return {
         "height": _packed(np.where(np.isnan(given_m), by_storeys_m, given_m), "<f4"),
         "peak": _packed(np.zeros(shown.size), "<f4"),
@@ -121,9 +122,10 @@ def _standing(scene: Scene, shown: Ints) -> dict[str, Any]:
     }
 
 
-def _caption(scene: Scene, shown: Ints, magnitude: float, enlargement: int) -> str:
+def _caption(scene: Scene, magnitude: float, enlargement: int) -> str:
     city = scene.city
-    extensive, complete = scene.reached[2:, shown].sum(axis=1)
+    shown = scene.shown
+    extensive, complete = scene.reached[2:].sum(axis=1)
     sentences = [
         f"Medians hide the worst cases: expect {extensive:,.0f} with extensive damage or worse, "
         f"{complete:,.0f} of them complete.",
@@ -156,9 +158,11 @@ def _filled_template(**values: object) -> str:
 def city_page(scene: Scene, magnitude: float, title: str) -> str:
     """The whole page, which needs no other file and no network."""
     city = scene.city
-    shown = _shown(scene)
-    state = median_state(scene.reached[:, shown])
-    motion = _standing(scene, shown) if scene.sway is None else _swaying(scene.sway, shown)
+    shown = scene.shown
+    if shown.size < (built := np.count_nonzero(city.counts > 0)):
+        warn(f"city.html shows the {shown.size:,} buildings nearest the middle, of {built:,}.")
+    state = median_state(scene.reached)
+    motion = _standing(city, shown) if scene.sway is None else _swaying(scene.sway)
     data = {
         **_geometry(city.outlines[shown]),
         **motion,
@@ -169,7 +173,7 @@ def city_page(scene: Scene, magnitude: float, title: str) -> str:
     counts = np.bincount(state, minlength=len(STATES))
     return _filled_template(
         title=title,
-        caption=_caption(scene, shown, magnitude, motion["enlargement"]),
+        caption=_caption(scene, magnitude, motion["enlargement"]),
         legend=zip(DAMAGE_COLOURS, STATES, counts, strict=True),
         still=scene.sway is None,
         data=data,

@@ -1,5 +1,6 @@
 """Running a city's buildings through time histories of the study's scenario."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ from geosite._version import __version__
 from geosite.errors import warn
 from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.city import City
-from geosite.hazards.damage.outcome import Damage, Sway, with_known_shaking
+from geosite.hazards.damage.outcome import Damage, with_known_shaking
 from geosite.hazards.damage.stock import Stock
 from geosite.hazards.damage.time_histories.demand import Demand
 from geosite.hazards.damage.time_histories.monte_carlo import DRAW_COLUMNS, MonteCarlo
@@ -18,6 +19,7 @@ from geosite.hazards.damage.time_histories.scenario_motions import scenario_pair
 from geosite.hazards.damage.time_histories.sensitivity import shaking_correlation
 from geosite.jobs import Job, Runner
 from geosite.shaking.measure import PGA, Measure, period_of
+from geosite.shaking.records.record import Record
 from geosite.shaking.surface import Shaking
 
 _DRAWS_PER_BLOCK = 15_000
@@ -30,6 +32,23 @@ _MOST_SYNTHETIC_PAIRS = 256
 _DRAWS_PER_PAIR = 100  # with fewer, the buildings' own scatter outweighs that of the records
 AS_IT_YIELDS = (1.0, 1.5, 2.25)  # multiples of a building's period
 _STANDING_PERIODS_S = np.array([0.3, 1.0])  # for short and for tall buildings, in correlated fields of shaking
+
+
+@dataclass(frozen=True, eq=False)
+class _Sway:
+    monte_carlo: MonteCarlo
+    stock: Stock
+    demand: Demand
+
+    @property
+    def record(self) -> Record:
+        return self.monte_carlo.pairs[0].north
+
+    def take(self, buildings: Ints) -> "_Sway":
+        return _Sway(self.monte_carlo, self.stock.take(buildings), self.demand.take(buildings))
+
+    def at(self, times_s: Floats) -> tuple[Floats, Floats]:
+        return self.monte_carlo.sway(self.stock, self.demand, times_s)
 
 
 def _monte_carlo(city: City, shaking: Shaking, demand: Demand) -> MonteCarlo:
@@ -152,9 +171,6 @@ def assess(city: City, shaking: Shaking, runner: Runner) -> Damage:
     material = np.median(draws["material"], axis=1).astype(int)
     measures, own_measure = _standing_measures(demand, periods_s, monte_carlo.by_pga)
 
-    def sway_of(buildings: Ints, times_s: Floats) -> tuple[Floats, Floats]:
-        return monte_carlo.sway(city.stock.take(buildings), demand.take(buildings), times_s)
-
     return Damage(
         city=city,
         draws=draws,
@@ -162,5 +178,5 @@ def assess(city: City, shaking: Shaking, runner: Runner) -> Damage:
         measures=measures,
         own_measure=own_measure,
         shaking_correlation=np.array([shaking_correlation(draws[s], deviates, sigma, material) for s in STATES[1:]]),
-        sway=Sway(record=monte_carlo.pairs[0].north, of=sway_of),
+        sway=_Sway(monte_carlo, city.stock, demand),
     )
