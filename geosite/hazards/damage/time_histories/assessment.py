@@ -101,7 +101,7 @@ def _block_jobs(monte_carlo: MonteCarlo, stock: Stock, demand: Demand) -> list[J
 def _all_draws(monte_carlo: MonteCarlo, stock: Stock, demand: Demand, runner: Runner) -> dict[str, Floats]:
     """Each column by building and draw. A block is put in its place as it comes, so that none is held twice."""
     shape = (len(stock), monte_carlo.realisations)
-    draws = {name: np.empty(shape, _COMPACT_TYPES.get(name, np.float32)) for name in DRAW_COLUMNS}
+    draws: dict[str, Floats] = {name: np.empty(shape, _COMPACT_TYPES.get(name, np.float32)) for name in DRAW_COLUMNS}
     blocks = _blocks(*shape)
 
     def put_in_place(block: int, table: Floats) -> None:

@@ -143,7 +143,7 @@ def _shake_batch(
         for here in ground[steps_done:pause_at]:
             left = step(batch, lanes, here.first, here.second)
             while left:
-                leaving = lowest_lane(left)  # type: ignore[call-arg]
+                leaving: int = lowest_lane(left)  # type: ignore[call-arg]
                 left &= left - 1  # clears that bit
                 i = batch.oscillator[leaving]
                 _take_next_branch(batch, leaving, recursions[i], states[i], sides[i, 0], sides[i, 1])
