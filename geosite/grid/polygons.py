@@ -1,6 +1,8 @@
 """Which polygon holds each site."""
 
 import threading
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -20,12 +22,19 @@ _PREPARED_LOCK = threading.Lock()  # GEOS indexes a prepared polygon as it is us
 _EDGE_NUDGE_M = np.array([1.3e-6, -0.7e-6])  # a site on an edge falls the same way in every tile
 _DEGREE_M = 111_000.0
 _SEARCHED_SIDE = 1024
+_BURNT_AT_ONCE = 10_000  # as GeoJSON, a polygon takes some kilobytes
 
 _Shapes = list[tuple[dict[str, object], int]]
 
 
 def _edge_nudge(crs: CRS) -> Floats:
     return _EDGE_NUDGE_M / _DEGREE_M if crs.is_geographic else _EDGE_NUDGE_M
+
+
+def _with_margin(grid: Grid) -> tuple[float, float, float, float]:
+    """The bounds, with one more cell all round."""
+    height, width = grid.shape
+    return bounds_of(grid.transform @ Affine.translation(-1, -1), (height + 2, width + 2))
 
 
 def _hull_of_centres(grid: Grid) -> shapely.Geometry:
@@ -45,20 +54,22 @@ def _cells_within(polygons: np.ndarray, grid: Grid) -> Sites:
     return Sites(x, y, grid.crs)
 
 
-def _vertices(ring: shapely.Geometry) -> list[tuple[float, float]]:
-    x, y = shapely.get_coordinates(ring).T.tolist()
-    return list(zip(x, y, strict=True))
+def _split(items: list[Any], counts: Ints) -> list[list[Any]]:
+    ends = np.cumsum(counts).tolist()
+    return [items[start:end] for start, end in pairwise([0, *ends])]
 
 
 def _numbered_shapes(pieces: np.ndarray, numbers: Ints) -> _Shapes:
     """Each part that has an area, as GeoJSON with its piece's number. rasterio would copy it a vertex at a time."""
-    parts, piece_of_part = shapely.get_parts(pieces, return_index=True)
-    shapes: _Shapes = []
-    for part, number in zip(parts, numbers[piece_of_part].tolist(), strict=True):
-        if part.area > 0:
-            rings = [_vertices(ring) for ring in shapely.get_rings(shapely.get_parts(part))]
-            shapes.append(({"type": "Polygon", "coordinates": rings}, number))
-    return shapes
+    members, piece_of_member = shapely.get_parts(pieces, return_index=True)
+    parts, member_of_part = shapely.get_parts(members, return_index=True)  # a collection may hold a multipolygon
+    has_area = shapely.area(parts) > 0
+    rings, part_of_ring = shapely.get_rings(parts[has_area], return_index=True)
+    x, y = shapely.get_coordinates(rings).T.tolist()
+    vertices_by_ring = _split(list(zip(x, y, strict=True)), shapely.get_num_coordinates(rings))
+    rings_by_part = _split(vertices_by_ring, np.bincount(part_of_ring))
+    polygons: list[dict[str, object]] = [{"type": "Polygon", "coordinates": each} for each in rings_by_part]
+    return list(zip(polygons, numbers[piece_of_member[member_of_part[has_area]]].tolist(), strict=True))
 
 
 def _burn(shapes: _Shapes, grid: Grid) -> Ints:
@@ -95,7 +106,7 @@ class PolygonIndex:
 
     def share_contested(self, grid: Grid) -> float:
         """The share of the grid's cells whose smallest and largest polygon differ in label."""
-        shapes = self._shapes_on(grid)
+        shapes = self._shapes_on(grid, self._near(grid))
         of_smallest = self._labels_of(_burn(shapes, grid))
         of_largest = self._labels_of(_burn(shapes[::-1], grid))
         return float(np.mean(of_smallest != of_largest))
@@ -121,12 +132,17 @@ class PolygonIndex:
         labels[held] = self._labels[polygon[held]]
         return labels
 
-    def _shapes_on(self, grid: Grid) -> _Shapes:
-        """The polygons, cut to the grid, with the largest first."""
-        height, width = grid.shape
-        with_margin = bounds_of(grid.transform @ Affine.translation(-1, -1), (height + 2, width + 2))
-        numbers = np.sort(self._tree.query(shapely.box(*with_margin)))
-        return _numbered_shapes(shapely.clip_by_rect(self._polygons[numbers], *with_margin), numbers)
+    def _near(self, grid: Grid) -> Ints:
+        """The polygons that may reach the grid, with the largest first."""
+        return np.sort(self._tree.query(shapely.box(*_with_margin(grid))))
+
+    def _shapes_on(self, grid: Grid, numbers: Ints) -> _Shapes:
+        """Some polygons, cut to the grid."""
+        return _numbered_shapes(shapely.clip_by_rect(self._polygons[numbers], *_with_margin(grid)), numbers)
 
     def _labels_on(self, grid: Grid) -> Ints:
-        return self._labels_of(_burn(self._shapes_on(grid), grid))
+        near = self._near(grid)
+        smallest = np.full(grid.shape, NO_POLYGON, np.int32)
+        for numbers in np.array_split(near, near.size // _BURNT_AT_ONCE + 1):
+            np.maximum(smallest, _burn(self._shapes_on(grid, numbers), grid), out=smallest)  # a later one is smaller
+        return self._labels_of(smallest)

@@ -1,6 +1,5 @@
 """Lazy arrays that are computed alike in this process and on a cluster."""
 
-import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
@@ -8,6 +7,7 @@ from uuid import uuid4
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite.jobs.clusters import imported_distributed
 
 if TYPE_CHECKING:
     import dask.array as da
@@ -37,7 +37,7 @@ def lazy_blocks(compute: Callable[..., Floats], shape: tuple[int, ...], block_sh
 
 def _is_held_by_a_cluster(array: "xr.DataArray") -> bool:
     """Whether it builds on an array that was persisted there."""
-    distributed = sys.modules.get("distributed")
+    distributed = imported_distributed()
     if distributed is None or array.chunks is None:
         return False
     listed_layers = [layer for layer in array.data.dask.layers.values() if layer.is_materialized()]
@@ -46,5 +46,5 @@ def _is_held_by_a_cluster(array: "xr.DataArray") -> bool:
 
 def computed_values(array: "xr.DataArray") -> np.ndarray:
     """Computed in this thread where that is possible, since the caller is often one of many tasks."""
-    scheduler = sys.modules["distributed"].get_client() if _is_held_by_a_cluster(array) else "synchronous"
+    scheduler = imported_distributed().get_client() if _is_held_by_a_cluster(array) else "synchronous"
     return array.compute(scheduler=scheduler).to_numpy()

@@ -1,7 +1,6 @@
 """Work that may travel to a cluster's workers, with the fitted models that it holds."""
 
 import pickle
-import sys
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -9,14 +8,15 @@ from typing import Any
 import cloudpickle
 
 from geosite.errors import GeositeWarning, collect_warnings
+from geosite.jobs.clusters import imported_distributed
 
 
 def _is_on_a_worker() -> bool:
+    distributed = imported_distributed()
     try:
-        sys.modules["distributed"].get_worker()
-    except (KeyError, ValueError):
+        return distributed is not None and distributed.get_worker() is not None
+    except ValueError:
         return False
-    return True
 
 
 class Parcel:

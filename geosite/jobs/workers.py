@@ -1,7 +1,6 @@
 """Where a run's work is done: in threads of this process, or on a dask.distributed cluster."""
 
 import re
-import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -18,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from geosite._version import __version__
 from geosite.errors import GeositeError, InputError
+from geosite.jobs.clusters import imported_distributed
 from geosite.jobs.parcel import Parcel
 
 Item = TypeVar("Item")
@@ -105,9 +105,10 @@ def _few_at_a_time(
 
 
 def _open_client() -> Any:
+    distributed = imported_distributed()
     try:
-        return sys.modules["distributed"].default_client()
-    except (KeyError, ValueError):
+        return None if distributed is None else distributed.default_client()
+    except ValueError:
         return None
 
 

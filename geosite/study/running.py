@@ -74,4 +74,7 @@ def run(
         shutil.rmtree(resume, ignore_errors=True)
     for message in warnings:
         warn(message)
-    return findings.lazy_result(manifest) if out is None else open_results(out)
+    if out is None:
+        return findings.lazy_result(manifest)
+    del plan, findings  # or a large city would be held twice
+    return open_results(out)

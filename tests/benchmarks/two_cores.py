@@ -1,10 +1,9 @@
-"""Each engine on two threads against one, and the time to start."""
+"""Each engine on two threads against one, beside what the machine gives two threads that share nothing."""
 
-import subprocess
-import sys
-import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import dask
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 import geosite
@@ -13,24 +12,38 @@ from tests.hazards.damage.test_damage import city_study, row_of
 from tests.study.test_cluster import zones_study
 from tests.support import stations, study, three_layers
 
+TURNS = 2  # one thread and two take turns, as a shared machine's pace drifts
+
+
+def matrix_products():
+    square = np.ones((500, 500))
+    with ThreadPoolExecutor(dask.config.get("num_workers")) as pool:
+        return list(pool.map(lambda _: (square @ square)[0, 0], range(600)))
+
+
+def on_threads(count, work):
+    with dask.config.set(num_workers=count), threadpool_limits(1):
+        return timed(work)
+
+
+def compare(name, work):
+    on_threads(2, work)  # compiles the kernels
+    on_one, on_two = [], []
+    for _ in range(TURNS):
+        expected, seconds = on_threads(1, work)
+        on_one.append(seconds)
+        answer, seconds = on_threads(2, work)
+        on_two.append(seconds)
+        np.testing.assert_array_equal(answer, expected)
+    print(f"{name}: {min(on_one):.1f} s on one, {min(on_one) / min(on_two):.2f} times as fast on two", flush=True)
+
 
 def main():
-    maps, zones = geosite.run(study(*three_layers(stations(200)), grid={"resolution_m": 16})).maps, zones_study()
-    zones["site_response"] |= {"motions": 30, "realisations": 24, "max_frequency_hz": 25}
-    engines = {
-        "maps": lambda: maps.amplification.compute(),
-        "site response": lambda: geosite.run(zones),
-        "damage": lambda: geosite.run(city_study(row_of(100), realisations=600)),
-    }
-    for name, work in engines.items():
-        seconds = []
-        for workers in (2, 1, 2):  # the first warms up
-            with dask.config.set(num_workers=workers), threadpool_limits(1):
-                seconds.append(timed(work)[1])
-        print(f"{name}: {seconds[1]:.1f} s on one, {seconds[1] / seconds[2]:.2f} times as fast on two", flush=True)
-    with tempfile.TemporaryDirectory() as folder:
-        for command in (["-c", "import geosite"], ["-m", "geosite", "--help"], ["-m", "geosite", "demo"]):
-            run = timed(
-                subprocess.run, [sys.executable, *command], cwd=folder, check=True, capture_output=True, repeats=2
-            )
-            print(f"{' '.join(command[1:])}: {run[1]:.2f} s")
+    maps = geosite.run(study(*three_layers(stations(200)), grid={"resolution_m": 13})).maps
+    zones = zones_study()
+    zones["site_response"] |= {"motions": 30, "realisations": 72, "max_frequency_hz": 25}
+    town = city_study(row_of(2000), realisations=150)
+    compare("the machine", matrix_products)
+    compare("maps", lambda: maps.amplification.to_numpy())
+    compare("site response", lambda: geosite.run(zones).tables["zone_medians"].select_dtypes("number"))
+    compare("damage", lambda: geosite.run(town).buildings["p_slight"])
