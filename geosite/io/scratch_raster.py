@@ -79,6 +79,9 @@ class ScratchRaster:
                 part = whole
             self._write_block(block, part)
 
+    def read_plane(self, plane: int, window: Window) -> Floats:
+        return self.read(window, range(plane, plane + 1))[0]
+
     def read(self, window: Window, planes: range | None = None) -> Floats:
         """By default, every plane."""
         if planes is None:

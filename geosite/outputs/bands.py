@@ -4,24 +4,25 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-import rasterio
 import xarray as xr
 from pyproj import CRS
 
 from geosite._arrays import Floats
 from geosite.grid.crs import GEOD, LON_LAT, transform
-from geosite.grid.grid import Grid
+from geosite.grid.grid import Grid, Window, windows
 from geosite.grid.maps import Map
 from geosite.io.rasters.opening import open_raster
+from geosite.io.scratch_raster import BLOCK_SIDE
 from geosite.library.like import grid_of
 from geosite.outputs.captions import band_caption, band_label
 from geosite.outputs.legends import Legend, legend_of
 
 _PICTURE_SIDE = 600  # cells across, at most
 _ROUND_LENGTHS_M = np.outer(10.0 ** np.arange(-3, 8), (1, 2, 5)).ravel()
+
+ReadPlane = Callable[[Window], Floats]  # gives a window of one band, with NaN for nodata
 
 
 def scale_bar(crs: CRS, bounds: tuple[float, ...]) -> tuple[float, str]:
@@ -76,11 +77,12 @@ def band_names(described: Map) -> tuple[str, ...]:
     return (described.name,) if described.bands is None else described.bands.labels
 
 
-def _read_overview(path: Path, number: int) -> Floats:
-    with rasterio.open(path) as file:
-        shrink = min(_PICTURE_SIDE / max(file.shape), 1)
-        shape = tuple(max(round(count * shrink), 1) for count in file.shape)
-        return file.read(number, out_shape=shape, masked=True).astype(float).filled(np.nan)
+def _every_nth_cell(read: ReadPlane, shape: tuple[int, int]) -> Floats:
+    """Few enough for a picture."""
+    height, width = shape
+    step = math.ceil(max(shape) / _PICTURE_SIDE)
+    strips = windows(slice(0, height), slice(0, width), step * math.ceil(BLOCK_SIDE / step), width)
+    return np.vstack([read(strip)[::step, ::step].astype(float) for strip in strips])
 
 
 def _legends(described: Map, extremes: Floats) -> list[Legend]:
@@ -90,12 +92,11 @@ def _legends(described: Map, extremes: Floats) -> list[Legend]:
     return [legend_of(described, name, least, most, of_all) for name, (least, most) in rows]
 
 
-def bands_of_file(described: Map, path: Path, grid: Grid, extremes: Floats) -> list[Band]:
-    """Of a GeoTIFF of geosite's. `extremes` has a row of the least and the greatest value for each band."""
-    named = zip(band_names(described), _legends(described, extremes), strict=True)
+def bands_of_planes(described: Map, grid: Grid, planes: list[ReadPlane], extremes: Floats) -> list[Band]:
+    """`extremes` has a row of the least and the greatest value for each band."""
     return [
-        Band(map=described, name=name, grid=grid, legend=legend, read=partial(_read_overview, path, number))
-        for number, (name, legend) in enumerate(named, 1)
+        Band(map=described, name=name, grid=grid, legend=legend, read=partial(_every_nth_cell, plane, grid.shape))
+        for name, legend, plane in zip(band_names(described), _legends(described, extremes), planes, strict=True)
     ]
 
 

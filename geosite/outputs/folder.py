@@ -43,8 +43,8 @@ from geosite.outputs.qgis.styles import (
     station_renderer,
     style_text,
 )
-from geosite.outputs.raster_file import raster_files
-from geosite.outputs.rasters import write_rasters
+from geosite.outputs.raster_file import WrittenRaster, raster_files
+from geosite.outputs.rasters import computed_maps, write_rasters
 from geosite.outputs.report import report_page
 from geosite.outputs.result import FEATURES, PICTURE_SIDE, Result
 
@@ -144,37 +144,45 @@ def _write_features(findings: Findings, folder: Path) -> list[VectorFile]:
     return files
 
 
+def _write_tables_and_pages(findings: Findings, folder: Path) -> None:
+    for name, table in findings.tables.items():
+        write_csv(table, folder / f"{name}.csv")
+    for name, page in findings.pages.items():
+        (folder / f"{name}.html").write_text(page(findings.title), "utf-8")
+    for name, picture in findings.pictures.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / f"{name}.svg").write_text(picture(findings.title), "utf-8", errors="replace")
+
+
+def _report(findings: Findings, manifest: dict[str, Any], rasters: list[WrittenRaster], workers: Workers) -> str:
+    return report_page(
+        findings.title,
+        manifest,
+        [file.bands for file in rasters if file.layer is None],
+        findings.tables,
+        explorer_html(rasters, findings.context, findings.features, findings.tables, workers.here),
+        rock_vs30_mps=findings.attrs.get("reference_vs30_mps"),
+        magnitude=None if findings.rupture is None else findings.rupture["magnitude"].iloc[0],
+    )
+
+
 def write_results(
     findings: Findings, manifest: dict[str, Any], folder: Path, workers: Workers, progress: Progress
 ) -> None:
     title = findings.title
+    grid = findings.tiled.grid
     files = list(raster_files(findings.maps, folder, title))
-    rasters = write_rasters(findings.tiled, findings.dataset(), files, folder, workers, progress)
-    with progress.stage("Writing tables and pages"):
-        vectors = _write_features(findings, folder)
-        if findings.context.hillshade is not None:
-            write_hillshade(findings.context.hillshade, folder, title)
-        for name, table in findings.tables.items():
-            write_csv(table, folder / f"{name}.csv")
-        for name, page in findings.pages.items():
-            (folder / f"{name}.html").write_text(page(title), "utf-8")
-        for name, picture in findings.pictures.items():
-            (folder / name).parent.mkdir(exist_ok=True)
-            (folder / f"{name}.svg").write_text(picture(title), "utf-8", errors="replace")
-    with progress.stage("Writing the report"):
-        write_project(folder, title, findings.tiled.grid, vectors, rasters)
-        shown = [file.bands for file in rasters if file.layer is None]
-        explorer = explorer_html(rasters, findings.context, findings.features, findings.tables, workers.here)
-        report = report_page(
-            title,
-            manifest,
-            shown,
-            findings.tables,
-            explorer,
-            rock_vs30_mps=findings.attrs.get("reference_vs30_mps"),
-            magnitude=None if findings.rupture is None else findings.rupture["magnitude"].iloc[0],
-        )
-        (folder / "report.html").write_text(report, "utf-8", errors="replace")
+    with computed_maps(findings.tiled, files, folder, workers, progress) as computed:
+        rasters = write_rasters(computed, grid, findings.dataset(), files, folder, workers, progress)
+        with progress.stage("Writing tables and pages"):
+            vectors = _write_features(findings, folder)
+            if findings.context.hillshade is not None:
+                write_hillshade(findings.context.hillshade, folder, title)
+            _write_tables_and_pages(findings, folder)
+        with progress.stage("Writing the report"):
+            write_project(folder, title, grid, vectors, rasters)
+            report = _report(findings, manifest, rasters, workers)
+            (folder / "report.html").write_text(report, "utf-8", errors="replace")
     listed = manifest | {"files": files_in(folder)}
     text = json.dumps(listed, indent=2, ensure_ascii=False) + "\n"
     (folder / MANIFEST).write_text(text, "utf-8", errors="backslashreplace")  # an input's name may not be UTF-8

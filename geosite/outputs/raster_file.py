@@ -13,7 +13,7 @@ from geosite.grid.maps import Classes, Map
 from geosite.io.geotiff.writing import CLASS_NODATA, OVERVIEWS_ABOVE_CELLS, GeoTiff
 from geosite.io.results_folder import file_stem
 from geosite.io.scratch_raster import ScratchRaster
-from geosite.outputs.bands import Band, band_names, bands_of_file
+from geosite.outputs.bands import Band, ReadPlane, band_names, bands_of_planes
 from geosite.outputs.qgis.styles import band_renderer, style_text
 from geosite.shaking.maps import SHAKING_MAPS
 
@@ -65,9 +65,10 @@ class RasterFile:
         """With its style. QGIS shows one band of a raster that is opened by itself: the first."""
         geotiff = self._geotiff(grid, tags, variable.dtype.name)
         statistics = geotiff.write(self.path, partial(variable.read, planes=self._planes))
-        bands = bands_of_file(self.map, self.path, grid, np.array([each.extremes for each in statistics]))
+        planes = [partial(variable.read_plane, plane) for plane in self._planes]
+        bands = bands_of_planes(self.map, grid, planes, np.array([each.extremes for each in statistics]))
         self.path.with_suffix(".qml").write_text(style_text(self.title, band_renderer(1, bands[0].legend)), "utf-8")
-        return WrittenRaster(**vars(self), bands=bands)
+        return WrittenRaster(**vars(self), bands=bands, planes=planes)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,6 +76,7 @@ class WrittenRaster(RasterFile):
     """Its values are known, and so its bands have their legends."""
 
     bands: list[Band]
+    planes: list[ReadPlane]  # one for each band, while the scratch raster is open
 
 
 def raster_files(maps: list[Map], folder: Path, study_title: str) -> Iterator[RasterFile]:

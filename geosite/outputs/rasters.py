@@ -1,7 +1,7 @@
 """A study's maps as GeoTIFFs with their styles, and as study.nc."""
 
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import xarray as xr
 
 from geosite._arrays import Floats
 from geosite.fusion.maps import WEIGHT
-from geosite.grid.grid import Window, windows
+from geosite.grid.grid import Grid, Window, windows
 from geosite.grid.tiled import TiledMaps
 from geosite.io.netcdf.writing import write_netcdf
 from geosite.io.precision import rounded_for_storage
@@ -26,42 +26,49 @@ def _stored_blocks(tiled: TiledMaps, rounded: set[str], window: Window) -> dict[
     return {name: rounded_for_storage(block) if name in rounded else block for name, block in blocks.items()}
 
 
-def _compute_maps(
-    tiled: TiledMaps, rounded: set[str], into: dict[str, ScratchRaster], workers: Workers, progress: Progress
-) -> None:
+@contextmanager
+def computed_maps(
+    tiled: TiledMaps, files: list[RasterFile], folder: Path, workers: Workers, progress: Progress
+) -> Iterator[dict[str, ScratchRaster]]:
+    """By variable. Each tile is computed once, and waits on disk for every file and page that takes it."""
+    # Hazards keep every digit: they are read against limits, and beside their tables.
+    rounded = {file.map.variable for file in files if not file.is_of_hazard}
     tiles = list(windows(*tiled.grid.whole, tiled.tile_cells, tiled.tile_cells))
     tiled.blocks((slice(0, 1), slice(0, 1)))  # whatever is still to be fitted is fitted here, and once
-    with progress.stage("Mapping", len(tiles)) as advance:
-        for number, blocks in workers.each(partial(_stored_blocks, tiled, rounded), tiles):
-            for name, block in blocks.items():
-                into[name].write(tiles[number], block)
-            advance()
+    with ExitStack() as scratch:
+        computed = {
+            name: scratch.enter_context(closing(ScratchRaster(folder, count, tiled.grid.shape)))
+            for name, count in tiled.plane_counts.items()
+        }
+        with progress.stage("Mapping", len(tiles)) as advance:
+            for number, blocks in workers.each(partial(_stored_blocks, tiled, rounded), tiles):
+                for name, block in blocks.items():
+                    computed[name].write(tiles[number], block)
+                advance()
+        yield computed
 
 
 def write_rasters(
-    tiled: TiledMaps, dataset: xr.Dataset, files: list[RasterFile], folder: Path, workers: Workers, progress: Progress
+    computed: dict[str, ScratchRaster],
+    grid: Grid,
+    dataset: xr.Dataset,
+    files: list[RasterFile],
+    folder: Path,
+    workers: Workers,
+    progress: Progress,
 ) -> list[WrittenRaster]:
-    """Each tile is computed once, and waits on disk for every file that takes it. `dataset` describes study.nc."""
-    grid = tiled.grid
+    """`dataset` describes study.nc."""
     tags = {key: value for key, value in dataset.attrs.items() if key != "Conventions"}
-    # Hazards keep every digit: they are read against limits, and beside their tables.
-    rounded = {file.map.variable for file in files if not file.is_of_hazard}
     # Without observed amplification, a layer has one weight for all measures.
     repetitive = {file.map.variable for file in files if file.map.name == WEIGHT.name}
-    with ExitStack() as scratch:
-        computed = {
-            name: scratch.enter_context(closing(ScratchRaster(folder, count, grid.shape)))
-            for name, count in tiled.plane_counts.items()
-        }
-        _compute_maps(tiled, rounded, computed, workers, progress)
 
-        def read(name: str, window: Window) -> Floats:
-            return computed[name].read(window)
+    def read(name: str, window: Window) -> Floats:
+        return computed[name].read(window)
 
-        writings: list[Callable[[], Any]] = [
-            partial(write_netcdf, folder / "study.nc", dataset, read, repetitive),  # the longest begins first
-            *(partial(file.write, grid, tags, computed[file.map.variable]) for file in files),
-        ]
-        with progress.stage("Writing GeoTIFFs", len(writings)) as advance:
-            _, *written = workers.here.all(lambda write: write(), writings, advance)
+    writings: list[Callable[[], Any]] = [
+        partial(write_netcdf, folder / "study.nc", dataset, read, repetitive),  # the longest begins first
+        *(partial(file.write, grid, tags, computed[file.map.variable]) for file in files),
+    ]
+    with progress.stage("Writing GeoTIFFs", len(writings)) as advance:
+        _, *written = workers.here.all(lambda write: write(), writings, advance)
     return written

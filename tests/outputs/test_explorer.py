@@ -1,8 +1,8 @@
 """The report's map, used in a real browser as a reader would."""
 
+import atexit
 import re
 import shutil
-from contextlib import closing
 from dataclasses import replace
 
 import geopandas as gpd
@@ -45,9 +45,10 @@ RECORDER = (WEST + 16_000, SOUTH + 11_000)
 
 def written(folder, described, values, grid=GRID):
     file = RasterFile(described, folder / f"{described.name}.tif", "")
-    with closing(ScratchRaster(folder, described.plane_count, grid.shape)) as scratch:
-        scratch.write(grid.whole, np.reshape(values, (-1, *grid.shape)))
-        return file.write(grid, {}, scratch)
+    scratch = ScratchRaster(folder, described.plane_count, grid.shape)
+    atexit.register(scratch.close)  # the page reads it
+    scratch.write(grid.whole, np.reshape(values, (-1, *grid.shape)))
+    return file.write(grid, {}, scratch)
 
 
 def page_of(folder, files, context=None, features=None, tables=None):
@@ -345,7 +346,7 @@ def test_thinning_keeps_a_cell_with_data_in_every_square_that_has_one(files, ste
     kept = thinning.Thinning.of(GRID.shape, step, files[:1])
     with rasterio.open(files[0].path) as file:
         values = file.read(masked=True).filled(np.nan)
-    shown = kept.read(files[0].path)
+    shown = np.array([kept.read(plane) for plane in files[0].planes])
     assert (np.array([kept.rows, kept.columns]) // step == np.indices(kept.rows.shape)).all()
     assert np.array_equal(shown, values[:, kept.rows, kept.columns], equal_nan=True)
     rows, columns = np.nonzero(np.isfinite(values[0]))

@@ -3,14 +3,11 @@
 import math
 import re
 from dataclasses import dataclass
-from functools import partial
-
-import rasterio
 
 from geosite._arrays import Floats
 from geosite.grid.maps import Classes
 from geosite.jobs.workers import Workers
-from geosite.outputs.bands import Band
+from geosite.outputs.bands import Band, ReadPlane
 from geosite.outputs.explorer.packing import Json, PackedBand, Strips
 from geosite.outputs.explorer.thinning import Thinning
 from geosite.outputs.legends import Legend
@@ -21,7 +18,6 @@ MOST_BYTES = 6_000_000
 _MOST_VALUES = 40_000_000  # in all bands together, which bounds the time that packing takes
 _MOST_CELLS = 4_000_000  # of a band, which a phone must unpack and colour
 _MOST_CELLS_ACROSS = 8192  # of a canvas
-_GDAL_CACHE_BYTES = 32 * 2**20  # each block is read once, and GDAL would keep a twentieth of the memory full
 
 
 def _legend(legend: Legend) -> Json:
@@ -52,14 +48,18 @@ def _opening(bands: list[Band]) -> int:
     return names.index(quoted_first(bands[0].map, names)[0])
 
 
-def _packed_bands(thinning: Thinning, file: WrittenRaster) -> tuple[list[PackedBand], Floats]:
-    """With the values of the band that the map opens on."""
-    values = thinning.read(file.path)
-    colours = [file.map.band_colours.get(band.name, file.map.colours) for band in file.bands]
-    return list(map(PackedBand.of, values, colours)), values[_opening(file.bands)].copy()
+def _packed_bands(files: list[WrittenRaster], thinning: Thinning, workers: Workers) -> dict[ReadPlane, PackedBand]:
+    """By their planes."""
+    bands = {plane: band for file in files for plane, band in zip(file.planes, file.bands, strict=True)}
+
+    def packed(plane: ReadPlane) -> PackedBand:
+        band = bands[plane]
+        return PackedBand.of(thinning.read(plane), band.map.band_colours.get(band.name, band.map.colours))
+
+    return dict(zip(bands, workers.all(packed, list(bands)), strict=True))
 
 
-def _map(file: WrittenRaster, packed: list[PackedBand], strips: Strips) -> Json:
+def _map(file: WrittenRaster, packed: dict[ReadPlane, PackedBand], strips: Strips) -> Json:
     described = file.map
     bands = file.bands
     return {
@@ -68,7 +68,7 @@ def _map(file: WrittenRaster, packed: list[PackedBand], strips: Strips) -> Json:
         "dimension": None if described.bands is None else described.bands.name,
         "hasClasses": isinstance(described.colours, Classes),
         "opening": _opening(bands),
-        "bands": [_band(band, strips.add(cells)) for band, cells in zip(bands, packed, strict=True)],
+        "bands": [_band(band, strips.add(packed[plane])) for band, plane in zip(bands, file.planes, strict=True)],
     }
 
 
@@ -91,14 +91,13 @@ class PackedMaps:
     ) -> "PackedMaps":
         """If the maps must be thinned, the `guides` decide which cells stay."""
         step = _least_step(shape, sum(file.map.plane_count for file in files))
-        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES):
-            while True:
-                thinning = Thinning.of(shape, step, guides)
-                strips = Strips()
-                packed = workers.all(partial(_packed_bands, thinning), files)
-                maps = [_map(file, bands, strips) for file, (bands, _) in zip(files, packed, strict=True)]
-                if strips.size <= MOST_BYTES or step >= max(shape):
-                    opening = _opening(files[0].bands)
-                    _, values = packed[0]
-                    return cls(maps=maps, strips=strips, step=step, opening=opening, opening_values=values)
-                step = math.ceil(step * math.sqrt(strips.size / MOST_BYTES))
+        while True:
+            thinning = Thinning.of(shape, step, guides)
+            packed = _packed_bands(files, thinning, workers)
+            strips = Strips()
+            maps = [_map(file, packed, strips) for file in files]
+            if strips.size <= MOST_BYTES or step >= max(shape):
+                opening = _opening(files[0].bands)
+                values = thinning.read(files[0].planes[opening])
+                return cls(maps=maps, strips=strips, step=step, opening=opening, opening_values=values)
+            step = math.ceil(step * math.sqrt(strips.size / MOST_BYTES))

@@ -2,31 +2,22 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-import rasterio
-from rasterio.windows import Window
 
 from geosite._arrays import Floats, Ints
 from geosite.grid.grid import windows
 from geosite.grid.maps import Classes, Steps
+from geosite.outputs.bands import ReadPlane
 from geosite.outputs.raster_file import WrittenRaster
 
 _READ_SIDE = 1024  # cells: no more of a map than about this square is in memory at once
 _WEIGHT_OF_FIRST = 1000  # the other guides decide only between its equals
 
 
-def _read(file: rasterio.DatasetReader, rows: slice, columns: slice, band: int | None = None) -> Floats:
-    values = file.read(band, window=Window.from_slices(rows, columns), out_dtype="float32")
-    values[values == file.nodata] = np.nan
-    return values
-
-
 def _rank(guide: WrittenRaster, rows: slice, columns: slice) -> Floats:
     """Of each cell in the first band: 0 without data, 1 with it, and one more for each class above the lowest."""
-    with rasterio.open(guide.path) as file:
-        values = _read(file, rows, columns, band=1)
+    values = guide.planes[0]((rows, columns))
     colours = guide.map.colours
     classes_above: np.ndarray = np.zeros(values.shape)
     if isinstance(colours, Classes):
@@ -47,6 +38,10 @@ def best_of_squares(ranks: Floats, step: int) -> tuple[Ints, Ints]:
     return row + step * np.arange(down)[:, np.newaxis], column + step * np.arange(across)
 
 
+def _side_of_whole_squares(step: int) -> int:
+    return step * math.ceil(_READ_SIDE / step)
+
+
 def _squares(cells: slice, step: int) -> slice:
     return slice(cells.start // step, math.ceil(cells.stop / step))
 
@@ -55,6 +50,7 @@ def _squares(cells: slice, step: int) -> slice:
 class Thinning:
     """The row and the column of the cell that stands for each square of `step` by `step`."""
 
+    shape: tuple[int, int]
     step: int
     rows: Ints
     columns: Ints
@@ -64,8 +60,8 @@ class Thinning:
         """Cells with data in the `guides` come first, and of those the worst: a village or a narrow strip stays."""
         rows, columns = np.indices([math.ceil(count / step) for count in shape], dtype=np.int32)
         if step == 1:
-            return cls(step=step, rows=rows, columns=columns)
-        side = step * math.ceil(_READ_SIDE / step)
+            return cls(shape=shape, step=step, rows=rows, columns=columns)
+        side = _side_of_whole_squares(step)
         for down, across in windows(slice(0, shape[0]), slice(0, shape[1]), side, side):
             first, *others = (_rank(guide, down, across) for guide in guides)
             ranks = _WEIGHT_OF_FIRST * first + sum(others)
@@ -73,20 +69,18 @@ class Thinning:
             squares = _squares(down, step), _squares(across, step)
             rows[squares] = down.start + row
             columns[squares] = across.start + column
-        return cls(step=step, rows=rows, columns=columns)
+        return cls(shape=shape, step=step, rows=rows, columns=columns)
 
-    def read(self, path: Path) -> Floats:
-        """The chosen cells of every band. The file's overviews will not do, as they hold averages."""
-        with rasterio.open(path) as file:
-            whole = slice(0, file.height), slice(0, file.width)
-            if self.step == 1:
-                return _read(file, *whole)
-            chosen = np.full((file.count, *self.rows.shape), np.nan, dtype=np.float32)
-            for down, across in windows(*whole, _READ_SIDE, _READ_SIDE):
-                values = _read(file, down, across)
-                squares = _squares(down, self.step), _squares(across, self.step)
-                row = self.rows[squares] - down.start
-                column = self.columns[squares] - across.start
-                inside = (row >= 0) & (row < values.shape[1]) & (column >= 0) & (column < values.shape[2])
-                chosen[:, *squares][:, inside] = values[:, row[inside], column[inside]]
+    def read(self, plane: ReadPlane) -> Floats:
+        """The chosen cells of a band."""
+        whole = slice(0, self.shape[0]), slice(0, self.shape[1])
+        if self.step == 1:
+            return plane(whole)
+        chosen = np.empty(self.rows.shape, np.float32)
+        side = _side_of_whole_squares(self.step)
+        for down, across in windows(*whole, side, side):
+            squares = _squares(down, self.step), _squares(across, self.step)
+            chosen[squares] = plane((down, across))[
+                self.rows[squares] - down.start, self.columns[squares] - across.start
+            ]
         return chosen
