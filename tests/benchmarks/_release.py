@@ -26,10 +26,10 @@ class Version:
     source: Path
     folder: Path  # where its commands run
 
-    def python(self, *arguments):
+    def python(self, *arguments, **variables):
         """What a fresh process costs. Its peak is at least this process's, which is the smaller in a whole run."""
         start = time.perf_counter()
-        environment = os.environ | {"PYTHONPATH": str(self.source)}
+        environment = os.environ | {"PYTHONPATH": str(self.source)} | variables
         environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is compiled
         command = [sys.executable, "-W", "ignore", *arguments]
         with tempfile.TemporaryFile("w+") as said:
@@ -40,8 +40,8 @@ class Version:
             assert process.returncode == 0, said.read()
         return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9)
 
-    def geosite(self, *arguments):
-        return self.python("-m", "geosite", *arguments)
+    def geosite(self, *arguments, **variables):
+        return self.python("-m", "geosite", *arguments, **variables)
 
     def run_study(self, study, out):
         return self.python("-c", RUN_STUDY, json.dumps(study, default=str), out)
@@ -79,10 +79,16 @@ def print_row(what, ours, released, unit):
     print(f"  {what:<22}{ours:8.2f} {unit:<3}{released:8.2f} {unit:<3}{released / ours:8.2f}", flush=True)
 
 
-def compare_runs(case, run, ours, released):
+def middle_costs(first, second, turns):
+    """The median cost of each of two functions. They take turns, as a shared machine's pace drifts."""
+    costs = [(first(), second()) for _ in range(turns)]
+    return [sorted(of_one, key=lambda cost: cost.wall_s)[turns // 2] for of_one in zip(*costs, strict=True)]
+
+
+def compare_runs(case, run, ours, released, turns=1):
     """`run` takes a version and the case, leaves the results in CASE/results, and returns the cost."""
     print(f"{case:<24}{'checkout':>8}{RELEASE:>12}{'ratio':>12}", flush=True)
-    our_cost, released_cost = run(ours, case), run(released, case)
+    our_cost, released_cost = middle_costs(lambda: run(ours, case), lambda: run(released, case), turns)
     our_files, released_files = ours.file_sizes(case), released.file_sizes(case)
     print_row("wall time", our_cost.wall_s, released_cost.wall_s, "s")
     print_row("processor time", our_cost.processor_s, released_cost.processor_s, "s")

@@ -43,7 +43,7 @@ def peer_seconds(points, results):
     """For the whole map. Its rows must agree with the stored ones."""
     vs30, x, y, height = first_rows(results / "layers" / "vs30.vs30.tif")
     sigma, *_ = first_rows(results / "layers" / "vs30.vs30_sigma.tif")
-    given = points.geometry.x, points.geometry.y, np.log(points["vs30"])
+    given = points.geometry.x, points.geometry.y, 1 / points["vs30"]
     model = fitted_variogram(results)
     (mean, variance), seconds = timed(lambda: PyKrige(*given, variogram_model=model).execute("grid", x, y))
     difference = max(np.abs(np.log(vs30) - mean).max(), np.abs(sigma - np.sqrt(variance)).max())

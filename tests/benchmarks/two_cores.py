@@ -40,7 +40,7 @@ def compare(name, work):
 
 def main():
     maps = geosite.run(study(*three_layers(stations(200)), grid={"resolution_m": 13})).maps
-    zones = zones_study()
+    zones = zones_study(None)
     zones["site_response"] |= {"motions": 30, "realisations": 72, "max_frequency_hz": 25}
     town = city_study(row_of(2000), realisations=150)
     compare("the machine", matrix_products)

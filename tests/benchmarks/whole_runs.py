@@ -4,10 +4,11 @@ CASES=demo,parkfield chooses among demo, parkfield and canterbury. The values of
 since the estimates have been improved; but this checkout must write every file that the release writes.
 """
 
+import shutil
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks._release import both_versions, chosen_cases, compare_runs, print_row
+from tests.benchmarks._release import both_versions, chosen_cases, compare_runs, middle_costs, print_row
 from tests.support import canterbury_study, parkfield_study, shared
 
 STUDIES = {
@@ -15,24 +16,35 @@ STUDIES = {
     "canterbury": lambda: canterbury_study(shared("canterbury/vs30_points.csv")),
 }
 CASES = ("demo", *STUDIES)
-WARM_UP_GRID = {"resolution_m": 1000}
-QUICK_REPEATS = 3
+TURNS = 3
+# What `check` and `sample` cannot do without.
+LIBRARIES = "import typer, pydantic, pandas, pyproj, shapely, rasterio"
 
 
 def run_case(version, case):
     if case == "demo":
+        shutil.rmtree(version.folder / case, ignore_errors=True)
         return version.geosite("demo", "--quiet", "--out", case)
-    study = STUDIES[case]()
-    version.run_study(study | {"grid": WARM_UP_GRID}, f"warm-up-{case}")
-    return version.run_study(study, f"{case}/results")
+    return version.run_study(STUDIES[case](), f"{case}/results")
 
 
 def compare_quick_command(arguments, ours, released):
-    our_costs = [ours.geosite(*arguments) for _ in range(QUICK_REPEATS)]
-    released_costs = [released.geosite(*arguments) for _ in range(QUICK_REPEATS)]
-    our_best, released_best = (min(costs, key=lambda cost: cost.wall_s) for costs in (our_costs, released_costs))
-    print_row(f"{arguments[0]}, wall time", our_best.wall_s, released_best.wall_s, "s")
-    print_row(f"{arguments[0]}, processor time", our_best.processor_s, released_best.processor_s, "s")
+    costs = middle_costs(lambda: ours.geosite(*arguments), lambda: released.geosite(*arguments), TURNS)
+    print_row(f"{arguments[0]}, wall time", *(cost.wall_s for cost in costs), "s")
+
+
+def run_without_caches(version):
+    """The demo as after installing: pip has compiled the modules, but numba and matplotlib have stored nothing."""
+    with tempfile.TemporaryDirectory() as empty:
+        return version.geosite("demo", "--quiet", "--out", f"{empty}/demo", NUMBA_CACHE_DIR=empty, MPLCONFIGDIR=empty)
+
+
+def measure_starting(ours, released):
+    compare_quick_command(["check", "demo/study.toml"], ours, released)
+    compare_quick_command(["sample", "demo/results", "demo/stations.csv"], ours, released)
+    print(f"  {LIBRARIES}: {min(ours.python('-c', LIBRARIES).wall_s for _ in range(TURNS)):.2f} s")
+    first, later = middle_costs(lambda: run_without_caches(ours), lambda: run_case(ours, "demo"), TURNS)
+    print(f"  a first run takes {first.wall_s:.2f} s, and a later one {later.wall_s:.2f} s", flush=True)
 
 
 def main():
@@ -42,7 +54,6 @@ def main():
         for version in (ours, released):
             version.geosite("demo", "--quiet", "--out", "warm-up")  # compiles the modules and the kernels
         for case in cases:
-            compare_runs(case, run_case, ours, released)
+            compare_runs(case, run_case, ours, released, TURNS)
             if case == "demo":
-                compare_quick_command(["check", "demo/study.toml"], ours, released)
-                compare_quick_command(["sample", "demo/results", "demo/stations.csv"], ours, released)
+                measure_starting(ours, released)

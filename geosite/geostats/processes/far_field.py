@@ -15,7 +15,7 @@ from geosite.geostats.processes.places import Pairs, Places
 _LEAST_FAR_SHARE = 0.3
 _LEAST_FAR_PER_TERM = 5
 _MOST_MAGNIFICATION = 300.0
-_STRIP_VALUES = 2**16  # keeps the sums of a strip of rows in the processor's cache
+_STRIP_VALUES = 2**18  # larger strips leave the processor's cache, and smaller ones keep threads waiting for the GIL
 
 
 def _products_of_terms(vectors: Floats) -> Floats:

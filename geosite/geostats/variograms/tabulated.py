@@ -15,7 +15,7 @@ _MANTISSA_BITS = 52
 _LEAST_SQUARED = 2.0**-100  # a distance of 1e-15, for the sharpest cusp
 _MOST_SQUARED = 2.0**52  # a distance of 7e7
 _LIMIT_BITS = np.array([_LEAST_SQUARED, _MOST_SQUARED]).view(np.int64)
-_VALUES_AT_ONCE = 2**13  # keeps numpy's steps in the processor's cache
+_VALUES_AT_ONCE = 2**15  # keeps numpy's steps in the processor's cache
 _VALUES_WORTH_COMPILING = 2e8  # by then, numpy has lost about as much time as numba takes to start
 
 
