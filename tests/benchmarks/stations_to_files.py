@@ -13,22 +13,23 @@ import pandas as pd
 import rasterio
 from pykrige.ok import OrdinaryKriging as PyKrige
 
+from geosite.layers.vs30.kriging import LEAST_LN_VARIANCE
 from tests.benchmarks._release import both_versions
 from tests.benchmarks._timing import timed
 from tests.support import SIDE, stations, study
 
+M_PER_KM = 1000
 CELLS_ACROSS = 1000
 PEER_ROWS = 20  # its cost is linear in the cells, and its memory too
 MOST_DIFFERENCE = 1e-4  # in ln Vs30, and in its sigma: maps are stored rounded
 
 
 def fitted_variogram(results):
-    """That of the layer's own kriging, in GSTools' terms."""
+    """That of the layer's own kriging, which is of slowness, in s/km and in GSTools' terms."""
     table = pd.read_csv(results / "variograms.csv")
     fit = table[table["layer"] == "vs30"].iloc[0]
-    return gstools.Matern(
-        dim=2, var=fit["sill"], len_scale=fit["range_m"] / 4, nu=fit["smoothness"], nugget=fit["nugget"]
-    )
+    sill, nugget = fit[["sill", "nugget"]] * M_PER_KM**2
+    return gstools.Matern(dim=2, var=sill, len_scale=fit["range_m"] / 4, nu=fit["smoothness"], nugget=nugget)
 
 
 def first_rows(path):
@@ -43,10 +44,11 @@ def peer_seconds(points, results):
     """For the whole map. Its rows must agree with the stored ones."""
     vs30, x, y, height = first_rows(results / "layers" / "vs30.vs30.tif")
     sigma, *_ = first_rows(results / "layers" / "vs30.vs30_sigma.tif")
-    given = points.geometry.x, points.geometry.y, 1 / points["vs30"]
+    given = points.geometry.x, points.geometry.y, M_PER_KM / points["vs30"]
     model = fitted_variogram(results)
-    (mean, variance), seconds = timed(lambda: PyKrige(*given, variogram_model=model).execute("grid", x, y))
-    difference = max(np.abs(np.log(vs30) - mean).max(), np.abs(sigma - np.sqrt(variance)).max())
+    (slowness, variance), seconds = timed(lambda: PyKrige(*given, variogram_model=model).execute("grid", x, y))
+    peer_sigma = np.sqrt(np.maximum(variance / slowness**2, LEAST_LN_VARIANCE))
+    difference = max(np.abs(np.log(vs30 * slowness / M_PER_KM)).max(), np.abs(sigma - peer_sigma).max())
     print(f"{x.size * height:,} cells; the largest difference from PyKrige is {difference:.0e}")
     assert difference < MOST_DIFFERENCE
     return seconds * height / PEER_ROWS
