@@ -72,7 +72,7 @@ def _assess_hazards(
 
 def analyse(plan: Plan, resume: Path | None, workers: Workers, progress: Progress) -> Findings:
     """Long jobs keep their results in `resume`. The maps are not computed here, but when they are used."""
-    ground = fit_ground(plan, partial(run_jobs, "Site response", resume, workers, progress), progress)
+    ground = fit_ground(plan, partial(run_jobs, "Site response", resume, workers, progress), workers, progress)
     tables = dict(ground.tables)
     values = dict(ground.maps)
     attrs = _attrs(plan)

@@ -1,6 +1,8 @@
 """The ground of a study: simulate its zones, fit its layers and validate them."""
 
+from contextvars import copy_context
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
@@ -8,11 +10,14 @@ from geosite.fusion import caveats, validation
 from geosite.fusion.calibration import CORRELATION_COLUMNS
 from geosite.fusion.map_values import ground_values
 from geosite.fusion.tables import fit_tables, validation_tables
+from geosite.fusion.vs30_model import Vs30Model
 from geosite.grid.maps import MapValues
 from geosite.grid.sites import Sites
 from geosite.jobs import Runner
 from geosite.jobs.progress import Progress
+from geosite.jobs.workers import Workers
 from geosite.library.estimate import Estimate, Estimator
+from geosite.library.kriged import MOST_STATIONS_TO_REFIT
 from geosite.study.plan import Plan
 
 
@@ -42,7 +47,16 @@ def _without_layers(plan: Plan) -> Ground:
     return Ground(amplification=UnknownAmplification(len(plan.context.measures)), maps={}, tables=tables)
 
 
-def fit_ground(plan: Plan, site_response_runner: Runner, progress: Progress) -> Ground:
+def _fit_side_by_side(vs30: Vs30Model, sites: Sites, workers: Workers) -> None:
+    """With hundreds of stations, the fused map and each kriged layer take seconds to fit, and share nothing."""
+    if vs30.corrected is None or len(vs30.measured) <= MOST_STATIONS_TO_REFIT or not len(sites):
+        return
+    estimators = [vs30.fused, *(layer for layer in vs30.by_layer.values() if layer.kriged_fields)]
+    askings = [partial(copy_context().run, estimator.at, sites) for estimator in estimators]  # keeps their warnings
+    workers.here.all(lambda ask: ask(), askings)
+
+
+def fit_ground(plan: Plan, site_response_runner: Runner, workers: Workers, progress: Progress) -> Ground:
     if not plan.context.layers:
         return _without_layers(plan)
     evidence = plan.evidence
@@ -54,7 +68,9 @@ def fit_ground(plan: Plan, site_response_runner: Runner, progress: Progress) -> 
 
     with progress.stage("Fitting"):
         model, vs30 = evidence.fit(conditioned=plan.study.amplification.method == "conditioned")
-        caveats.warn_of_extrapolation(evidence, model, vs30, plan.preview_sites())
+        preview = plan.preview_sites()
+        _fit_side_by_side(vs30, preview, workers)
+        caveats.warn_of_extrapolation(evidence, model, vs30, preview)
         caveats.warn_of_signs(evidence, model)
     tables |= validation_tables(evidence, model, vs30, plan.study.validation.block_km, progress.track)
     tables |= fit_tables(evidence, model, vs30)

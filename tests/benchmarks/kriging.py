@@ -1,5 +1,7 @@
 """Mean and variance on a million cells, beside PyKrige and GSTools on a part of them."""
 
+from unittest.mock import patch
+
 import gstools
 import numpy as np
 from pykrige.ok import OrdinaryKriging as PyKrige
@@ -7,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from geosite.geostats.processes.kriging import OrdinaryKriging
 from geosite.geostats.samples import Samples
+from geosite.geostats.variograms import tabulated
 from geosite.geostats.variograms.models import Matern
 from tests.benchmarks._timing import timed
 
@@ -19,9 +22,12 @@ def compare(count, smoothness):
     ours = Matern(sill=1.0, range_m=20_000, smoothness=smoothness, nugget=0.1)
     theirs = gstools.Matern(dim=2, var=1.0, len_scale=5000, nu=0.8, nugget=0.1)
     rows = AXIS[:PEER_ROWS]
-    answer, seconds = timed(
-        lambda: OrdinaryKriging(Samples.of(x, y, values), ours).predict_lattice(AXIS, AXIS), repeats=2
-    )
+
+    def krige(compiled):
+        """A process changes to compiled loops once it has done enough to repay the second that numba takes to start."""
+        with patch.object(tabulated, "_VALUES_WORTH_COMPILING", 0 if compiled else np.inf):
+            return timed(lambda: OrdinaryKriging(Samples.of(x, y, values), ours).predict_lattice(AXIS, AXIS), repeats=4)
+
     peers = {
         "PyKrige": lambda: PyKrige(x, y, values, variogram_model=theirs).execute("grid", AXIS, rows),
         "GSTools": lambda: [part.T for part in gstools.krige.Ordinary(theirs, (x, y), values).structured((AXIS, rows))],
@@ -34,13 +40,15 @@ def compare(count, smoothness):
             )
         }
     for name, peer in peers.items():
-        expected, part_seconds = timed(peer)
+        expected, part_seconds = timed(peer, repeats=2)
+        peer_seconds = part_seconds * AXIS.size / PEER_ROWS
+        answer, seconds = krige(compiled=True)
+        _, first_seconds = krige(compiled=False)
         difference = np.abs(np.array(answer)[:, :PEER_ROWS] - np.array(expected)).max()
-        ratio = part_seconds * AXIS.size / PEER_ROWS / seconds
         assert difference < 1e-5
         print(
-            f"{count} stations, smoothness {smoothness}: {seconds:.2f} s, {ratio:.0f} times {name}; "
-            f"largest difference {difference:.0e}"
+            f"{count} stations, smoothness {smoothness}: {seconds:.2f} s, {peer_seconds / seconds:.0f} times {name}, "
+            f"or {peer_seconds / first_seconds:.0f} before numba is started; largest difference {difference:.0e}"
         )
 
 

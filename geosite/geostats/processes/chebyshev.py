@@ -56,6 +56,10 @@ class Patch:
         by_node_row = at_nodes.reshape(functions, terms, NODES, NODES).transpose(2, 0, 1, 3).reshape(NODES, -1)
         return (self.down.weights.T @ by_node_row).reshape(-1, functions, terms * NODES)
 
+    def interpolate(self, along_rows: Floats) -> Floats:
+        """Functions of one term at the cells of some rows, as row by function by column."""
+        return (along_rows.reshape(-1, NODES) @ self.across.weights).reshape(*along_rows.shape[:2], -1)
+
     def sum_terms(self, along_rows: Floats, factors: Floats) -> Floats:
         """Each function's terms at the cells of some rows, each times a factor that need not be smooth, and added up.
 

@@ -34,6 +34,7 @@ class FarField:
         self._system = system
         self._sample_amplitudes = [field.amplitudes(system.places) for field in system.prior.fields]
         self._term_count = sum(amplitudes.shape[1] for amplitudes in self._sample_amplitudes)
+        self._is_plain = [field.columns for field in system.prior.fields] == [None]  # one term, times one
         # With fewer far samples than this, interpolation costs more than it saves.
         self._fewest_far = max(_LEAST_FAR_PER_TERM * self._term_count, _LEAST_FAR_SHARE * len(system.places))
         # An ill-conditioned system magnifies the interpolation's error.
@@ -50,7 +51,7 @@ class FarField:
         """A row for each sample, which is zero if it is near. The columns run over the terms, and in each the nodes."""
         samples = self._system.places
         terms = np.empty((len(samples), self._term_count, NODES**2))
-        pairs = Pairs(samples, Places(*patch.nodes))
+        pairs = Pairs(samples, Places(*patch.nodes, width=NODES))
         first = 0
         for field, amplitudes in zip(self._system.prior.fields, self._sample_amplitudes, strict=True):
             unscaled = field.unscaled_covariance(pairs)
@@ -100,7 +101,12 @@ class FarField:
         mean, reduction = np.empty((2, height, width))
         values_a_row = width * (len(at_nodes) + NODES * self._term_count)
         for rows in slices(height, max(_STRIP_VALUES // values_a_row, 1)):
-            of_far = patch.sum_terms(along_rows[rows], amplitudes[rows])  # row by sum by column
+            # Row by sum by column.
+            of_far = (
+                patch.interpolate(along_rows[rows])
+                if self._is_plain
+                else patch.sum_terms(along_rows[rows], amplitudes[rows])
+            )
             sums, aside_by_term = of_far[:, : len(factors)], of_far[:, len(factors) :]
             sums += factors @ own_values[rows]
             explained = squared_lengths(sums[:, :mean_row]) + np.einsum("rtc,rtc->rc", aside_by_term, amplitudes[rows])

@@ -15,7 +15,7 @@ from geosite.geostats.processes.prior import Prior
 _SIDE = 64  # cells; where few samples are near, a patch is twice as long each way
 _NEAR_SIDES = 1.5
 _FEW_SAMPLES = 12
-_FEW_SHARE = 0.12
+_FEW_SHARE = 0.06
 
 
 @dataclass(frozen=True, kw_only=True)

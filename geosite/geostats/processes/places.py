@@ -7,7 +7,7 @@ import numpy as np
 from geosite._arrays import Floats, Ints, Mask
 from geosite.geostats.samples import Samples, rows_of
 from geosite.geostats.variograms.anisotropy import Anisotropy
-from geosite.geostats.variograms.tabulated import squared_distances
+from geosite.geostats.variograms.tabulated import squared_distances, squared_distances_to_lattice
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class Places:
     y: Floats
     trend: Floats | None = None
     amplitudes: Floats | None = None
+    width: int | None = None  # if they are known to be the cells of a lattice, row by row
 
     @classmethod
     def of(cls, samples: Samples) -> "Places":
@@ -39,7 +40,8 @@ class Places:
 
         trend = None if self.trend is None else cut(self.trend)
         amplitudes = None if self.amplitudes is None else cut(self.amplitudes)
-        return Places(np.ascontiguousarray(cut(self.x)), np.ascontiguousarray(cut(self.y)), trend, amplitudes)
+        x, y = np.ascontiguousarray(cut(self.x)), np.ascontiguousarray(cut(self.y))
+        return Places(x, y, trend, amplitudes, width=len(range(width)[columns]))
 
 
 class Pairs:
@@ -50,11 +52,14 @@ class Pairs:
         self.second = second
         self._distances_m: dict[Anisotropy, Floats] = {}
 
-    def stretched(self, anisotropy: Anisotropy) -> tuple[Floats, Floats, Floats, Floats]:
-        return *anisotropy.stretched(self.first.x, self.first.y), *anisotropy.stretched(self.second.x, self.second.y)
+    def squared_distances(self, anisotropy: Anisotropy) -> Floats:
+        first, second = self.first, self.second
+        if second.width is not None and anisotropy.ratio == 1:
+            return squared_distances_to_lattice(first.x, first.y, second.x[: second.width], second.y[:: second.width])
+        return squared_distances(*anisotropy.stretched(first.x, first.y), *anisotropy.stretched(second.x, second.y))
 
     def distances_m(self, anisotropy: Anisotropy) -> Floats:
         if anisotropy not in self._distances_m:
-            squared = squared_distances(*self.stretched(anisotropy))
+            squared = self.squared_distances(anisotropy)
             self._distances_m[anisotropy] = np.sqrt(squared, out=squared)
         return self._distances_m[anisotropy]

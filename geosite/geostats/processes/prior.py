@@ -68,7 +68,7 @@ class Field:
             return _exponential(self.variogram, pairs.distances_m(anisotropy))
         if isinstance(self.variogram, MaternSum) and max(len(pairs.first), len(pairs.second)) < _POINTS_WORTH_A_TABLE:
             return self.variogram.covariance(pairs.distances_m(anisotropy))
-        return self._table.between(*pairs.stretched(anisotropy))
+        return self._table.in_place(pairs.squared_distances(anisotropy))
 
     def covariance(self, pairs: Pairs) -> Floats:
         covariance = self.unscaled_covariance(pairs)

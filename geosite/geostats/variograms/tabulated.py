@@ -15,8 +15,8 @@ _MANTISSA_BITS = 52
 _LEAST_SQUARED = 2.0**-100  # a distance of 1e-15, for the sharpest cusp
 _MOST_SQUARED = 2.0**52  # a distance of 7e7
 _LIMIT_BITS = np.array([_LEAST_SQUARED, _MOST_SQUARED]).view(np.int64)
-_VALUES_AT_ONCE = 2**15  # keeps numpy's steps in the processor's cache
-_VALUES_WORTH_COMPILING = 2e8  # by then, numpy has lost about as much time as numba takes to start
+_VALUES_AT_ONCE = 2**14  # keeps numpy's steps in the processor's cache
+_VALUES_WORTH_COMPILING = 1e8  # by then, numpy has lost about as much time as numba takes to start
 
 
 class _Workload:
@@ -53,14 +53,10 @@ class DistanceTable:
     def at_squared(self, squared_distance: Floats) -> Floats:
         values = np.empty(np.shape(squared_distance))
         np.clip(squared_distance, _LEAST_SQUARED, _MOST_SQUARED, out=values)
-        return self._in_place(values)
+        return self.in_place(values)
 
-    def between(self, x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:
-        """The matrix of values from each point (rows) to each other point (columns)."""
-        return self._in_place(squared_distances(x, y, other_x, other_y))
-
-    def _in_place(self, squared_distance: Floats) -> Floats:
-        """The array must be C-contiguous, or `flat` would be a copy of it."""
+    def in_place(self, squared_distance: Floats) -> Floats:
+        """As `at_squared`, of a C-contiguous array that is within the limits already, such as `squared_distances`."""
         flat = squared_distance.reshape(-1)
         if _workload.repays_compiling(flat.size):
             from geosite.geostats.variograms.compiled_loops import look_up
@@ -77,9 +73,11 @@ class DistanceTable:
 
     def _look_up(self, values: Floats) -> None:
         """Replace squared distances with the function's values."""
-        knots = values.view(np.int64) >> self.shift
-        of_cube, of_square, of_first_power, at_knot = self.pieces.take(knots - self._first_knot, axis=0, mode="clip").T
-        past = values - (knots << self.shift).view(np.float64)
+        bits = values.view(np.int64)
+        rows = bits >> self.shift
+        rows -= self._first_knot
+        past = values - (bits & (-1 << self.shift)).view(np.float64)  # the knot has the same leading bits
+        of_cube, of_square, of_first_power, at_knot = self.pieces.take(rows, axis=0, mode="clip").T
         np.multiply(of_cube, past, out=values)
         values += of_square
         values *= past
@@ -103,3 +101,10 @@ def squared_distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats) ->
     squared = np.square(east, out=east)
     squared += np.square(north, out=north)
     return squared.clip(_LEAST_SQUARED, _MOST_SQUARED, out=squared)
+
+
+def squared_distances_to_lattice(x: Floats, y: Floats, columns_x: Floats, rows_y: Floats) -> Floats:
+    """The same to the crossings of some columns and rows, row by row. It takes one sum for each."""
+    east = np.square(np.subtract.outer(x, columns_x)).clip(_LEAST_SQUARED / 2, _MOST_SQUARED / 2)
+    north = np.square(np.subtract.outer(y, rows_y)).clip(_LEAST_SQUARED / 2, _MOST_SQUARED / 2)
+    return (north[:, :, None] + east[:, None]).reshape(x.size, rows_y.size * columns_x.size)

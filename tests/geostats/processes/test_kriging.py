@@ -11,7 +11,7 @@ from geosite.errors import InputError
 from geosite.geostats.processes.kriging import OrdinaryKriging
 from geosite.geostats.samples import Samples
 from geosite.geostats.variograms.models import Matern, as_variogram
-from geosite.geostats.variograms.tabulated import DistanceTable
+from geosite.geostats.variograms.tabulated import DistanceTable, squared_distances
 
 random = np.random.default_rng(0)
 X, Y = random.uniform(0, 30_000, (2, 60))
@@ -70,7 +70,7 @@ def test_compiled_loops_give_the_very_numbers_of_numpy(monkeypatch, seed):
     answers = []
     for worth_compiling in (np.inf, 0):
         monkeypatch.setattr("geosite.geostats.variograms.tabulated._VALUES_WORTH_COMPILING", worth_compiling)
-        answers.append(table.between(x, y, np.append(x, np.nan), np.append(y, 0.0)))
+        answers.append(table.in_place(squared_distances(x, y, np.append(x, np.nan), np.append(y, 0.0))))
     np.testing.assert_array_equal(*answers)
     assert np.isnan(answers[0][:, -1]).all() and np.isfinite(answers[0][:, :-1]).all()
 
