@@ -65,7 +65,7 @@ class RasterFile:
         """With its style. QGIS shows one band of a raster that is opened by itself: the first."""
         geotiff = self._geotiff(grid, tags, variable.dtype.name)
         statistics = geotiff.write(self.path, partial(variable.read, planes=self._planes))
-        planes = [partial(variable.read_plane, plane) for plane in self._planes]
+        planes: list[ReadPlane] = [partial(variable.read_plane, plane) for plane in self._planes]
         bands = bands_of_planes(self.map, grid, planes, np.array([each.extremes for each in statistics]))
         self.path.with_suffix(".qml").write_text(style_text(self.title, band_renderer(1, bands[0].legend)), "utf-8")
         return WrittenRaster(**vars(self), bands=bands, planes=planes)

@@ -2,7 +2,6 @@
 
 from contextvars import copy_context
 from dataclasses import dataclass
-from functools import partial
 
 import pandas as pd
 
@@ -52,8 +51,8 @@ def _fit_side_by_side(vs30: Vs30Model, sites: Sites, workers: Workers) -> None:
     if vs30.corrected is None or len(vs30.measured) <= MOST_STATIONS_TO_REFIT or not len(sites):
         return
     estimators = [vs30.fused, *(layer for layer in vs30.by_layer.values() if layer.kriged_fields)]
-    askings = [partial(copy_context().run, estimator.at, sites) for estimator in estimators]  # keeps their warnings
-    workers.here.all(lambda ask: ask(), askings)
+    context = copy_context()  # in which warnings are being collected
+    workers.here.all(lambda estimator: context.copy().run(estimator.at, sites), estimators)
 
 
 def fit_ground(plan: Plan, site_response_runner: Runner, workers: Workers, progress: Progress) -> Ground:

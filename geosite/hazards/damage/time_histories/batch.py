@@ -10,9 +10,8 @@ from typing import Any
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic
 
-from geosite.hazards.damage.time_histories.compiling import Struct, inlined, source_field
+from geosite._compiled import Struct, inlined_helper, intrinsic, source_field
 
 LANES = 64  # one for each bit of an integer
 _LANES_PER_VECTOR = 8
@@ -119,17 +118,17 @@ def _step_vector(_: Any, batch: Any, first_lane: Any, first: Any, second: Any) -
     return numba.int64(batch, numba.int64, numba.float64, numba.float64), _write_step
 
 
-@inlined
+@inlined_helper
 def step(batch: Struct, lanes: int, first: float, second: float) -> int:
     """One step of the first so many lanes. Returns a bit for each that has left its branch."""
     left = first_lane = 0
     while first_lane < lanes:
-        left |= _step_vector(batch, first_lane, first, second) << first_lane  # type: ignore[call-arg]
+        left |= _step_vector(batch, first_lane, first, second) << first_lane
         first_lane += _LANES_PER_VECTOR
     return left
 
 
-@inlined
+@inlined_helper
 def vacate(batch: Struct, lane: int) -> None:
     """An empty lane may still step with its vector. It follows the ground, and never leaves its branch."""
     batch.gain[lane] = batch.of_last[lane] = batch.direction[lane] = 0.0

@@ -8,8 +8,8 @@ little energy left to bring it back to its peak.
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite._compiled import Struct, inlined_helper, kernel
 from geosite.hazards.damage.time_histories.batch import LANES, lowest_lane, step, vacate
-from geosite.hazards.damage.time_histories.compiling import Struct, compiled, inlined
 from geosite.hazards.damage.time_histories.takeda import change_branch, forget
 
 _STEPS_PER_STRETCH = 128  # oscillators that have settled leave between two stretches
@@ -25,7 +25,7 @@ RECURSION = np.dtype(
 _GROUND = np.dtype([(name, float) for name in ("first", "second", "first_first", "first_second", "second_second")])
 
 
-@inlined
+@inlined_helper
 def _at_steps(ground: Floats, steps_per_sample: int, steps: int) -> np.ndarray:
     """Straight lines from each sample to the next, and from the last to rest."""
     at_steps = np.empty(steps, _GROUND)
@@ -46,7 +46,7 @@ def _at_steps(ground: Floats, steps_per_sample: int, steps: int) -> np.ndarray:
     return at_steps
 
 
-@inlined
+@inlined_helper
 def _enter_branch(batch: Struct, lane: int, recursion: Struct, state: Struct) -> None:
     batch.gain[lane] = recursion.of_now + recursion.of_load * (1 - state.slope)
     batch.bias[lane] = -recursion.of_load * state.offset
@@ -54,7 +54,7 @@ def _enter_branch(batch: Struct, lane: int, recursion: Struct, state: Struct) ->
     batch.direction[lane] = 0.0 if state.unloading else state.sign
 
 
-@inlined
+@inlined_helper
 def _seat(batch: Struct, lane: int, oscillator: int, recursion: Struct, state: Struct) -> None:
     """Gives a lane to an oscillator, apart from its motion so far."""
     batch.oscillator[lane] = oscillator
@@ -66,7 +66,7 @@ def _seat(batch: Struct, lane: int, oscillator: int, recursion: Struct, state: S
         batch.direction[lane] = 0.0
 
 
-@inlined
+@inlined_helper
 def _take_next_branch(
     batch: Struct, lane: int, recursion: Struct, state: Struct, negative: Struct, positive: Struct
 ) -> None:
@@ -76,7 +76,7 @@ def _take_next_branch(
     _enter_branch(batch, lane, recursion, state)
 
 
-@inlined
+@inlined_helper
 def _has_settled(batch: Struct, lane: int, recursion: Struct, state: Struct, side: Struct, ground: Struct) -> bool:
     """Whether its peak, which is on this side, can no longer grow.
 
@@ -98,7 +98,7 @@ def _has_settled(batch: Struct, lane: int, recursion: Struct, state: Struct, sid
     return moved * moved + stored + most_gained < _ENERGY_MARGIN * needed
 
 
-@inlined
+@inlined_helper
 def _drop_settled(
     batch: Struct, lanes: int, recursions: np.ndarray, states: np.ndarray, sides: np.ndarray, ground: Struct
 ) -> int:
@@ -116,7 +116,7 @@ def _drop_settled(
     return kept
 
 
-@inlined
+@inlined_helper
 def _shake_batch(
     ground: np.ndarray,
     batch: Struct,
@@ -143,7 +143,7 @@ def _shake_batch(
         for here in ground[steps_done:pause_at]:
             left = step(batch, lanes, here.first, here.second)
             while left:
-                leaving: int = lowest_lane(left)  # type: ignore[call-arg]
+                leaving: int = lowest_lane(left)
                 left &= left - 1  # clears that bit
                 i = batch.oscillator[leaving]
                 _take_next_branch(batch, leaving, recursions[i], states[i], sides[i, 0], sides[i, 1])
@@ -161,7 +161,7 @@ def _shake_batch(
             lanes = _drop_settled(batch, lanes, recursions, states, sides, ground[steps_done])
 
 
-@compiled
+@kernel(nogil=True)
 def shake(
     ground: Floats,
     batch: Struct,

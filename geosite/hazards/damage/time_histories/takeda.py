@@ -14,7 +14,7 @@ Displacements are in units of the first-yield displacement, and forces in units 
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite.hazards.damage.time_histories.compiling import Struct, compiled, inlined, source_field
+from geosite._compiled import Struct, inlined_helper, kernel, source_field
 
 _UNLOADING_POWER = -0.4
 _MEMORY = 24  # points a side; loops nested deeper than this are too small to matter
@@ -38,7 +38,7 @@ _STATE = np.dtype(
 )
 
 
-@inlined
+@inlined_helper
 def _set_branch(state: Struct, u: float, force: float, slope: float, end: float) -> None:
     """From a point to `end`, all as magnitudes on the current side."""
     sign = state.sign
@@ -46,13 +46,13 @@ def _set_branch(state: Struct, u: float, force: float, slope: float, end: float)
     state.low, state.high = min(sign * u, sign * end), max(sign * u, sign * end)
 
 
-@inlined
+@inlined_helper
 def _set_peak(side: Struct, u: float, force: float) -> None:
     side.u[0], side.force[0] = u, force
     side.unloading_slope = max(u**_UNLOADING_POWER, force / u)  # never under the secant, which would create energy
 
 
-@inlined
+@inlined_helper
 def _load_from(state: Struct, side: Struct, u: float, force: float) -> None:
     """Aim at the nearest remembered point that lies ahead and above the line to the next; else follow the backbone."""
     depth = side.depth
@@ -78,7 +78,7 @@ def _load_from(state: Struct, side: Struct, u: float, force: float) -> None:
         _set_branch(state, u, state.residual, 0.0, np.inf)
 
 
-@inlined
+@inlined_helper
 def change_branch(state: Struct, negative: Struct, positive: Struct, last: float, now: float) -> None:
     """Follow the rules from the displacement `last`, which is on the current branch, to `now`."""
     while True:
@@ -119,14 +119,14 @@ def at_rest(shapes: Floats, inner_loops: bool) -> np.ndarray:
     return states
 
 
-@inlined
+@inlined_helper
 def forget(side: Struct) -> None:
     """Leaves a side as it is before it first yields."""
     side.depth = 0
     _set_peak(side, 1.0, 1.0)
 
 
-@compiled
+@kernel(nogil=True)
 def _forces_along(path: Floats, state: Struct, sides: np.ndarray) -> Floats:
     forget(sides[0])
     forget(sides[1])
