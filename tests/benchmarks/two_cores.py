@@ -42,8 +42,8 @@ def main():
     maps = geosite.run(study(*three_layers(stations(200)), grid={"resolution_m": 13})).maps
     zones = zones_study(None)
     zones["site_response"] |= {"motions": 30, "realisations": 72, "max_frequency_hz": 25}
-    town = city_study(row_of(2000), realisations=150)
+    town = city_study(row_of(200), realisations=1000)
     compare("the machine", matrix_products)
     compare("maps", lambda: maps.amplification.to_numpy())
-    compare("site response", lambda: geosite.run(zones).tables["zone_medians"].select_dtypes("number"))
+    compare("site response", lambda: geosite.run(zones).maps.amplification.to_numpy())
     compare("damage", lambda: geosite.run(town).buildings["p_slight"])
