@@ -21,7 +21,7 @@ from geosite.hazards.hazard import Features
 from geosite.io.results_folder import MANIFEST, files_in
 from geosite.io.tables.csv_out import write_csv
 from geosite.io.vectors.geopackage import is_whole
-from geosite.io.vectors.reading import write_geopackage
+from geosite.io.vectors.writing import write_geopackage
 from geosite.io.writing import cut_short, is_from_gdal
 from geosite.jobs.progress import Progress
 from geosite.jobs.workers import Workers

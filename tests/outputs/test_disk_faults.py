@@ -14,7 +14,7 @@ import geosite
 from geosite import _caches, cli
 from geosite.cli.directivity import directivity as directivity_command
 from geosite.io.vectors.geopackage import is_whole
-from geosite.io.vectors.reading import write_geopackage
+from geosite.io.vectors.writing import write_geopackage
 from tests.outputs.held import hold
 from tests.support import hills, pulse_pairs, raster, stations
 

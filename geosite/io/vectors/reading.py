@@ -5,7 +5,6 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pyogrio
 import shapely
 from pyproj import CRS
 
@@ -133,14 +132,3 @@ def polygons_in(features: gpd.GeoDataFrame, label: str, area: Extent) -> tuple[n
         raise InputError(f"{label} does not overlap the map. Check its CRS and the bounds.")
     polygons, moved = polygons_moved_to(area, polygons, features.crs)
     return polygons, feature[near][moved]
-
-
-def write_geopackage(features: gpd.GeoDataFrame, path: Path, title: str, *, keep_points: bool = False) -> None:
-    """Shapes are written as their multiple kinds, but for a layer of single points with `keep_points`."""
-    as_multiple = not (keep_points and features.geom_type.dropna().eq("Point").all())
-    try:
-        # Version 1.2, because QGIS 3.22 warns of later ones.
-        options = {"dataset_options": {"VERSION": "1.2"}, "layer_options": {"DESCRIPTION": title}}
-        features.to_file(path, layer=path.stem, promote_to_multi=as_multiple, index=False, **options)
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise OSError(str(error)) from None

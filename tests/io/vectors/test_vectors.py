@@ -10,7 +10,8 @@ from geosite.errors import InputError, collect_warnings
 from geosite.grid.extent import Extent
 from geosite.io.tables.points import locate, station_ids
 from geosite.io.tables.reading import read_table
-from geosite.io.vectors.reading import polygons_in, read_vectors, write_geopackage
+from geosite.io.vectors.reading import polygons_in, read_vectors
+from geosite.io.vectors.writing import write_geopackage
 from tests.support import SIDE, SOUTH, UTM, WEST, stations, strips, with_lon_lat
 
 AREA = Extent.of_box("the map", CRS(UTM), (WEST, SOUTH, WEST + SIDE, SOUTH + SIDE))
