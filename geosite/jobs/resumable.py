@@ -8,6 +8,7 @@ import numpy as np
 from geosite._arrays import Floats
 from geosite.jobs import Job, Receiver
 from geosite.jobs.progress import Progress
+from geosite.jobs.short_steps import NO_KEY
 from geosite.jobs.workers import Workers
 
 RESUME_FOLDER = ".geosite-resume"
@@ -48,6 +49,10 @@ def run_jobs(
     """A `Runner`, once it has its first four arguments. Without a folder, nothing is kept on disk."""
     results: dict[int, Floats] = {}
     receive = receive or results.__setitem__
+    if jobs and all(key == NO_KEY for key, _ in jobs):
+        folder = None
+        workers = workers.here
+        progress = Progress(shown=False)
     left = list(range(len(jobs)))
     if folder is not None:
         folder.mkdir(exist_ok=True)

@@ -38,6 +38,7 @@ from geosite.hazards.hazard import (
     shaking_in_words,
 )
 from geosite.jobs import Runner
+from geosite.jobs.short_steps import in_threads_of
 from geosite.layers.layer import Context
 from geosite.shaking.surface import Shaking
 
@@ -54,8 +55,8 @@ class CheckedCity(CheckedHazard):
         words = city_in_words(self.city, self.curves)
         return words if self.survey is None else f"{words} The map is {self.survey.description}."
 
-    def _tables(self, damage: Damage, shaking: Shaking) -> dict[str, pd.DataFrame]:
-        totals = totals_table(damage, shaking)
+    def _tables(self, damage: Damage, shaking: Shaking, runner: Runner) -> dict[str, pd.DataFrame]:
+        totals = totals_table(damage, shaking, in_threads_of(runner))
         tables = {TOTALS.name: totals, RANGES.name: ranges_table(totals)}
         if self.survey is not None and len(scores := survey_table(self.survey, damage, shaking.scenario)):
             tables[SURVEY.name] = scores
@@ -72,7 +73,7 @@ class CheckedCity(CheckedHazard):
         buildings = Features(table=buildings_table(damage), column="damage_state", classes=DAMAGE_CLASSES)
         of_buildings = Assessment(
             maps={ZONES.name: cells.zones, PROBABILITY.name: cells.probability},
-            tables=self._tables(damage, shaking),
+            tables=self._tables(damage, shaking, runner),
             features={"buildings": buildings},
             pages=self._pages(damage, shaking),
         )

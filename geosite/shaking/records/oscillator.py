@@ -1,18 +1,30 @@
 """The response of a linear oscillator to ground acceleration."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from geosite._arrays import Floats
-from geosite._compiled import kernel
+from geosite._compiled import Struct, kernel
 
 _SAMPLES_PER_PERIOD = 48  # straight lines between samples, and the peak between two, then each lose under 0.25 %
 _TAIL_SAMPLES = 64  # zeros that keep the record's end from wrapping round to its start
 _NO_HISTORY = np.empty(0)
+_MOST_TOGETHER = 64
+
+# An oscillator's `_Step`, and how it reads its ground: each sample is cut into `factor` steps, and `free_steps` follow.
+_COURSE = np.dtype(
+    [(name, complex) for name in ("decay", "start_weight", "end_weight")]
+    + [(name, int) for name in ("factor", "free_steps")]
+)
+# Oscillators that step together. The fields of one structure cannot overlap, which lets the compiler use vectors.
+_TOGETHER = np.dtype(
+    [(name, float, _MOST_TOGETHER) for name in ("real", "imag", "peak")]
+    + [(name, float, (2, _MOST_TOGETHER)) for name in ("decay", "start_weight", "end_weight")]  # real, then imaginary
+)
 
 
 def refinement(dt_s: float, period_s: float) -> int:
@@ -73,50 +85,48 @@ class _Step(NamedTuple):
         return cls(decay, gain * start_weight, gain * end_weight)
 
 
-_step_of = lru_cache(maxsize=1024)(_Step.of)  # a study asks for the same few under every motion
+@lru_cache(maxsize=256)  # a study asks for the same few under every motion
+def _courses(dt_s: float, periods_s: tuple[float, ...], damping: float) -> np.ndarray:
+    courses = np.empty(len(periods_s), _COURSE)
+    for number, period_s in enumerate(periods_s):
+        factor = refinement(dt_s, period_s)
+        step_s = dt_s / factor
+        free_steps = int(0.5 * period_s / step_s) + 1  # the peak may come after the ground has stopped
+        courses[number] = (*_Step.of(step_s, period_s, damping), factor, free_steps)
+    return courses
 
 
 @kernel(nogil=True, fastmath=True)
-def _follow(copies: Floats, samples: int, stride: int, steps: int, terms: tuple, history: Floats) -> float:
-    """The peak of the response, which also goes into `history` if that has room. `terms` are those of a `_Step`.
+def _follow(copies: Floats, samples: int, courses: np.ndarray, peaks: Floats, history: Floats) -> None:
+    """Fills `peaks`, one for each course. The response also goes into `history`, if that has room.
 
-    The ground is read from every `stride`th of its advanced copies in turn. After so many `samples`, it is still.
+    The ground is read from its advanced copies in turn. After so many `samples`, it is still.
     Complex products are spelled out, as numba's own take long to compile.
     """
-    decay, start_weight, end_weight = terms
-    real = 0.0
-    imag = 0.0
-    peak = 0.0
-    copy = 0
-    sample = 0
-    at_start = copies[0, 0]
-    for step in range(1, steps):
-        copy += stride
-        if copy == len(copies):
-            copy = 0
-            sample += 1
-        at_end = copies[copy, sample] if sample < samples else 0.0
-        pushed_real = start_weight.real * at_start + end_weight.real * at_end
-        pushed_imag = start_weight.imag * at_start + end_weight.imag * at_end
-        next_real = pushed_real + decay.real * real - decay.imag * imag
-        imag = pushed_imag + decay.real * imag + decay.imag * real
-        real = next_real
-        at_start = at_end
-        size = math.fabs(imag)
-        peak = size if size > peak else peak
-        if step < len(history):
-            history[step] = imag
-    return peak
-
-
-class _Course(NamedTuple):
-    """The arguments of `_follow` that describe an oscillator and its ground."""
-
-    copies: Floats
-    samples: int
-    stride: int
-    steps: int
-    terms: tuple
+    for number in range(len(courses)):
+        course = courses[number]
+        decay, start_weight, end_weight = course.decay, course.start_weight, course.end_weight
+        stride = len(copies) // course.factor
+        real = imag = peak = 0.0
+        copy = sample = 0
+        at_start = copies[0, 0]
+        for step in range(1, course.factor * samples + course.free_steps):
+            copy += stride
+            if copy == len(copies):
+                copy = 0
+                sample += 1
+            at_end = copies[copy, sample] if sample < samples else 0.0
+            pushed_real = start_weight.real * at_start + end_weight.real * at_end
+            pushed_imag = start_weight.imag * at_start + end_weight.imag * at_end
+            next_real = pushed_real + decay.real * real - decay.imag * imag
+            imag = pushed_imag + decay.real * imag + decay.imag * real
+            real = next_real
+            at_start = at_end
+            size = math.fabs(imag)
+            peak = size if size > peak else peak
+            if step < len(history):
+                history[step] = imag
+        peaks[number] = peak
 
 
 class Oscillators:
@@ -126,58 +136,56 @@ class Oscillators:
     """
 
     def __init__(self, ground: Floats, dt_s: float, periods_s: list[float], damping: float):
-        self._dt_s = dt_s
-        self._damping = damping
+        self._periods_s = periods_s
+        self._courses = _courses(dt_s, tuple(periods_s), damping)
         self._samples = ground.size + 1
         if periods_s:  # the copies for the shortest hold those for every other
             self._copies = _advanced_copies(ground, refinement(dt_s, min(periods_s)))
 
+    @cached_property
+    def _peaks(self) -> dict[float, float]:
+        """All in one call, during which other threads have Python to themselves."""
+        peaks = np.empty(self._courses.size)
+        _follow(self._copies, self._samples, self._courses, peaks, _NO_HISTORY)
+        return dict(zip(self._periods_s, peaks.tolist(), strict=True))
+
     def peak(self, period_s: float) -> float:
-        return _follow(*self._course(period_s), _NO_HISTORY)
+        return self._peaks[period_s]
 
     def history(self, period_s: float) -> Floats:
-        course = self._course(period_s)
-        history = np.zeros(course.steps)
-        _follow(*course, history)
+        number = self._periods_s.index(period_s)
+        course = self._courses[number]
+        history = np.zeros(course["factor"] * self._samples + course["free_steps"])
+        _follow(self._copies, self._samples, self._courses[number : number + 1], np.empty(1), history)
         return history
-
-    def _course(self, period_s: float) -> _Course:
-        factor = refinement(self._dt_s, period_s)
-        step_s = self._dt_s / factor
-        free_steps = int(0.5 * period_s / step_s) + 1  # the peak may come after the ground has stopped
-        return _Course(
-            copies=self._copies,
-            samples=self._samples,
-            stride=len(self._copies) // factor,
-            steps=factor * self._samples + free_steps,
-            terms=tuple(_step_of(step_s, period_s, self._damping)),
-        )
 
 
 @kernel(nogil=True, fastmath=True)
-def _peaks_together(ground: Floats, step_real: Floats, step_imag: Floats) -> Floats:
-    """As `_follow`, for oscillators that step together as vectors. Each field of `_Step` is a row of its parts."""
-    # Only of arrays that it makes itself does the compiler know that they overlap no others.
-    count = step_real.shape[1]
-    real = np.zeros(count)
-    imag = np.zeros(count)
-    peaks = np.zeros(count)
+def _follow_together(ground: Floats, count: int, lanes: Struct) -> None:
+    """As `_follow`, for the first so many oscillators, which step together as vectors."""
     for step in range(1, len(ground)):
         at_start = ground[step - 1]
         at_end = ground[step]
         for i in range(count):
-            decayed_real = step_real[0, i] * real[i] - step_imag[0, i] * imag[i]
-            decayed_imag = step_real[0, i] * imag[i] + step_imag[0, i] * real[i]
-            real[i] = decayed_real + step_real[1, i] * at_start + step_real[2, i] * at_end
-            imag[i] = decayed_imag + step_imag[1, i] * at_start + step_imag[2, i] * at_end
-            peaks[i] = max(peaks[i], abs(imag[i]))
-    return peaks
+            real = lanes.decay[0, i] * lanes.real[i] - lanes.decay[1, i] * lanes.imag[i]
+            imag = lanes.decay[0, i] * lanes.imag[i] + lanes.decay[1, i] * lanes.real[i]
+            lanes.real[i] = real + lanes.start_weight[0, i] * at_start + lanes.end_weight[0, i] * at_end
+            lanes.imag[i] = imag + lanes.start_weight[1, i] * at_start + lanes.end_weight[1, i] * at_end
+            size = math.fabs(lanes.imag[i])
+            lanes.peak[i] = size if size > lanes.peak[i] else lanes.peak[i]
 
 
 def peak_pseudo_accelerations(ground: Floats, dt_s: float, periods_s: Floats, damping: float) -> Floats:
     """For each period, the largest pseudo-acceleration while the ground moves."""
-    step = np.array(_Step.of(dt_s, periods_s, damping))
-    return _peaks_together(ground, step.real.copy(), step.imag.copy())
+    peaks = np.empty(periods_s.size)
+    for start in range(0, periods_s.size, _MOST_TOGETHER):
+        some_s = periods_s[start : start + _MOST_TOGETHER]
+        lanes: Struct = np.zeros(1, _TOGETHER)[0]
+        for name, term in _Step.of(dt_s, some_s, damping)._asdict().items():
+            lanes[name][:, : some_s.size] = term.real, term.imag
+        _follow_together(ground, some_s.size, lanes)
+        peaks[start : start + some_s.size] = lanes["peak"][: some_s.size]
+    return peaks
 
 
 def transfer_function(frequencies_hz: Floats, periods_s: Floats, damping: float = 0.05) -> Floats:

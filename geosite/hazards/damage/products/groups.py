@@ -1,8 +1,8 @@
 """The groups of buildings that are totalled. A building whose kind is sampled is shared among its draws' groups."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -51,6 +51,9 @@ class Group:
         return _members(damage, self.rows, self.draws & is_home)
 
 
+GroupMaker = Callable[[], Group]
+
+
 def _members(damage: Damage, rows: Ints, belongs: Mask) -> Members:
     draw_count = belongs.sum(axis=1)
     sums = np.array([np.einsum("rd,rd->r", damage.draws[state][rows], belongs, dtype=float) for state in STATES[1:]])
@@ -89,29 +92,34 @@ def whole_city(damage: Damage) -> Group:
     return _of_whole_rows(damage, "all", "all", np.arange(damage.city.rows.size))
 
 
-def _by_text(damage: Damage, grouping: str, texts: np.ndarray | None) -> Iterator[Group]:
-    if texts is not None:
-        for name, rows in rows_by_text(texts).items():
-            yield _of_whole_rows(damage, grouping, name, rows)
+def _of_draws(damage: Damage, grouping: str, name: str, codes: np.ndarray, code: int) -> Group:
+    belongs = codes == code
+    rows = np.flatnonzero(belongs.any(axis=1))
+    return Group(damage=damage, grouping=grouping, name=name, rows=rows, draws=belongs[rows])
 
 
-def _by_draw(damage: Damage, grouping: str, codes: np.ndarray, names: tuple[str, ...]) -> Iterator[Group]:
-    for code, name in enumerate(names):
-        belongs = codes == code
-        rows = np.flatnonzero(belongs.any(axis=1))
-        if rows.size:
-            yield Group(damage=damage, grouping=grouping, name=name, rows=rows, draws=belongs[rows])
+def _by_text(damage: Damage, grouping: str, texts: np.ndarray | None) -> list[GroupMaker]:
+    if texts is None:
+        return []
+    return [partial(_of_whole_rows, damage, grouping, name, rows) for name, rows in rows_by_text(texts).items()]
 
 
-def groups_of(damage: Damage) -> Iterator[Group]:
-    """One at a time, as all together would outweigh the draws. Without drawn classes, the file's own stand in."""
+def _by_draw(damage: Damage, grouping: str, codes: np.ndarray, names: tuple[str, ...]) -> list[GroupMaker]:
+    drawn = [code for code in range(len(names)) if code in codes]
+    return [partial(_of_draws, damage, grouping, names[code], codes, code) for code in drawn]
+
+
+def group_makers(damage: Damage) -> list[GroupMaker]:
+    """A group is made when it is needed, as all together would outweigh the draws.
+
+    Without drawn classes, the file's own stand in.
+    """
     kinds = drawn_kinds(damage)
     classes = kinds.pop("building_class", None)
-    yield whole_city(damage)
+    makers: list[GroupMaker] = [partial(whole_city, damage)]
     for grouping, (codes, names) in kinds.items():
-        yield from _by_draw(damage, grouping, codes, names)
-    yield from _by_text(damage, "district", damage.city.districts)
+        makers += _by_draw(damage, grouping, codes, names)
+    makers += _by_text(damage, "district", damage.city.districts)
     if classes is None:
-        yield from _by_text(damage, "building_class", damage.city.class_texts)
-    else:
-        yield from _by_draw(damage, "building_class", *classes)
+        return makers + _by_text(damage, "building_class", damage.city.class_texts)
+    return makers + _by_draw(damage, "building_class", *classes)

@@ -6,10 +6,11 @@ import pandas as pd
 from geosite._arrays import Floats
 from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.outcome import Damage
-from geosite.hazards.damage.products.groups import Group, groups_of
+from geosite.hazards.damage.products.groups import Group, GroupMaker, group_makers
 from geosite.hazards.damage.products.losses import Loss, losses_of
 from geosite.hazards.damage.products.ranges import Stake, in_each_state
 from geosite.hazards.damage.products.shaken_places import Places, shaken_places
+from geosite.jobs.short_steps import Mapper
 from geosite.shaking.realisations import ShakingRealisations
 from geosite.shaking.surface import Shaking
 
@@ -67,21 +68,24 @@ def _places_of_districts(damage: Damage, districts: np.ndarray, fields: ShakingR
     return shaken_places(damage, fields, areas, places_per_district)
 
 
-def totals_table(damage: Damage, shaking: Shaking) -> pd.DataFrame:
+def totals_table(damage: Damage, shaking: Shaking, each: Mapper = map) -> pd.DataFrame:
     """A row a group, the whole city's first: the expected buildings in each state, the losses, and their ranges."""
     city = damage.city
     fields = ShakingRealisations(shaking=shaking, measures=damage.measures, count=_REALISATIONS, seed=city.keys.seed)
     in_city = shaken_places(damage, fields, np.zeros(city.rows.size, dtype=int), _PLACES_IN_CITY)
     in_districts = in_city if city.districts is None else _places_of_districts(damage, city.districts, fields)
     losses = losses_of(city)
-    rows = []
-    for group in groups_of(damage):
+
+    def row_of(make_group: GroupMaker) -> dict[str, object]:
+        group = make_group()
         places = in_districts if group.grouping == "district" else in_city
         random = np.random.default_rng(city.keys.seed)  # afresh, so that one group's range does not move another's
         totals = _buildings_by_state(damage, group, places, random)
         for loss in losses:
             totals |= _total_loss(damage, group, loss, places, random)
-        rows.append({"group": group.grouping, "name": group.name, **totals})
+        return {"group": group.grouping, "name": group.name, **totals}
+
+    rows = list(each(row_of, group_makers(damage)))
     rows[0]["buildings_without_result"] = city.buildings_without_result
     return pd.DataFrame(rows)
 

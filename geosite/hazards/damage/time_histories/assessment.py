@@ -18,6 +18,7 @@ from geosite.hazards.damage.time_histories.monte_carlo import DRAW_COLUMNS, Mont
 from geosite.hazards.damage.time_histories.scenario_motions import scenario_pairs
 from geosite.hazards.damage.time_histories.sensitivity import shaking_correlation
 from geosite.jobs import Job, Runner
+from geosite.jobs.short_steps import Mapper, in_threads_of
 from geosite.shaking.measure import PGA, Measure, period_of
 from geosite.shaking.records.record import Record
 from geosite.shaking.surface import Shaking
@@ -51,12 +52,12 @@ class _Sway:
         return self.monte_carlo.sway(self.stock, self.demand, times_s)
 
 
-def _monte_carlo(city: City, shaking: Shaking, demand: Demand) -> MonteCarlo:
-    pairs = city.pairs
+def _monte_carlo(city: City, shaking: Shaking, demand: Demand, each: Mapper) -> MonteCarlo:
+    pairs = [pair.with_spectrum(each) for pair in city.pairs]
     if not pairs:
         count = int(np.clip(len(city.stock) * city.realisations // _DRAWS_PER_PAIR, 5, _MOST_SYNTHETIC_PAIRS))
         distance_km = shaking.scenario.rupture_distance_km(city.centres)
-        pairs = scenario_pairs(shaking.scenario.magnitude, distance_km, demand, count, city.keys.seed)
+        pairs = scenario_pairs(shaking.scenario.magnitude, distance_km, demand, count, city.keys.seed, each)
     return MonteCarlo(
         shares=city.shares,
         typology=city.typology,
@@ -159,7 +160,7 @@ def assess(city: City, shaking: Shaking, runner: Runner) -> Damage:
         city = with_known_shaking(city, known, shaking.scenario)
         demand = demand.take(known)
 
-    monte_carlo = _monte_carlo(city, shaking, demand)
+    monte_carlo = _monte_carlo(city, shaking, demand, in_threads_of(runner))
     draws = _all_draws(monte_carlo, city.stock, demand, runner)
     deviates = draws.pop("deviate")
 

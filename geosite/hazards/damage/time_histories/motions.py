@@ -1,19 +1,21 @@
 """A pair of horizontal records, ready to shake oscillators of any period and direction."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from geosite._arrays import Floats, Ints
 from geosite.hazards.damage.structures.backbone import Backbone
 from geosite.hazards.damage.time_histories.oscillators import Oscillators
+from geosite.jobs.short_steps import Mapper
 from geosite.shaking.measure import G_MPS2
 from geosite.shaking.records.components import rotd50
 from geosite.shaking.records.oscillator import refined
 from geosite.shaking.records.record import Record
 
 PERIODS_S = np.geomspace(0.01, 10, 160)
+_PARTS_OF_SPECTRUM = 8  # which threads find side by side
 _STEPS_PER_PERIOD = 64
 # Slower oscillators still need these steps: ground pulses that pass their strength drive them, whatever their period.
 _LONGEST_STEP_S = 0.005
@@ -25,6 +27,7 @@ class MotionPair:
     north: Record
     east: Record
     matched_ln_spectrum_g: Floats | None = None  # only synthetic pairs have one
+    _found_ln_spectrum_g: Floats | None = field(default=None, repr=False)
     _by_substeps: dict[int, Floats] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -32,7 +35,14 @@ class MotionPair:
         """RotD50 at PERIODS_S."""
         if self.matched_ln_spectrum_g is not None:
             return self.matched_ln_spectrum_g
+        if self._found_ln_spectrum_g is not None:
+            return self._found_ln_spectrum_g
         return np.log(rotd50(self.north, self.east, PERIODS_S))
+
+    def with_spectrum(self, each: Mapper) -> "MotionPair":
+        """The same recorded pair, with `ln_spectrum_g` found beforehand and in parts."""
+        parts = each(partial(rotd50, self.north, self.east), np.array_split(PERIODS_S, _PARTS_OF_SPECTRUM))
+        return replace(self, _found_ln_spectrum_g=np.log(np.concatenate(list(parts))))
 
     def _accelerations_g(self, substeps: int) -> Floats:
         if substeps not in self._by_substeps:
