@@ -103,3 +103,7 @@ class Map:
             "flag_values": np.array(list(self.colours.by_value), dtype=np.float32),
             "flag_meanings": " ".join("_".join(label.replace("%", "percent").split()) for label in self.colours.labels),
         }
+
+
+def band_names(described: Map) -> tuple[str, ...]:
+    return (described.name,) if described.bands is None else described.bands.labels

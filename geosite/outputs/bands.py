@@ -6,16 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import xarray as xr
 from pyproj import CRS
 
 from geosite._arrays import Floats
 from geosite.grid.crs import GEOD, LON_LAT, transform
 from geosite.grid.grid import Grid, Window, windows
-from geosite.grid.maps import Map
-from geosite.io.rasters.opening import open_raster
+from geosite.grid.maps import Map, band_names
 from geosite.io.scratch_raster import BLOCK_SIDE
-from geosite.library.like import grid_of
 from geosite.outputs.captions import band_caption, band_label
 from geosite.outputs.legends import Legend, legend_of
 
@@ -73,10 +70,6 @@ class Band:
         return self.legend.paint(self.read())
 
 
-def band_names(described: Map) -> tuple[str, ...]:
-    return (described.name,) if described.bands is None else described.bands.labels
-
-
 def _every_nth_cell(read: ReadPlane, shape: tuple[int, int]) -> Floats:
     """Few enough for a picture."""
     height, width = shape
@@ -85,7 +78,7 @@ def _every_nth_cell(read: ReadPlane, shape: tuple[int, int]) -> Floats:
     return np.vstack([read(strip)[::step, ::step].astype(float) for strip in strips])
 
 
-def _legends(described: Map, extremes: Floats) -> list[Legend]:
+def band_legends(described: Map, extremes: Floats) -> list[Legend]:
     """`extremes` has a row of the least and the greatest value for each band."""
     of_all = float(np.fmin.reduce(extremes[:, 0])), float(np.fmax.reduce(extremes[:, 1]))
     rows = zip(band_names(described), extremes.tolist(), strict=True)
@@ -96,41 +89,5 @@ def bands_of_planes(described: Map, grid: Grid, planes: list[ReadPlane], extreme
     """`extremes` has a row of the least and the greatest value for each band."""
     return [
         Band(map=described, name=name, grid=grid, legend=legend, read=partial(_every_nth_cell, plane, grid.shape))
-        for name, legend, plane in zip(band_names(described), _legends(described, extremes), planes, strict=True)
-    ]
-
-
-def _holds_plain_values(array: xr.DataArray) -> bool:
-    """With NaN for nodata, and nothing to unpack."""
-    has_code = array.rio.nodata is not None and not np.isnan(array.rio.nodata)
-    return not has_code and not {"scale_factor", "add_offset"} & set(array.attrs)
-
-
-def _thinned_with_extremes(array: xr.DataArray, side: int) -> tuple[xr.DataArray, Floats | None]:
-    """Every n-th cell. The extremes, where given, count the cells between too, as the legend of a GeoTIFF does."""
-    from dask.base import compute
-
-    step = math.ceil(max(array.shape[-2:]) / side)
-    thinned = array.thin(x=min(step, array.sizes["x"] // 2 or 1), y=min(step, array.sizes["y"] // 2 or 1))
-    if step == 1 or not _holds_plain_values(array):
-        return thinned.compute(), None
-    known = np.isfinite(array)
-    least = array.where(known, np.inf).min(("y", "x"), skipna=False)
-    most = array.where(known, -np.inf).max(("y", "x"), skipna=False)
-    thinned, least, most = compute(thinned, least, most)  # in one pass over a lazy map
-    return thinned.compute(), np.column_stack([least, most])
-
-
-def bands_of_array(described: Map, array: xr.DataArray, side: int) -> list[Band]:
-    """From an array that is `north_up`, which is computed now. Pictures are at most `side` cells across."""
-    thinned, extremes = _thinned_with_extremes(array, side)
-    names = band_names(described)
-    rasters = [open_raster(thinned, described.name, band=number) for number in range(1, len(names) + 1)]
-    planes = [raster.read((slice(0, raster.shape[0]), slice(0, raster.shape[1]))) for raster in rasters]
-    if extremes is None:
-        extremes = np.array([[np.fmin.reduce(plane, axis=None), np.fmax.reduce(plane, axis=None)] for plane in planes])
-    grid = grid_of(array)
-    return [
-        Band(map=described, name=name, grid=grid, legend=legend, read=plane.copy)
-        for name, legend, plane in zip(names, _legends(described, extremes), planes, strict=True)
+        for name, legend, plane in zip(band_names(described), band_legends(described, extremes), planes, strict=True)
     ]

@@ -7,15 +7,11 @@ import numpy as np
 import xarray as xr
 
 from geosite.errors import InputError
-from geosite.fusion.maps import DOMINANT_LAYER, GROUND_MAPS, layer_labels
+from geosite.fusion.maps import DOMINANT_LAYER
 from geosite.grid.maps import SIGMA_COLOURS, Classes, Dimension, Map, Ramp
-from geosite.hazards.kinds import HAZARDS
 from geosite.io.rasters.arrays import with_y_and_x_last
 from geosite.outputs.captions import band_caption, names_a_band
-from geosite.shaking.maps import SHAKING_MAPS
-
-_HAZARD_MAPS = [each for hazard in HAZARDS for each in hazard.maps]
-_OWN_MAPS = {each.name: each for each in (*GROUND_MAPS, *SHAKING_MAPS, *_HAZARD_MAPS)}
+from geosite.outputs.own_maps import OWN_MAPS, maps_with_bands
 
 
 def north_up(array: xr.DataArray) -> xr.DataArray:
@@ -80,7 +76,7 @@ def map_of(array: xr.DataArray) -> Map:
     name = "values" if array.name is None else str(array.name)
     long_name = str(array.attrs.get("long_name", name))
     unit = str(array.attrs.get("units", "1"))
-    own = _OWN_MAPS.get(name)
+    own = OWN_MAPS.get(name)
     if own is not None and own is not DOMINANT_LAYER and (own.long_name == long_name or _is_own_file(own, array)):
         return _as_selected(own, array)
     words = long_name.replace("_", " ")
@@ -100,13 +96,5 @@ def map_of(array: xr.DataArray) -> Map:
 def study_maps(dataset: xr.Dataset, synthetic: list[str]) -> list[Map]:
     """The maps of a study's results, without those of each layer alone."""
     names = dataset["layer"].to_numpy().tolist() if "layer" in dataset.coords else []
-    bands = {name: _bands(dataset[name]) for name in _OWN_MAPS if name in dataset}
+    bands = {name: _bands(dataset[name]) for name in OWN_MAPS if name in dataset}
     return maps_with_bands(bands, names, synthetic)
-
-
-def maps_with_bands(bands: dict[str, Dimension | None], layer_names: list[str], synthetic: list[str]) -> list[Map]:
-    """The same, from the bands of each map that the results hold."""
-    labels = layer_labels(layer_names, synthetic)
-    dominant = replace(DOMINANT_LAYER, colours=Classes(tuple(labels.values()), first=1))
-    described = _OWN_MAPS | {dominant.name: dominant}
-    return [replace(each, bands=bands[name]) for name, each in described.items() if name in bands]

@@ -12,7 +12,6 @@ from xml.etree.ElementTree import Element
 import geopandas as gpd
 import pandas as pd
 import shapely
-import xarray as xr
 
 from geosite.grid.hillshade import Topography
 from geosite.grid.maps import Map
@@ -44,7 +43,7 @@ from geosite.outputs.qgis.styles import (
     style_text,
 )
 from geosite.outputs.raster_file import WrittenRaster, raster_files
-from geosite.outputs.rasters import computed_maps, write_rasters
+from geosite.outputs.rasters import CONVENTIONS, computed_maps, write_rasters
 from geosite.outputs.report import report_page
 from geosite.outputs.result import FEATURES, PICTURE_SIDE, Result
 
@@ -78,18 +77,20 @@ class Findings:
         rupture = None if self.rupture is None else self.rupture.geometry
         return partial(context_from, self.tiled.grid, self.topography, self.stations, rupture)
 
-    def dataset(self) -> xr.Dataset:
-        maps = self.tiled.dataset().assign_attrs(Conventions="CF-1.8", **self.attrs)
-        if "synthetic" in self.attrs:  # a map that is taken out of the dataset still says so
-            for array in maps.data_vars.values():
-                array.attrs["synthetic"] = self.attrs["synthetic"]
-        return maps
+    @property
+    def labelled_maps(self) -> TiledMaps:
+        """A map that is taken out of the dataset still says that it is synthetic."""
+        if "synthetic" not in self.attrs:
+            return self.tiled
+        label = {"synthetic": self.attrs["synthetic"]}
+        variables = {name: replace(each, attrs=each.attrs | label) for name, each in self.tiled.variables.items()}
+        return replace(self.tiled, variables=variables)
 
     def lazy_result(self, manifest: dict[str, Any]) -> Result:
         features = {name: self.features[name].table for name in FEATURES if name in self.features}
         coarse = replace(self.tiled, grid=self.tiled.grid.thinned(PICTURE_SIDE))
         return Result(
-            maps=self.dataset(),
+            maps=self.labelled_maps.dataset().assign_attrs(CONVENTIONS | self.attrs),
             tables=self.tables,
             record=manifest,
             _coarse_maps=coarse.dataset(),
@@ -173,7 +174,7 @@ def write_results(
     grid = findings.tiled.grid
     files = list(raster_files(findings.maps, folder, title))
     with computed_maps(findings.tiled, files, folder, workers, progress) as computed:
-        rasters = write_rasters(computed, grid, findings.dataset(), files, folder, workers, progress)
+        rasters = write_rasters(computed, findings.labelled_maps, findings.attrs, files, folder, workers, progress)
         with progress.stage("Writing tables and pages"):
             vectors = _write_features(findings, folder)
             if findings.context.hillshade is not None:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from geosite.errors import InputError
 from geosite.grid.maps import Map
+from geosite.grid.raster import Raster
 from geosite.io.rasters.opening import open_raster
 from geosite.outputs.catalogue import map_of, north_up, study_maps
 from geosite.outputs.result import Result, ResultSource, as_result
@@ -24,6 +25,10 @@ class MapSet:
     arrays: dict[str, xr.DataArray]  # by the maps' names, each `north_up`
     synthetic: bool
     result: Result | None = None  # if the maps are a study's
+
+    def band(self, name: str, number: int) -> Raster:
+        """Bands are numbered from 1."""
+        return open_raster(self.arrays[name], name, band=number)
 
 
 def _open_raster_file(path: Path) -> xr.DataArray:

@@ -9,11 +9,11 @@ import numpy as np
 
 from geosite.fusion.maps import GROUND_MAPS
 from geosite.grid.grid import Grid
-from geosite.grid.maps import Classes, Map
+from geosite.grid.maps import Classes, Map, band_names
 from geosite.io.geotiff.writing import CLASS_NODATA, OVERVIEWS_ABOVE_CELLS, GeoTiff
 from geosite.io.results_folder import file_stem
 from geosite.io.scratch_raster import ScratchRaster
-from geosite.outputs.bands import Band, ReadPlane, band_names, bands_of_planes
+from geosite.outputs.bands import Band, ReadPlane, bands_of_planes
 from geosite.outputs.qgis.styles import band_renderer, style_text
 from geosite.shaking.maps import SHAKING_MAPS
 

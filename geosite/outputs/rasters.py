@@ -6,18 +6,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
-
 from geosite._arrays import Floats
 from geosite.fusion.maps import WEIGHT
-from geosite.grid.grid import Grid, Window, windows
+from geosite.grid.grid import Window, windows
 from geosite.grid.tiled import TiledMaps
+from geosite.io.netcdf.contents import Contents
 from geosite.io.netcdf.writing import write_netcdf
 from geosite.io.precision import rounded_for_storage
 from geosite.io.scratch_raster import ScratchRaster
 from geosite.jobs.progress import Progress
 from geosite.jobs.workers import Workers
 from geosite.outputs.raster_file import RasterFile, WrittenRaster
+
+CONVENTIONS = {"Conventions": "CF-1.8"}
 
 
 def _stored_blocks(tiled: TiledMaps, rounded: set[str], window: Window) -> dict[str, Floats]:
@@ -50,15 +51,15 @@ def computed_maps(
 
 def write_rasters(
     computed: dict[str, ScratchRaster],
-    grid: Grid,
-    dataset: xr.Dataset,
+    tiled: TiledMaps,
+    tags: dict[str, Any],
     files: list[RasterFile],
     folder: Path,
     workers: Workers,
     progress: Progress,
 ) -> list[WrittenRaster]:
-    """`dataset` describes study.nc."""
-    tags = {key: value for key, value in dataset.attrs.items() if key != "Conventions"}
+    """Every file gets the `tags`."""
+    contents = Contents.of_study(tiled, CONVENTIONS | tags)
     # Without observed amplification, a layer has one weight for all measures.
     repetitive = {file.map.variable for file in files if file.map.name == WEIGHT.name}
 
@@ -66,8 +67,8 @@ def write_rasters(
         return computed[name].read(window)
 
     writings: list[Callable[[], Any]] = [
-        partial(write_netcdf, folder / "study.nc", dataset, read, repetitive),  # the longest begins first
-        *(partial(file.write, grid, tags, computed[file.map.variable]) for file in files),
+        partial(write_netcdf, folder / "study.nc", contents, read, repetitive),  # the longest begins first
+        *(partial(file.write, tiled.grid, tags, computed[file.map.variable]) for file in files),
     ]
     with progress.stage("Writing GeoTIFFs", len(writings)) as advance:
         _, *written = workers.here.all(lambda write: write(), writings, advance)

@@ -1,28 +1,43 @@
 """The results of a study, in memory or opened from their folder."""
 
-import json
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
-import xarray as xr
 
 from geosite.errors import InputError
 from geosite.grid.maps import Map
 from geosite.io.netcdf.stored_maps import open_netcdf
-from geosite.io.results_folder import FORMAT_VERSION, MANIFEST
 from geosite.io.tables.csv_out import read_own_csv
 from geosite.io.vectors.reading import read_vectors
 from geosite.outputs.context import MapContext, read_context
+from geosite.outputs.stored_record import reading_results
 from geosite.outputs.summary import summarise
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 FEATURES = ("buildings", "severe_damage_zones")  # each is a GeoPackage, and an attribute of Result
 PICTURE_SIDE = 400  # cells across a map in a notebook
+
+
+class _MapsField:
+    """A field that holds a Dataset, or a function that makes it when it is first used."""
+
+    def __get__(self, result: "Result | None", owner: type) -> "xr.Dataset":
+        if result is None:
+            raise AttributeError("maps")  # by this, a dataclass knows that the field has no default
+        fields = vars(result)
+        if callable(maps := fields["maps"]):
+            fields["maps"] = maps()
+        return fields["maps"]
+
+    def __set__(self, result: "Result", maps: "xr.Dataset | Callable[[], xr.Dataset]") -> None:
+        vars(result)["maps"] = maps
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -53,12 +68,12 @@ class Result:
     ('measure', 'y', 'x')
     """
 
-    maps: xr.Dataset
+    maps: _MapsField = _MapsField()
     tables: dict[str, pd.DataFrame]
     record: dict[str, Any]
     buildings: gpd.GeoDataFrame | None = None
     severe_damage_zones: gpd.GeoDataFrame | None = None
-    _coarse_maps: xr.Dataset | None = None  # spares a notebook the work of a whole large map
+    _coarse_maps: "xr.Dataset | None" = None  # spares a notebook the work of a whole large map
     _context: MapContext | Callable[[], MapContext] = MapContext  # a lazy run shades its relief only when asked
 
     @property
@@ -81,7 +96,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         """The first band of the first map of each topic, above the summary."""
-        from geosite.outputs.bands import bands_of_array
+        from geosite.outputs.array_bands import bands_of_array
         from geosite.outputs.catalogue import study_maps
         from geosite.outputs.report import notebook_view
 
@@ -126,30 +141,6 @@ def open_results(folder: str | os.PathLike[str]) -> Result:
         raise InputError(f"a {type(folder).__name__} is not a study's results. Give the folder that a run wrote.")
     with reading_results(Path(folder)) as manifest:
         return _read_folder(Path(folder), manifest)
-
-
-@contextmanager
-def reading_results(folder: Path) -> Iterator[dict[str, Any]]:
-    """Gives the content of run.json, and a short error for whatever in the folder then proves unreadable."""
-    try:
-        yield _read_manifest(folder)
-    except InputError:
-        raise
-    except PermissionError as error:
-        raise InputError(f"{error.filename or folder} may not be read. Ask its owner for the right to.") from None
-    except (OSError, KeyError, ValueError, TypeError) as error:
-        reason = " ".join(str(error).split())
-        raise InputError(f"{folder} does not hold whole geosite results ({reason}). Run the study into it.") from None
-
-
-def _read_manifest(folder: Path) -> dict[str, Any]:
-    if not (folder / MANIFEST).exists():
-        remedy = f"Give {folder / 'results'}" if (folder / "results" / MANIFEST).exists() else "Run the study into it"
-        raise InputError(f"{folder} does not hold whole geosite results: it has no {MANIFEST}. {remedy}.")
-    manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
-    if manifest["format_version"] > FORMAT_VERSION:
-        raise InputError(f"{folder} was written by geosite {manifest['geosite_version']}. Upgrade to open it.")
-    return manifest
 
 
 def _read_table(path: Path) -> pd.DataFrame:

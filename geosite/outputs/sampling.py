@@ -4,25 +4,25 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from geosite.errors import InputError, warn
 from geosite.grid.crs import LON_LAT
-from geosite.grid.maps import Classes, Map
+from geosite.grid.maps import Classes, Map, band_names
 from geosite.grid.raster import Raster, nearest
 from geosite.grid.sites import Sites
 from geosite.io.netcdf.stored_bands import stored_bands
-from geosite.io.rasters.opening import open_raster
 from geosite.io.tables.own_columns import own_columns
 from geosite.io.tables.points import locate
 from geosite.io.tables.reading import read_table
 from geosite.io.text import as_source
-from geosite.outputs.bands import band_names
-from geosite.outputs.catalogue import maps_with_bands
-from geosite.outputs.map_set import MapSet, MapSource, map_set
-from geosite.outputs.result import reading_results
+from geosite.outputs.own_maps import maps_with_bands
+from geosite.outputs.stored_record import reading_results
+
+if TYPE_CHECKING:
+    from geosite.outputs.map_set import MapSet, MapSource
 
 
 def _columns(maps: list[Map], open_band: Callable[[str, int], Raster], sites: Sites) -> pd.DataFrame:
@@ -36,9 +36,9 @@ def _columns(maps: list[Map], open_band: Callable[[str, int], Raster], sites: Si
     return pd.DataFrame(columns)
 
 
-def values_at(maps: MapSet, sites: Sites) -> pd.DataFrame:
+def values_at(maps: "MapSet", sites: Sites) -> pd.DataFrame:
     """A column for each band: the value of the cell that holds the site, or the label of its class."""
-    return _columns(maps.maps, lambda name, number: open_raster(maps.arrays[name], name, band=number), sites)
+    return _columns(maps.maps, maps.band, sites)
 
 
 def _stored_values_at(folder: Path, sites: Sites) -> pd.DataFrame:
@@ -48,11 +48,13 @@ def _stored_values_at(folder: Path, sites: Sites) -> pd.DataFrame:
         return _columns(maps, stored.band, sites)
 
 
-def _open_maps(results: MapSource) -> tuple[Callable[[Sites], pd.DataFrame], bool]:
+def _open_maps(results: "MapSource") -> tuple[Callable[[Sites], pd.DataFrame], bool]:
     """What reads the maps at sites, and whether they are synthetic."""
     if isinstance(results, str | os.PathLike) and Path(results).is_dir():
         with reading_results(Path(results)) as manifest:
             return partial(_stored_values_at, Path(results)), bool(manifest["synthetic"])
+    from geosite.outputs.map_set import map_set  # brings xarray with it
+
     maps = map_set(results)
     return partial(values_at, maps), maps.synthetic
 
@@ -66,7 +68,7 @@ def _given_name(name: str, added: list[str], header: list[str]) -> str:
     return name
 
 
-def sample(results: MapSource, points: Any, *, crs: Any = None, layer: str | None = None) -> pd.DataFrame:
+def sample(results: "MapSource", points: Any, *, crs: Any = None, layer: str | None = None) -> pd.DataFrame:
     """Read maps at sites.
 
     Parameters

@@ -13,7 +13,7 @@ import geosite
 from geosite.grid.hillshade import Topography
 from geosite.io.rasters.opening import open_raster
 from geosite.library.like import grid_of
-from geosite.outputs.bands import bands_of_array
+from geosite.outputs.array_bands import bands_of_array
 from geosite.outputs.catalogue import map_of
 from geosite.outputs.context import HILLSHADE_FILE, read_context, write_hillshade
 from tests.support import SOUTH, UTM, WEST, hills, raster, stations, study

@@ -15,6 +15,7 @@ from xarray.backends.locks import HDF5_LOCK, NETCDFC_LOCK
 
 import geosite
 from geosite.io.netcdf import stored_maps
+from geosite.io.netcdf.contents import Contents
 from geosite.io.netcdf.writing import write_netcdf
 from tests.outputs.held import hold
 from tests.support import hills, raster, study
@@ -36,6 +37,7 @@ def test_the_stored_maps_are_the_lazy_ones(folder):
     stored, lazy = geosite.open_results(folder).maps, geosite.run(uniform(300)).maps
     xr.testing.assert_allclose(stored, lazy, rtol=1e-4, atol=0)
     xr.testing.assert_equal(stored.coords.to_dataset(), lazy.coords.to_dataset())
+    assert all(stored[name].attrs == lazy[name].attrs for name in ("x", "y", "spatial_ref"))
     assert stored.measure.dtype == lazy.measure.dtype and stored.rio.crs == lazy.rio.crs
     assert stored.amplification.attrs == lazy.amplification.attrs
     xr.testing.assert_equal(pickle.loads(pickle.dumps(stored)), stored)
@@ -90,7 +92,7 @@ def test_a_damaged_folder_gets_a_message(folder, tmp_path, name, content):
 
 
 def write_in_memory_maps(path, maps, repetitive=()):
-    write_netcdf(path, maps, lambda name, window: maps[name].to_numpy()[..., *window], repetitive)
+    write_netcdf(path, Contents.of_dataset(maps), lambda name, window: maps[name].to_numpy()[..., *window], repetitive)
 
 
 @pytest.mark.parametrize("lock", [HDF5_LOCK, NETCDFC_LOCK])
@@ -111,4 +113,4 @@ def test_equal_bands_are_stored_about_once(tmp_path):
     for name, repetitive in {"apart.nc": (), "together.nc": ("weight",)}.items():
         write_in_memory_maps(tmp_path / name, weights, repetitive)
     assert (tmp_path / "together.nc").stat().st_size < (tmp_path / "apart.nc").stat().st_size / 2
-    np.testing.assert_array_equal(stored_maps.open_netcdf(tmp_path / "together.nc").weight, weights.weight)
+    np.testing.assert_array_equal(stored_maps.open_netcdf(tmp_path / "together.nc")().weight, weights.weight)

@@ -14,7 +14,7 @@ from geosite._arrays import Floats
 from geosite.errors import InputError
 from geosite.grid.grid import Window
 from geosite.grid.maps import Dimension
-from geosite.io.netcdf.access import NETCDF_LOCK
+from geosite.io.netcdf.access import GRID_MAPPING, netcdf_lock
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,7 +33,7 @@ class StoredBand:
 class StoredBands:
     def __init__(self, file: netCDF4.Dataset) -> None:
         self._file = file
-        mapping = file.variables["spatial_ref"]
+        mapping = file.variables[GRID_MAPPING]
         self._crs = CRS.from_wkt(mapping.crs_wkt)
         self._transform = Affine.from_gdal(*map(float, mapping.GeoTransform.split()))
 
@@ -67,7 +67,7 @@ def stored_bands(path: Path) -> Iterator[StoredBands]:
     """They can be read only within the context."""
     path.open("rb").close()  # a missing or forbidden file is not to be called damaged
     try:
-        with NETCDF_LOCK, netCDF4.Dataset(path.absolute()) as file:
+        with netcdf_lock(), netCDF4.Dataset(path.absolute()) as file:
             yield StoredBands(file)
     except (RuntimeError, OSError):
         raise InputError(f"{path.absolute()} is damaged, or cannot be read. Run the study again.") from None

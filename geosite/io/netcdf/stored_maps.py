@@ -1,18 +1,21 @@
 """study.nc as a lazy Dataset that holds no file open, and never shows a later run's values."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import netCDF4
 import numpy as np
-import xarray as xr
 
 from geosite._arrays import Floats
 from geosite.errors import InputError
-from geosite.io.netcdf.access import BAND_KEY, NETCDF_LOCK
+from geosite.io.netcdf.access import BAND_KEY, netcdf_lock
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _TILE_SIDE = 1024
 _MOST_BYTES_KEPT = 64_000_000
@@ -51,7 +54,7 @@ class _File:
         # Even with the content at hand, the library looks at a file of the name that it is given.
         name = self.path if self.content is None else "geosite-in-memory.nc"
         try:
-            with NETCDF_LOCK, netCDF4.Dataset(name, memory=self.content) as file:
+            with netcdf_lock(), netCDF4.Dataset(name, memory=self.content) as file:
                 yield file
         except (RuntimeError, OSError):
             self._require_unchanged()
@@ -78,7 +81,8 @@ class _StoredArray:
             return file[self.name][key]
 
 
-def _lazy(file: _File, name: str, variable: xr.Variable) -> xr.Variable:
+def _lazy(file: _File, name: str, variable: "xr.Variable") -> tuple[Any, ...]:
+    """Its dimensions, values, attributes and encoding."""
     import dask.array as da
     from dask.base import tokenize
 
@@ -92,23 +96,32 @@ def _lazy(file: _File, name: str, variable: xr.Variable) -> xr.Variable:
     )
     attrs = {key: value for key, value in variable.attrs.items() if key != BAND_KEY}
     encoding = {key: value for key, value in variable.encoding.items() if key not in ("coordinates", "source")}
-    return xr.Variable(variable.dims, values, attrs, encoding)
+    return variable.dims, values, attrs, encoding
 
 
-def _loaded(coordinate: xr.Variable) -> xr.Variable:
+def _loaded(coordinate: "xr.Variable") -> tuple[Any, ...]:
     values = coordinate.to_numpy()
-    return xr.Variable(coordinate.dims, values.astype(str) if values.dtype.kind == "O" else values, coordinate.attrs)
+    return coordinate.dims, values.astype(str) if values.dtype.kind == "O" else values, coordinate.attrs
 
 
-def open_netcdf(path: Path) -> xr.Dataset:
+def _dataset(file: _File) -> "xr.Dataset":
     import rioxarray  # noqa: F401  (adds .rio)
+    import xarray as xr
 
-    path = path.absolute()
-    stamp = _stamp(path)
-    file = _File(path, stamp, path.read_bytes() if path.stat().st_size <= _MOST_BYTES_KEPT else None)
     with file.opened() as opened:
         store = xr.backends.NetCDF4DataStore(xr.backends.DummyFileManager(opened), lock=False)  # the lock is held
         stored = xr.open_dataset(store, decode_coords="all")
         coords = {name: _loaded(stored.variables[name]) for name in stored.coords}
     maps = {name: _lazy(file, str(name), stored.variables[name]) for name in stored.data_vars}
     return xr.Dataset(maps, coords, stored.attrs)
+
+
+def open_netcdf(path: Path) -> "xr.Dataset | Callable[[], xr.Dataset]":
+    """The Dataset, or for a file that is kept in memory, what makes it: xarray and dask take a second to start."""
+    path = path.absolute()
+    stamp = _stamp(path)
+    if path.stat().st_size > _MOST_BYTES_KEPT:
+        return _dataset(_File(path, stamp, None))
+    file = _File(path, stamp, path.read_bytes())
+    with file.opened():  # a damaged one is refused at once
+        return partial(_dataset, file)

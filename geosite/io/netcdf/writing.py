@@ -1,4 +1,4 @@
-"""A gridded Dataset of any size as CF NetCDF."""
+"""Maps of any size as CF NetCDF."""
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
@@ -8,12 +8,12 @@ from pathlib import Path
 import h5py
 import netCDF4
 import numpy as np
-import xarray as xr
 
 from geosite._arrays import Floats
 from geosite.grid.grid import Window
 from geosite.io.deflate import deflated
-from geosite.io.netcdf.access import BAND_KEY, NETCDF_LOCK
+from geosite.io.netcdf.access import BAND_KEY, GRID_MAPPING, netcdf_lock
+from geosite.io.netcdf.contents import Contents
 from geosite.io.scratch_raster import BLOCK_SIDE, blocks_of
 from geosite.io.writing import cut_short
 
@@ -41,38 +41,38 @@ def _add_labels(file: netCDF4.Dataset, dimension: str, labels: list[str]) -> Non
     variable.setncatts({"long_name": dimension.replace("_", " "), "_Encoding": "utf-8"})
 
 
-def _add_map(file: netCDF4.Dataset, name: str, array: xr.DataArray, chunk_shape: Shape) -> None:
-    dimensions = list(map(str, array.dims))
+def _add_map(file: netCDF4.Dataset, name: str, contents: Contents, chunk_shape: Shape) -> None:
+    stored = contents.maps[name]
     variable = file.createVariable(
-        name, "f4", dimensions, zlib=True, complevel=1, shuffle=True, chunksizes=chunk_shape, fill_value=np.nan
+        name, "f4", stored.dims, zlib=True, complevel=1, shuffle=True, chunksizes=chunk_shape, fill_value=np.nan
     )
-    variable.setncatts(array.attrs)
-    if "spatial_ref" in array.coords:
-        variable.grid_mapping = "spatial_ref"
-    if labelled := dimensions[:-2]:
+    variable.setncatts(stored.attrs)
+    if GRID_MAPPING in contents.coordinates:
+        variable.grid_mapping = GRID_MAPPING
+    if labelled := stored.dims[:-2]:
         variable.coordinates = " ".join(labelled)
         keys = [
             f"{dimension}={number}: {label}"
             for dimension in labelled
-            for number, label in enumerate(array[dimension].to_numpy(), 1)
+            for number, label in enumerate(contents.coordinates[dimension].values, 1)
         ]
         variable.setncattr(BAND_KEY, "; ".join(keys))
 
 
-def _describe(file: netCDF4.Dataset, template: xr.Dataset, chunk_shapes: dict[str, Shape]) -> None:
+def _describe(file: netCDF4.Dataset, contents: Contents, chunk_shapes: dict[str, Shape]) -> None:
     """Everything but the maps' values."""
-    file.setncatts(template.attrs)
-    for dimension, size in template.sizes.items():
-        file.createDimension(str(dimension), size)
-    for name, coordinate in template.coords.items():
-        if coordinate.dtype.kind in "OU":
-            _add_labels(file, str(name), coordinate.to_numpy().tolist())
+    file.setncatts(contents.attrs)
+    for name, coordinate in contents.coordinates.items():
+        if coordinate.dims == (name,):
+            file.createDimension(name, coordinate.values.size)
+        if coordinate.values.dtype.kind in "OU":
+            _add_labels(file, name, coordinate.values.tolist())
         else:
-            variable = file.createVariable(str(name), coordinate.dtype, tuple(map(str, coordinate.dims)))
+            variable = file.createVariable(name, coordinate.values.dtype, coordinate.dims)
             variable.setncatts(coordinate.attrs)
-            variable[...] = coordinate.to_numpy()
+            variable[...] = coordinate.values
     for name, chunk_shape in chunk_shapes.items():
-        _add_map(file, name, template[name], chunk_shape)
+        _add_map(file, name, contents, chunk_shape)
 
 
 def _shuffled(chunk: Floats) -> np.ndarray:
@@ -96,23 +96,23 @@ def _encoded_chunks(values: Floats, block: Window, chunk_shape: Shape) -> Iterat
 def _calling_hdf5(path: Path) -> Iterator[None]:
     """Around every call of netCDF4 or h5py: one thread at a time, and their errors as those of a full disk."""
     try:
-        with NETCDF_LOCK:
+        with netcdf_lock():
             yield
     except (RuntimeError, OSError):
         raise cut_short(path.name) from None
 
 
 def write_netcdf(
-    path: Path, template: xr.Dataset, read: Callable[[str, Window], Floats], repetitive: Collection[str] = ()
+    path: Path, contents: Contents, read: Callable[[str, Window], Floats], repetitive: Collection[str] = ()
 ) -> None:
-    """The file has the coordinates and attributes of `template`, and `read` gives a window of any of its maps.
+    """`read` gives a window of any of the maps.
 
     The bands of a `repetitive` map are often equal. They share their chunks, where a repeat takes almost no room.
     """
-    shapes = {str(name): array.shape for name, array in template.data_vars.items()}
+    shapes = {name: contents.shape_of(name) for name in contents.maps}
     chunk_shapes = {name: _chunk_shape(shape, repetitive=name in repetitive) for name, shape in shapes.items()}
     with _calling_hdf5(path), netCDF4.Dataset(path, "w") as file:
-        _describe(file, template, chunk_shapes)
+        _describe(file, contents, chunk_shapes)
 
     # The netCDF library compresses slowly, and under its lock. Through h5py, the file takes chunks that are ready.
     with path.open("r+b") as content:
@@ -120,12 +120,13 @@ def write_netcdf(
             file = h5py.File(content, "r+")
         try:
             for name, (*bands, height, width) in shapes.items():
+                with _calling_hdf5(path):
+                    stored = file[name].id
                 for block in blocks_of((height, width)):
                     values = read(name, block)
                     values = values.reshape(*bands, *values.shape[-2:])
                     chunks = list(_encoded_chunks(values, block, chunk_shapes[name]))
                     with _calling_hdf5(path):
-                        stored = file[name].id
                         for corner, chunk in chunks:
                             stored.write_direct_chunk(corner, chunk)
         finally:

@@ -15,6 +15,7 @@ from geosite._arrays import Floats
 from geosite.errors import InputError, listing
 from geosite.grid.grid import Window
 from geosite.io.choices import how_to_choose
+from geosite.io.netcdf.access import netcdf_lock
 from geosite.io.rasters.band import Band, choose_band, unit_among
 from geosite.io.rasters.gaps import Gaps
 from geosite.io.text import require_file
@@ -29,9 +30,7 @@ def _lock_for(path: Path) -> AbstractContextManager[Any]:
     with path.open("rb") as file:
         if not file.read(4).startswith(_NETCDF_SIGNATURES):
             return nullcontext()
-    from geosite.io.netcdf.access import NETCDF_LOCK  # brings xarray with it
-
-    return NETCDF_LOCK
+    return netcdf_lock()
 
 
 @contextmanager

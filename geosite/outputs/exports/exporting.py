@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from geosite.errors import InputError
+from geosite.io.netcdf.contents import Contents
 from geosite.io.netcdf.writing import write_netcdf
 from geosite.io.text import as_source
 from geosite.io.writing import as_path, whole_files, writing_to
@@ -27,7 +28,9 @@ def _shakemap(result: Result, sites: Any, crs: Any, folder: Path) -> list[Path]:
     grid = shakemap_grid(result)
     name = "vs30.grd"
     with writing_to(folder), whole_files(folder) as scratch:
-        write_netcdf(scratch / name, grid, lambda variable, window: grid[variable].to_numpy()[window])
+        write_netcdf(
+            scratch / name, Contents.of_dataset(grid), lambda variable, window: grid[variable].to_numpy()[window]
+        )
     return [folder / name]
 
 

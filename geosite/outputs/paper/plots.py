@@ -25,7 +25,7 @@ from geosite.io.writing import whole_files, writing_to
 from geosite.library.like import grid_of
 from geosite.library.overlap import require_overlap
 from geosite.library.terrain import open_dem
-from geosite.outputs.bands import bands_of_array
+from geosite.outputs.array_bands import bands_of_array
 from geosite.outputs.captions import SYNTHETIC_ENDING, UNTITLED
 from geosite.outputs.context import MapContext
 from geosite.outputs.map_set import MapSet, MapSource, map_set
