@@ -21,6 +21,7 @@ _CURVE_NORM = 1.33  # makes the bells' squares add up to about one
 _TURN_PER_UNIT = 0.6  # radians; with the tanh below, the flattest plain and the steepest range are about unrelated
 _UNLIKE_FROM, _UNLIKE_BY = 0.5, 1.5  # distance in standard units to the station of likest terrain
 _MOST_UNIT_EFFECTS = 40  # each costs memory at every cell, and the rarest have a station or two
+_MOST_PAIRS_SEARCHED = 10_000  # of sites and stations; for more, a look-up table is quicker
 _LOOKUP_AXIS, _LOOKUP_STEP = np.linspace(-5, 5, 201, retstep=True)
 
 T = TypeVar("T")
@@ -169,10 +170,11 @@ class SampledLandscape:
     def unlike_terrain(self, sites: Sites) -> Floats:
         """From 0, where some station stands on like terrain, to 1."""
         row, column = self._table_positions(sites)
-        if len(sites) != 1:
+        if len(sites) * len(self.stations) > _MOST_PAIRS_SEARCHED:
             return interpolated(self._whole_table, row, column)
-        # Validation asks each of its many fits about one site, which needs four values of the table.
-        rows, columns = np.floor([row, column]) + np.arange(2)
+        # Validation asks each of its many fits about a few sites. Each needs two rows of two values of the table.
         station_rows, station_columns = self._station_nodes
-        steps_apart = np.hypot(rows[:, None, None] - station_rows, columns[:, None] - station_columns).min(axis=-1)
-        return interpolated(_unlikeness(steps_apart), row % 1, column % 1)
+        rows = np.floor(row)[:, None, None, None] + np.arange(2)[:, None, None]
+        columns = np.floor(column)[:, None, None, None] + np.arange(2)[:, None]
+        steps_apart = np.sqrt(((rows - station_rows) ** 2 + (columns - station_columns) ** 2).min(axis=-1))
+        return interpolated(_unlikeness(steps_apart).reshape(-1, 2), 2 * np.arange(len(sites)) + row % 1, column % 1)

@@ -55,6 +55,7 @@ def validation_tables(
             for name, trial in trials.items()
         ]
         tables["validation_blocks"] = _joined((each.scores() for each in by_blocks), validation.COLUMNS)
+    vs30.forget_refits()
     return tables
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pyproj import CRS
 from scipy.spatial import KDTree
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Mask
 from geosite.fusion.conditioned_vs30 import VS30_HABITS, ConditionedVs30, Vs30Expectation
 from geosite.fusion.conditioning import Conditioned
 from geosite.fusion.landscape import Landscape, SampledLandscape
@@ -18,6 +18,7 @@ from geosite.geostats.variograms.reml import MOST_AT_ONCE
 from geosite.grid.sites import Sites
 from geosite.layers.layer import Layer
 from geosite.library.estimate import SAME_SITE_M, Dropped, Estimator
+from geosite.library.kriged import MOST_STATIONS_TO_REFIT
 
 SAME_VS30_SHARE = 0.05
 
@@ -142,5 +143,23 @@ class Vs30Model:
             weights[name] = weights.get(name, 0.0) + weight
         return weights
 
+    @cached_property
+    def _refits(self) -> "dict[bytes, Vs30Model]":
+        return {}
+
     def without(self, dropped: Dropped) -> "Vs30Model":
-        return replace(self, layers=tuple(layer.without(dropped) for layer in self.layers), like=self)
+        """Validating Vs30 and amplification leaves out the same stations, so small fits are kept for the second."""
+        gone = bytearray()
+
+        def noted(positions: Floats) -> Mask:
+            mask = dropped(positions)
+            gone.extend(mask.tobytes())
+            return mask
+
+        refit = replace(self, layers=tuple(layer.without(noted) for layer in self.layers), like=self)
+        is_small = len(self.measured) <= MOST_STATIONS_TO_REFIT and len(self._refits) < MOST_STATIONS_TO_REFIT
+        return self._refits.setdefault(bytes(gone), refit) if is_small else refit
+
+    def forget_refits(self) -> None:
+        """They would take memory, and travel with the model to a cluster."""
+        self._refits.clear()

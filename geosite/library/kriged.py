@@ -1,6 +1,5 @@
 """A quantity measured at stations, kriged."""
 
-import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +9,7 @@ import pandas as pd
 
 from geosite._arrays import Floats
 from geosite.geostats.processes.kriging import LocalKriging, OrdinaryKriging
-from geosite.geostats.samples import Samples, drift_terms
+from geosite.geostats.samples import Samples
 from geosite.geostats.variograms.averaging import averaged_variogram
 from geosite.geostats.variograms.empirical import empirical_variogram
 from geosite.geostats.variograms.models import Matern, Variogram, semivariance
@@ -46,8 +45,6 @@ class KrigedField:
     variogram: Variogram | None = None
     exact: bool = True
     trend: Callable[[Sites], Floats] | None = None
-    # By their samples, and shared with every refit: validating Vs30 and amplification leaves out the same stations.
-    earlier_fits: dict[tuple[int, bytes], Variogram] = dataclasses.field(default_factory=dict, repr=False)
 
     @cached_property
     def kriging(self) -> OrdinaryKriging | None:
@@ -60,19 +57,9 @@ class KrigedField:
             # One fewer than a study needs, so that the smallest study can still leave one out.
             if len(samples.distinct_xy) < FEWEST_STATIONS - 1 + samples.trend_count or samples.constant:
                 return None
-            variogram = self._fitted_variogram()
+            variogram = averaged_variogram(samples)
         method = OrdinaryKriging if len(samples) <= MOST_AT_ONCE else LocalKriging
         return method(samples, variogram, exact=self.exact)
-
-    def _fitted_variogram(self) -> Variogram:
-        samples = self.samples
-        if len(samples) > MOST_STATIONS_TO_REFIT:
-            return averaged_variogram(samples)
-        columns = [samples.xy, samples.values, samples.error_variance, drift_terms(len(samples), samples.trend)]
-        key = (len(samples), np.column_stack(columns).tobytes())
-        if key not in self.earlier_fits:
-            self.earlier_fits[key] = averaged_variogram(samples)
-        return self.earlier_fits[key]
 
     def trend_at(self, sites: Sites) -> Floats | None:
         return None if self.trend is None else self.trend(sites)

@@ -6,22 +6,22 @@ s is a covariate that the scatter may grow with. The sizes and ranges have log-n
 samples, and γ has a normal one, so that a handful of samples give a usable model and many give their own.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dpotri
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist, pdist
 
 from geosite._arrays import Floats, Mask
+from geosite.geostats.likelihood import Evaluation, climb, joint, precision_and_determinant
 from geosite.geostats.processes.prior import Field, Prior
 from geosite.geostats.samples import Samples, distinct_positions, drift_terms, side_by_side
 from geosite.geostats.variograms.models import Exponential
 from geosite.geostats.variograms.reml import fitted_blocks
 
-_MOST_STEPS = 30
 _LONGEST_STEP = 0.8
 _SETTLED_STEP = 0.02
 _FARTHEST_LAG = 50.0  # ranges; as good as no correlation, and arithmetic on numbers that underflow is slow
@@ -40,6 +40,9 @@ class Parameters(NamedTuple):
     ln_group_sd: float
     gamma: float
 
+
+# A variance is exp(2 ln sd), so its derivative by ln sd is twice itself.
+_DERIVATIVE_FACTORS = np.array([2.0 if name.endswith("_sd") else 1.0 for name in Parameters._fields])
 
 # The priors' medians as shares of the samples' standard deviation, and the priors' own standard deviations.
 _SHORT_SHARE, _NUGGET_SHARE, _LONG_SHARE, _GROUP_SHARE = 0.55, 0.5, 0.35, 0.25
@@ -114,12 +117,6 @@ def _hyperprior(samples: Samples, beliefs: Beliefs) -> tuple[Floats, Floats]:
     return mean, spread
 
 
-class _Evaluation(NamedTuple):
-    ln_density: float
-    gradient: Floats
-    information: Floats
-
-
 class _Block:
     """Samples that are fitted together, with all that does not depend on the parameters."""
 
@@ -134,65 +131,46 @@ class _Block:
         self._known_covariance = fixed @ fixed.T + np.diag(samples.error_variance)
         self._same_group = drift[:, beliefs.grouped] @ drift[:, beliefs.grouped].T
 
-    def evaluate(self, parameters: Parameters) -> _Evaluation:
-        """The marginal likelihood, with the average information of Gilmour et al. (1995) for its curvature."""
+    def _derivatives(self, parameters: Parameters) -> tuple[Floats, Floats]:
+        """The covariance, and its derivative by each parameter in their order, but for `_DERIVATIVE_FACTORS`."""
         scale = np.exp(parameters.gamma * self._covariate)
-        short_lag = np.clip(self._distance_m * np.exp(-parameters.ln_short_range_m), 0.0, _FARTHEST_LAG)
-        long_lag = self._distance_m * np.exp(-parameters.ln_long_range_m)
-        short = np.outer(scale, scale) * self._alike * np.exp(2 * parameters.ln_short_sd - short_lag)
-        long = self._alike_far * np.exp(2 * parameters.ln_long_sd - long_lag)
-        nugget = np.diag(np.exp(2 * parameters.ln_nugget_sd) * scale**2)
-        groups = np.exp(2 * parameters.ln_group_sd) * self._same_group
+        short_lag = np.minimum(self._distance_m * math.exp(-parameters.ln_short_range_m), _FARTHEST_LAG)
+        long_lag = self._distance_m * math.exp(-parameters.ln_long_range_m)
+
+        derivatives = np.zeros((len(parameters), *short_lag.shape))
+        short, by_short_range, nugget, long, by_long_range, groups, by_gamma = derivatives
+        np.multiply(scale[:, None] * self._alike * scale, np.exp(2 * parameters.ln_short_sd - short_lag), out=short)
+        np.multiply(self._alike_far, np.exp(2 * parameters.ln_long_sd - long_lag), out=long)
+        np.fill_diagonal(nugget, math.exp(2 * parameters.ln_nugget_sd) * scale**2)
+        np.multiply(self._same_group, math.exp(2 * parameters.ln_group_sd), out=groups)
         scaled = short + nugget
+        np.multiply(short, short_lag, out=by_short_range)
+        np.multiply(long, long_lag, out=by_long_range)
+        np.multiply(self._covariate[:, None] + self._covariate, scaled, out=by_gamma)
+        return self._known_covariance + scaled + long + groups, derivatives
 
-        factor, failed = dpotrf((self._known_covariance + scaled + long + groups).T, lower=True, overwrite_a=True)
-        if failed:
-            return _Evaluation(-np.inf, np.zeros(len(parameters)), np.zeros((len(parameters),) * 2))
-        half_precision, _ = dpotri(factor, lower=True)
-        precision = np.add(half_precision, half_precision.T, order="C")
-        np.fill_diagonal(precision, half_precision.diagonal())
+    def evaluate(self, parameters: Parameters) -> Evaluation:
+        """The marginal likelihood."""
+        covariance, derivatives = self._derivatives(parameters)
+        if (inverse := precision_and_determinant(covariance)) is None:
+            return Evaluation.impossible(len(parameters))
+        precision, ln_determinant = inverse
         duals = precision @ self._values
-
-        # The covariance's derivative by each parameter, in their order.
-        by_gamma = np.add.outer(self._covariate, self._covariate) * scaled
-        derivatives = 2 * short, short * short_lag, 2 * nugget, 2 * long, long * long_lag, 2 * groups, by_gamma
-        pulls = np.array([derivative @ duals for derivative in derivatives])
-        traces = np.array([np.vdot(precision, derivative) for derivative in derivatives])
-        return _Evaluation(
-            ln_density=-float(self._values @ duals) / 2 - float(np.log(np.diag(factor)).sum()),
-            gradient=(pulls @ duals - traces) / 2,
-            information=pulls @ precision @ pulls.T / 2,
-        )
+        pulls = _DERIVATIVE_FACTORS[:, None] * (derivatives @ duals)
+        traces = _DERIVATIVE_FACTORS * (derivatives.reshape(len(parameters), -1) @ precision.ravel())
+        return Evaluation.of(-(self._values @ duals + ln_determinant) / 2, precision, duals, pulls, traces)
 
 
-def fit_nested(
-    samples: Samples, covariate: Floats, kind: Floats, beliefs: Beliefs, start: Parameters | None = None
-) -> Parameters:
-    """By Newton's steps, each halved until it gains. Many samples are taken as independent compact blocks."""
+def fit_nested(samples: Samples, covariate: Floats, kind: Floats, beliefs: Beliefs) -> Parameters:
+    """Many samples are taken as independent compact blocks."""
     blocks = [_Block(samples.take(rows), covariate[rows], kind[rows], beliefs) for rows in fitted_blocks(samples.xy)]
     prior_mean, prior_sd = _hyperprior(samples, beliefs)
+    prior_information = np.diag(prior_sd**-2)
 
-    def posterior(at: Floats) -> _Evaluation:
-        parts = [block.evaluate(Parameters(*at)) for block in blocks]
+    def posterior(at: Floats) -> Evaluation:
         deviates = (at - prior_mean) / prior_sd
-        return _Evaluation(
-            ln_density=sum(part.ln_density for part in parts) - float(deviates @ deviates) / 2,
-            gradient=np.sum([part.gradient for part in parts], axis=0) - deviates / prior_sd,
-            information=np.sum([part.information for part in parts], axis=0) + np.diag(prior_sd**-2),
-        )
+        prior = Evaluation(-(deviates @ deviates) / 2, gradient=-deviates / prior_sd, information=prior_information)
+        return joint([prior, *(block.evaluate(Parameters(*at.tolist())) for block in blocks)])
 
-    best = prior_mean if start is None else np.array(start)
-    here = posterior(best)
-    share = 1.0
-    for _ in range(_MOST_STEPS):
-        step = np.linalg.solve(here.information, here.gradient)
-        step *= share * _LONGEST_STEP / max(np.abs(step).max(), _LONGEST_STEP)
-        if np.abs(step).max() < _SETTLED_STEP:
-            break
-        there = posterior(best + step)
-        if there.ln_density > here.ln_density:
-            best, here = best + step, there
-            share = 1.0
-        else:
-            share /= 2
+    best, _ = climb(posterior, prior_mean, longest_step=_LONGEST_STEP, settled_step=_SETTLED_STEP)
     return Parameters(*best.tolist())

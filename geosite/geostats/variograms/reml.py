@@ -1,12 +1,15 @@
 """The Whittle-Matérn variogram of a set of samples, by restricted maximum likelihood (REML)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 from scipy.spatial import KDTree
-from scipy.spatial.distance import pdist
+from scipy.spatial.distance import pdist, squareform
 
 from geosite._arrays import Floats, Ints
 from geosite.errors import InputError
+from geosite.geostats.likelihood import Evaluation, climb, joint, precision_and_determinant
 from geosite.geostats.samples import Samples
 from geosite.geostats.variograms.models import Matern, matern_table
 
@@ -17,6 +20,11 @@ SMOOTHNESS_LIMITS = (0.25, 2.5)
 LEAST_NUGGET_SHARE = 1e-4
 _LARGEST_BLOCK = 500
 _MOST_BLOCKS = 24
+_TABLE_BITS = 4
+_NUDGE = 1e-5  # of a logarithm, for a derivative by differences
+_LONGEST_STEP = 1.0
+_SETTLED_STEP = 0.01
+_LEAST_INFORMATION = 1e-4  # keeps a step finite where a parameter has no effect
 
 
 def require_fittable(samples: Samples) -> None:
@@ -71,75 +79,105 @@ def fitted_blocks(xy: Floats) -> list[Ints]:
     return [*chosen, random.choice(everyone, _LARGEST_BLOCK, replace=False)]
 
 
+class _Logs(NamedTuple):
+    """What is fitted. The total is the sill and the nugget together."""
+
+    ln_total: float
+    ln_nugget_share: float
+    ln_range_m: float
+    ln_smoothness: float
+
+    @property
+    def model(self) -> Matern:
+        total, nugget_share, range_m, smoothness = np.exp(self).tolist()
+        nugget = total * nugget_share
+        return Matern(sill=total - nugget, nugget=nugget, range_m=range_m, smoothness=smoothness)
+
+
 class _Block:
     """Samples that are fitted together."""
 
     def __init__(self, samples: Samples) -> None:
-        self.samples = samples
+        self._samples = samples
         self._squared_distance = pdist(samples.xy, "sqeuclidean")
-        self._above_diagonal = ~np.tri(len(samples), dtype=bool)
-        self._last_shape = (np.nan, np.nan)
-        self._last_correlation = np.empty(0)
 
-    def _correlation(self, model: Matern) -> Floats:
-        """Of each pair. The optimiser tries several sills and nuggets for each shape."""
-        shape = (model.range_m, model.smoothness)
-        if shape != self._last_shape:
-            table = matern_table(model.smoothness, 4)
-            self._last_shape = shape
-            self._last_correlation = table.at_squared(self._squared_distance / model.range_m**2)
-        return self._last_correlation
+    def _correlation(self, range_m: float, smoothness: float) -> Floats:
+        """Of each pair."""
+        return matern_table(smoothness, _TABLE_BITS).at_squared(self._squared_distance / range_m**2)
 
-    def deviance(self, model: Matern) -> float:
-        """-2 ln of the restricted likelihood, less a constant."""
-        covariance = np.diag(model.sill + model.nugget + self.samples.error_variance)
-        covariance[self._above_diagonal] = model.sill * self._correlation(model)  # the other half is not read
+    def _covariance(self, model: Matern, correlation: Floats) -> Floats:
+        covariance = squareform(model.sill * correlation, checks=False)
+        np.fill_diagonal(covariance, model.sill + model.nugget + self._samples.error_variance)
+        return covariance
+
+    def ln_density(self, model: Matern) -> float:
+        """That of `evaluate`, at a fraction of the cost."""
+        covariance = self._covariance(model, self._correlation(model.range_m, model.smoothness))
         try:
             factor = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
         except LinAlgError:
-            return 1e12
-        columns = np.column_stack([self.samples.values, self.samples.independent_drift])
-        misfit, *terms = solve_triangular(factor, columns, lower=True, check_finite=False).T
-        determinant = 2 * np.log(np.diag(factor)).sum()
-        while terms:  # Gram-Schmidt: each drift term is taken out of the values and of the other terms
-            term = terms.pop()
-            precision = term @ term
-            determinant += np.log(precision)
-            misfit = misfit - term * (term @ misfit) / precision
-            terms = [other - term * (term @ other) / precision for other in terms]
-        return float(determinant + misfit @ misfit)
+            return -np.inf
+        columns = np.column_stack([self._samples.independent_drift, self._samples.values])
+        whitened = solve_triangular(factor, columns, lower=True, check_finite=False)
+        *drift_lengths, misfit = np.abs(np.linalg.qr(whitened, mode="r").diagonal())  # each, less those before it
+        return -float(np.log(factor.diagonal()).sum() + np.log(drift_lengths).sum() + misfit**2 / 2)
 
-    @property
-    def degrees_of_freedom(self) -> int:
-        return len(self.samples) - self.samples.independent_drift.shape[1]
+    def evaluate(self, model: Matern) -> Evaluation:
+        """The restricted likelihood, by the parameters of `_Logs`."""
+        correlation = self._correlation(model.range_m, model.smoothness)
+        if (inverse := precision_and_determinant(self._covariance(model, correlation))) is None:
+            return Evaluation.impossible(len(_Logs._fields))
+        precision, ln_determinant = inverse
+
+        # The drift is estimated, and so the values say nothing along it.
+        drift = self._samples.independent_drift
+        drift_duals = precision @ drift
+        drift_precision = drift.T @ drift_duals
+        precision -= drift_duals @ np.linalg.solve(drift_precision, drift_duals.T)
+        ln_determinant += np.linalg.slogdet(drift_precision).logabsdet
+        values = self._samples.detrended - self._samples.detrended.mean()
+        duals = precision @ values
+
+        def pull_and_trace(of_pairs: Floats) -> Floats:
+            """Of a derivative that is zero on the diagonal."""
+            derivative = squareform(of_pairs, checks=False)
+            return np.append(derivative @ duals, np.vdot(precision, derivative))
+
+        longer = self._correlation(model.range_m * np.exp(_NUDGE), model.smoothness)
+        smoother = self._correlation(model.range_m, model.smoothness * np.exp(_NUDGE))
+        of_pairs = pull_and_trace(correlation)
+        of_diagonal = np.append(duals, np.trace(precision))
+        by_parameter = np.array(
+            [
+                model.sill * of_pairs + (model.sill + model.nugget) * of_diagonal,
+                -model.nugget * of_pairs,
+                model.sill * pull_and_trace(longer - correlation) / _NUDGE,
+                model.sill * pull_and_trace(smoother - correlation) / _NUDGE,
+            ]
+        )
+        pulls, traces = by_parameter[:, :-1], by_parameter[:, -1]
+        return Evaluation.of(-(values @ duals + ln_determinant) / 2, precision, duals, pulls, traces)
 
 
 def fit_matern(samples: Samples) -> Matern:
     """The most likely Matérn with nugget, under the samples' trend. Many are taken as independent blocks."""
-    from scipy.optimize import minimize
-
     blocks = [_Block(samples.take(rows)) for rows in fitted_blocks(samples.xy)]
     spread = float(samples.detrended.var(ddof=1))
+    ranges_m = range_limits_m(samples)
+    limits = np.log([(spread / 1e3, spread * 1e3), (LEAST_NUGGET_SHARE, 0.999), ranges_m, SMOOTHNESS_LIMITS]).T
+    damping = Evaluation(0.0, np.zeros(len(_Logs._fields)), _LEAST_INFORMATION * np.eye(len(_Logs._fields)))
 
-    def model(logs: Floats) -> Matern:
-        total, nugget_share, range_m, smoothness = (float(value) for value in np.exp(logs))
-        return Matern(
-            sill=spread * total * (1 - nugget_share),
-            nugget=spread * total * nugget_share,
-            range_m=range_m,
-            smoothness=smoothness,
-        )
+    def ln_density(at: Floats) -> float:
+        return sum(block.ln_density(_Logs(*at).model) for block in blocks)
 
-    def deviance(logs: Floats) -> float:
-        # The spread's part is taken off, so that the optimiser stops alike in any unit.
-        return sum(block.deviance(model(logs)) - block.degrees_of_freedom * np.log(spread) for block in blocks)
+    def evaluate(at: Floats) -> Evaluation:
+        return joint([damping, *(block.evaluate(_Logs(*at).model) for block in blocks)])
 
-    ranges = range_limits_m(samples)
-    bounds = np.log([(1e-3, 1e3), (LEAST_NUGGET_SHARE, 0.999), ranges, SMOOTHNESS_LIMITS])
     # The likelihood can have a short-range and a long-range peak, so the two best starts are followed.
-    starts = [np.log([1.0, share, range_m, 0.5]) for range_m in np.geomspace(*ranges, 5) for share in (0.05, 0.5)]
-    fits = [
-        minimize(deviance, start, method="L-BFGS-B", bounds=bounds, options={"eps": 1e-5, "ftol": 1e-7})
-        for start in sorted(starts, key=deviance)[:2]
+    starts = [np.log([spread, share, range_m, 0.5]) for range_m in np.geomspace(*ranges_m, 5) for share in (0.05, 0.5)]
+    peaks = [
+        climb(evaluate, start, longest_step=_LONGEST_STEP, settled_step=_SETTLED_STEP, limits=limits)
+        for start in sorted(starts, key=ln_density)[-2:]
     ]
-    return model(min(fits, key=lambda fit: fit.fun).x)
+    best, _ = max(peaks, key=lambda peak: peak[1])
+    return _Logs(*best).model
