@@ -12,3 +12,9 @@ Mask: TypeAlias = NDArray[Any]
 # glibc hands a freed block back to the system unless it has seen a larger one freed, and mapping the pages anew for
 # each intermediate array takes a third of a fit. This one is never touched, so it costs nothing.
 np.empty(30 * 2**20, np.uint8)
+
+
+def filled(values: Floats, fill: float = 0.0) -> Floats:
+    """With `fill` for NaN. np.nan_to_num takes several times as long, and changes infinities too."""
+    missing = np.isnan(values)
+    return np.where(missing, fill, values) if missing.any() else values

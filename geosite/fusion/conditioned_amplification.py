@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geosite._arrays import Floats, Mask
+from geosite._arrays import Floats, Mask, filled
 from geosite.fusion.conditioned_vs30 import TERRAIN_SDS
 from geosite.fusion.conditioning import Conditioned, Expectation, Guide, Habits
 from geosite.fusion.landscape import SampledLandscape
@@ -84,10 +84,10 @@ class _AmplificationExpectation:
         weighted_sum, precision = np.zeros((2, len(sites)))
         for clue, (usual_mean, _) in zip(self.clues, self._usual, strict=True):
             values, variance = clue.at(sites, self.row)
-            departure = np.nan_to_num(values - usual_mean)
+            departure = filled(values - usual_mean)
             guides.append(Guide(columns=departure[:, None], sd=clue.slope_sd))
             if clue.slope is not None:
-                weight = np.nan_to_num(1 / (clue.slope**2 * variance + _SITE_SD**2))
+                weight = filled(1 / (clue.slope**2 * variance + _SITE_SD**2))
                 weighted_sum += weight * clue.slope * departure
                 precision += weight
         if self.ground.landscape.terrain_at is not None:

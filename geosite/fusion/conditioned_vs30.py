@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from geosite._arrays import filled
 from geosite.fusion.conditioning import Conditioned, Expectation, Guide, Habits
 from geosite.fusion.landscape import SampledLandscape
 from geosite.fusion.weighting import Fusion
@@ -38,8 +39,8 @@ class Vs30Expectation:
 
     def __call__(self, sites: Sites) -> Expectation:
         fused = self._of_layers(sites)
-        mean = np.nan_to_num(fused.mean[0], nan=self._usual_mean)
-        variance = np.nan_to_num(fused.variance[0], nan=PROXY_SD_LN**2)
+        mean = filled(fused.mean[0], self._usual_mean)
+        variance = filled(fused.variance[0], PROXY_SD_LN**2)
         if not self.ground.landscape.has_kinds:
             return Expectation(mean=mean, variance=variance, guides=[])
         guides = [
@@ -47,7 +48,7 @@ class Vs30Expectation:
         ]
         if self.layers is not None and len(self.layers.members) > 1:
             # With these, the stations shift weight from one layer to another.
-            departures = [np.nan_to_num(layer.at(sites).mean[0] - mean) for layer in self.layers.members]
+            departures = [filled(layer.at(sites).mean[0] - mean) for layer in self.layers.members]
             guides.append(Guide(columns=np.column_stack(departures), sd=_LAYER_SHARE_SD))
         return Expectation(mean=mean, variance=variance, guides=guides)
 

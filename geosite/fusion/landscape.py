@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
-from geosite._arrays import Floats, Ints
+from geosite._arrays import Floats, Ints, filled
 from geosite.geostats.samples import side_by_side
 from geosite.grid.raster import interpolated
 from geosite.grid.sites import Sites
@@ -90,7 +90,7 @@ class SampledLandscape:
 
     def _departure(self, sites: Sites, name: str) -> Floats:
         """A field of `Terrain` less the stations' usual value, and 0 where it is unknown."""
-        return np.nan_to_num(getattr(self.landscape.terrain(sites), name) - self._usual[name])
+        return filled(getattr(self.landscape.terrain(sites), name) - self._usual[name])
 
     @_once
     def _steepness_and_height(self, sites: Sites) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 from pyproj import CRS
 from scipy.spatial import KDTree
 
-from geosite._arrays import Floats, Mask
+from geosite._arrays import Floats, Mask, filled
 from geosite.fusion.conditioned_vs30 import VS30_HABITS, ConditionedVs30, Vs30Expectation
 from geosite.fusion.conditioning import Conditioned
 from geosite.fusion.landscape import Landscape, SampledLandscape
@@ -130,12 +130,12 @@ class Vs30Model:
     def weights(self, sites: Sites) -> dict[str, Floats]:
         """A station of correlation ρ has the weight ρ and removes the share ρ² of the variance; so do they all."""
         if self.corrected is None:
-            return dict(zip(self.by_layer, np.nan_to_num(self._weighted.weights(sites)), strict=True))
+            return dict(zip(self.by_layer, filled(self._weighted.weights(sites)), strict=True))
         weights: dict[str, Floats] = {}
         left_to_stations = np.ones((1, len(sites)))
         if self._prior is not None:
             left_to_priors = 1 - np.sqrt(self.corrected.at(sites).settled)
-            of_priors = left_to_priors * np.nan_to_num(self._prior.weights(sites))
+            of_priors = left_to_priors * filled(self._prior.weights(sites))
             weights = dict(zip(self._priors, of_priors, strict=True))
             left_to_stations -= of_priors.sum(axis=0)
         of_stations = np.maximum(left_to_stations, 0) * self._among_stations.weights(sites)

@@ -1,9 +1,11 @@
 """Bands of raster files."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,8 @@ from geosite.io.rasters.band import Band, choose_band, unit_among
 from geosite.io.rasters.gaps import Gaps
 from geosite.io.text import require_file
 
+_MOST_CELLS_KEPT = 2**21
+_MOST_BANDS_KEPT = 4
 _NETCDF_SIGNATURES = (b"\x89HDF", b"CDF")
 
 
@@ -66,7 +70,7 @@ def _grid_address(path: Path, layer: str | None) -> str | None:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FileBand(Band):
-    """Opened anew for each read, so that threads and processes share nothing."""
+    """The file is not kept open, so that threads and processes share nothing."""
 
     path: Path
     grid_address: str | None
@@ -75,9 +79,19 @@ class FileBand(Band):
     def read(self, window: Window, gaps: Gaps) -> Floats:
         if not self.path.exists():
             raise InputError(f"{self.path} is gone, or a worker cannot see it. Every worker needs it at that path.")
+        is_small = math.prod(self.shape) <= _MOST_CELLS_KEPT
+        return self._unpacked(_all_stored(self)[window] if is_small else self.stored(window), gaps)
+
+    def stored(self, window: Window) -> np.ma.MaskedArray:
         with _opened(self.path, self.grid_address) as file:
-            stored = file.read(self.number, window=rasterio.windows.Window.from_slices(*window), masked=True)
-        return self._unpacked(stored, gaps)
+            return file.read(self.number, window=rasterio.windows.Window.from_slices(*window), masked=True)
+
+
+@lru_cache(maxsize=_MOST_BANDS_KEPT)
+def _all_stored(band: FileBand) -> np.ma.MaskedArray:
+    """A run reads a raster hundreds of times, and opening it takes longer than most readings."""
+    height, width = band.shape
+    return band.stored((slice(0, height), slice(0, width)))
 
 
 def _attrs(file: rasterio.DatasetReader, number: int) -> dict[str, Any]:
@@ -116,7 +130,7 @@ def open_file_band(path: Path, band: int | None, layer: str | None = None) -> Fi
             f"{path.name} has no CRS or position: it is damaged, or a plain image. Export it as a GeoTIFF."
         )
     height, width = opened.shape
-    opened.read((slice(height - 1, height), slice(width - 1, width)), Gaps())  # a cut file lacks its end
+    opened.stored((slice(height - 1, height), slice(width - 1, width)))  # a cut file lacks its end
     return opened
 
 

@@ -1,7 +1,7 @@
 """The geology layer: each unit's median Vs30 and scatter."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, Self
 
@@ -15,6 +15,7 @@ from geosite.errors import InputError, listing, warn
 from geosite.grid.grid import Grid
 from geosite.grid.polygons import PolygonIndex
 from geosite.grid.raster import nearest
+from geosite.grid.remembered import Remembered
 from geosite.grid.sites import Sites
 from geosite.io.found_files import Draft, FoundFile
 from geosite.io.numbers_in_words import counted
@@ -70,10 +71,11 @@ class UnitVs30(Estimator):
     units: PolygonIndex | _CodeRaster
     ln_vs30: Floats
     variance: Floats
+    _at_stations: Remembered = field(default_factory=Remembered, repr=False)
 
     def unit_at(self, sites: Sites) -> Ints:
         """-1 for none, and for a unit without a Vs30."""
-        label = sites.once(self.units, lambda: self.units.labels_at(sites))
+        label = sites.once(self.units, lambda: self._at_stations.at(sites, self.units.labels_at).astype(int))
         return np.where(np.isnan(self.ln_vs30[label]), -1, label)
 
     def _estimate(self, sites: Sites) -> Estimate:
