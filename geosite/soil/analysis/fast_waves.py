@@ -12,7 +12,7 @@ import numpy as np
 from geosite._arrays import Floats, Ints
 from geosite._compiled import inlined, kernel
 from geosite.soil.analysis.drive import Drive
-from geosite.soil.analysis.lane_tables import empty_planes, load, store
+from geosite.soil.analysis.lane_tables import SOURCE_FIELDS, empty_planes, load, store
 from geosite.soil.analysis.lanes import WIDTH, Lanes, on_lanes, product, spread
 from geosite.soil.analysis.waves import Waves, complex_velocity, damping_turn, vertical_waves
 
@@ -30,7 +30,9 @@ _LAYER = np.dtype(
         ("first", complex),  # the decay over half of it at the block's first frequency; double, as its errors add up
         ("leap", complex),  # from one block's `first` to the next
         ("row", np.int64),  # for its strain; negative if that is not wanted
-    ]
+        *SOURCE_FIELDS,
+    ],
+    align=True,
 )
 
 

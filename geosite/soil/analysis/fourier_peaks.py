@@ -11,14 +11,15 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from geosite._arrays import Floats, Ints
+from geosite._arrays import Floats
 from geosite._compiled import kernel
-from geosite.soil.analysis.lane_tables import empty_planes, load, store
+from geosite.soil.analysis.lane_tables import SOURCE_FIELDS, empty_planes, load, store
 from geosite.soil.analysis.lanes import WIDTH, Lanes, largest_parts, on_lanes, spread
 
 _RADICES = (4, 2, 3, 5)
 _LEAST_SIZE = max(_RADICES) * WIDTH  # every pass must fill the lanes once
 _STAGGER = 9 * WIDTH  # rows that lie a power of two apart would compete for the same places in the cache
+_PASS = np.dtype([("radix", int), *SOURCE_FIELDS], align=True)
 
 # The cosines and sines of a third, a fifth and two fifths of a turn.
 _COS_3, _COS_5, _COS_2_5 = np.cos(2 * np.pi * np.array([1 / 3, 1 / 5, 2 / 5])).tolist()
@@ -76,7 +77,7 @@ def _raised_to_cover(peaks: Lanes, values: Lanes) -> Lanes:
 
 
 @kernel(nogil=True)
-def _fill_peaks(spectra: Floats, size: int, radices: Ints, twiddles: Floats, work: Floats, peaks: Floats) -> None:
+def _fill_peaks(spectra: Floats, size: int, passes: np.ndarray, twiddles: Floats, work: Floats, peaks: Floats) -> None:
     """Fill `peaks`, which has room for one row more than there is.
 
     The passes go to and fro between the two rows of `work`. Where a loop's last lanes would overrun, they step back
@@ -99,8 +100,8 @@ def _fill_peaks(spectra: Floats, size: int, radices: Ints, twiddles: Floats, wor
 
         # Each pass splits every transform into `radix` shorter ones, whose values alternate.
         source = 0
-        for step in range(len(radices)):
-            radix = radices[step]
+        for step in range(len(passes)):
+            radix = passes[step].radix
             span = size // radix
             target = 1 - source
             last = span - WIDTH
@@ -139,7 +140,7 @@ def _fill_peaks(spectra: Floats, size: int, radices: Ints, twiddles: Floats, wor
 
 
 @lru_cache(maxsize=128)
-def _plan(size: int) -> tuple[Ints, Floats]:
+def _plan(size: int) -> tuple[np.ndarray, Floats]:
     """The radix of each pass, and a row of its twiddle factors: the turns whose powers multiply its results."""
     radices = []
     length = size  # of the transforms that are still to do
@@ -157,7 +158,9 @@ def _plan(size: int) -> tuple[Ints, Floats]:
         factors = np.exp(2j * np.pi * turns).repeat(size // length)
         row[:, : factors.size] = factors.real, factors.imag
         length //= radix
-    return np.array(radices), twiddles
+    passes = np.zeros(len(radices), _PASS)
+    passes["radix"] = radices
+    return passes, twiddles
 
 
 class FourierPeaks:

@@ -13,10 +13,13 @@ from numba import types
 from numba.core import cgutils
 
 from geosite._arrays import Floats
-from geosite._compiled import intrinsic
-from geosite.soil.analysis.lanes import LANES, SINGLES, WIDTH, Lanes, picked
+from geosite._compiled import intrinsic, source_field
+from geosite._vectors import VECTORS_SOURCE, Vector, aligned_bytes
+from geosite.soil.analysis.lanes import LANES, LANES_SOURCE, SINGLES, WIDTH, Lanes
 
-_CACHE_LINE_BYTES = 64
+# For a structure of each kernel that uses lanes.
+SOURCE_FIELDS = [VECTORS_SOURCE, LANES_SOURCE, source_field(__file__)]
+
 _PLANES = types.Array(types.float32, 3, "C")
 _COMPLEX_TABLE = types.Array(types.complex64, 2, "C")
 
@@ -27,26 +30,23 @@ def empty_planes(rows: int, columns: int) -> Floats:
     Its axes are row, part and column. It starts on a cache line, and has room for a whole number of lanes.
     """
     shape = (rows, 2, WIDTH * math.ceil(columns / WIDTH))
-    size_bytes = 4 * math.prod(shape)
-    memory = np.empty(size_bytes + _CACHE_LINE_BYTES, np.uint8)
-    start = -memory.__array_interface__["data"][0] % _CACHE_LINE_BYTES
-    return np.ndarray(shape, np.float32, memory, offset=start)
+    return np.ndarray(shape, np.float32, aligned_bytes(4 * math.prod(shape)))
 
 
-def _interleaved(builder: Any, vectors: list[Any]) -> list[Any]:
+def _interleaved(vectors: list[Vector]) -> list[Vector]:
     """As many vectors again, which hold the first value of each in turn, then the second of each, and so on."""
     count = len(vectors)
     if count == 4:  # two rounds of pairs take fewer instructions
-        evens = _interleaved(builder, vectors[0::2])
-        odds = _interleaved(builder, vectors[1::2])
-        return [vector for pair in zip(evens, odds, strict=True) for vector in _interleaved(builder, list(pair))]
+        evens = _interleaved(vectors[0::2])
+        odds = _interleaved(vectors[1::2])
+        return [vector for pair in zip(evens, odds, strict=True) for vector in _interleaved(list(pair))]
     results = []
     for start in range(0, count * WIDTH, WIDTH):
         origins = [divmod(place, count) for place in range(start, start + WIDTH)]  # a lane, and of which vector
-        result = picked(builder, vectors[0], vectors[0], [lane for lane, _ in origins])
+        result = vectors[0].picked(lane for lane, _ in origins)
         for number in range(1, count):
             places = [WIDTH + lane if origin == number else kept for kept, (lane, origin) in enumerate(origins)]
-            result = picked(builder, result, vectors[number], places)
+            result = result.picked(places, then=vectors[number])
         results.append(result)
     return results
 
@@ -73,10 +73,10 @@ def load(_: Any, table: Any, row: Any, column: Any) -> Any:
     def write_code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         addresses = _addresses(context, builder, signature, arguments)
         if table == _PLANES:
-            return Lanes(builder, *(builder.load(address, align=4) for address in addresses)).as_value()
-        first, second = (builder.load(_further(builder, addresses[0], half), align=4) for half in (0, 1))
-        real, imag = (picked(builder, first, second, range(part, 2 * WIDTH, 2)) for part in (0, 1))
-        return Lanes(builder, real, imag).as_value()
+            return Lanes(*(Vector.load(builder, address, SINGLES) for address in addresses)).as_value()
+        first, second = (Vector.load(builder, _further(builder, addresses[0], half), SINGLES) for half in (0, 1))
+        real, imag = (first.picked(range(part, 2 * WIDTH, 2), then=second) for part in (0, 1))
+        return Lanes(real, imag).as_value()
 
     return (LANES(table, row, column), write_code) if table in (_PLANES, _COMPLEX_TABLE) else None
 
@@ -87,10 +87,10 @@ def store(_: Any, table: Any, row: Any, column: Any, values: Any) -> Any:
 
     def write_code(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         several = [arguments[3]] if values == LANES else cgutils.unpack_tuple(builder, arguments[3])
-        parts = [part for lanes in several for part in cgutils.unpack_tuple(builder, lanes, 2)]
+        parts = [Vector(builder, part) for lanes in several for part in cgutils.unpack_tuple(builder, lanes, 2)]
         by_address = [parts[0::2], parts[1::2]] if table == _PLANES else [parts]
         for address, vectors in zip(_addresses(context, builder, signature, arguments), by_address, strict=True):
-            for count, vector in enumerate(_interleaved(builder, vectors)):
-                builder.store(vector, _further(builder, address, count), align=4)
+            for count, vector in enumerate(_interleaved(vectors)):
+                vector.store(_further(builder, address, count))
 
     return (types.void(table, row, column, values), write_code) if table in (_PLANES, _COMPLEX_TABLE) else None

@@ -34,7 +34,7 @@ def _clipped(value: float, low: float, high: float) -> float:
 def _read(curves: Floats, quantity: int, layer: int, ln_strain: float) -> float:
     """A curve's value, linear in log strain."""
     position = _clipped((ln_strain - _LEAST_LN_STRAIN) / _LN_STEP, 0.0, _LAST_POINT - 1e-12)
-    below = int(position)
+    below = math.floor(position)
     at_below = curves[quantity, layer, below]
     return at_below + (position - below) * (curves[quantity, layer, below + 1] - at_below)
 

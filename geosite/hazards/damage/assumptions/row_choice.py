@@ -1,40 +1,34 @@
 """Choosing, for each of many draws, one of the rows of the typology that apply to it and a value from it, compiled."""
 
-import numba
+import math
+
 import numpy as np
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, Ints
+from geosite._compiled import kernel
 
 
-@numba.njit(cache=True, nogil=True)
-def draw_values(rows: np.ndarray, kinds: np.ndarray, any_of_classes: int, uniform: Floats, values: Floats) -> int:
+@kernel(nogil=True)
+def draw_values(rows: np.ndarray, kinds: np.ndarray, uniform: Floats, applying: Ints, values: Floats) -> int:
     """Fills `values`. Returns the first kind to which no row applies, or -1 if there is none.
 
-    `rows` and `kinds` have the fields of `Rows` and `Kinds`. Only rows for `any_of_classes` are looked at. A kind's
+    `rows` and `kinds` have the fields of `Rows` and `Kinds`, and `applying` is room for a number for each row. A kind's
     first `uniform`, from 0 to 1, picks among the rows that apply, and its second a place in that row's range.
     """
-    candidates = np.empty(rows.size, np.int64)
-    candidate_count = 0
-    for number in range(rows.size):
-        if rows[number].classes & any_of_classes:
-            candidates[candidate_count] = number
-            candidate_count += 1
-
-    applying = np.empty(rows.size, np.int64)
     for draw in range(kinds.size):
         kind = kinds[draw]
         count = 0
-        for candidate in range(candidate_count):
-            row = rows[candidates[candidate]]
+        for number in range(rows.size):
+            row = rows[number]
             applies = (row.first_year <= kind.year) & (kind.year <= row.last_year)
             applies &= (row.fewest_storeys <= kind.storeys) & (kind.storeys <= row.most_storeys)
             applies &= (row.classes >> kind.building_class) & (row.floors >> kind.floors) & 1 == 1
             applies &= (row.code_levels >> kind.code_level) & (row.sectors >> kind.sector) & 1 == 1
-            applying[count] = candidates[candidate]  # the next row takes this place, unless this one applies
+            applying[count] = number  # the next row takes this place, unless this one applies
             count += applies
         if count == 0:
             return draw
-        row = rows[applying[int(uniform[0, draw] * count)]]
+        row = rows[applying[math.floor(uniform[0, draw] * count)]]
         place_in_range = 0.5 + kind.range_width * (uniform[1, draw] - 0.5)
         values[draw] = row.low + (row.high - row.low) * place_in_range
     return -1

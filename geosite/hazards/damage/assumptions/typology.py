@@ -110,8 +110,15 @@ class Typology:
     rows: dict[str, Rows]  # by parameter
 
     @cached_property
-    def _packed_rows(self) -> dict[str, np.ndarray]:
-        return {parameter: _packed(rows, _ROW) for parameter, rows in self.rows.items()}
+    def _packed_rows(self) -> dict[tuple[str, int], np.ndarray]:
+        return {}
+
+    def _rows_for(self, parameter: str, classes: int) -> np.ndarray:
+        """Those that are for any of a set of classes, packed. They are kept, as every block asks for the same."""
+        if (parameter, classes) not in self._packed_rows:
+            rows = _packed(self.rows[parameter], _ROW)
+            self._packed_rows[parameter, classes] = rows[rows["classes"] & classes != 0]
+        return self._packed_rows[parameter, classes]
 
     def drawing(self, kinds: Kinds, random: np.random.Generator) -> Draw:
         """For each kind, one of a parameter's rows that apply is chosen by chance, and then a value in its range."""
@@ -124,7 +131,8 @@ class Typology:
         def draw(parameter: str) -> Floats:
             values = np.empty(packed_kinds.size)
             uniform = random.random((2, values.size))
-            without_row = draw_values(self._packed_rows[parameter], packed_kinds, classes, uniform, values)
+            rows = self._rows_for(parameter, classes)
+            without_row = draw_values(rows, packed_kinds, uniform, np.empty(rows.size, int), values)
             if without_row >= 0:
                 raise InputError(f"{self.label}: no row gives {parameter} for {kinds.in_words(without_row)}. Add one.")
             return values

@@ -6,7 +6,7 @@ import numpy as np
 
 from geosite._arrays import Floats, Ints
 from geosite.hazards.damage.time_histories.batch import LANES, empty_batch
-from geosite.hazards.damage.time_histories.stepping import RECURSION, shake
+from geosite.hazards.damage.time_histories.stepping import GROUND, RECURSION, shake
 from geosite.hazards.damage.time_histories.takeda import SIDE, at_rest
 
 
@@ -44,10 +44,12 @@ class Oscillators:
         watched = np.array(watched_samples, dtype=float)
         peaks = np.empty(order.size)
         history = np.zeros((order.size, watched.size))
+        recursions = self._recursions(ground.shape[1])[order]
         shake(
-            ground=ground,
+            samples=ground,
+            ground=np.empty(recursions["steps"].max(initial=0), GROUND),
             batch=empty_batch(),
-            recursions=self._recursions(ground.shape[1])[order],
+            recursions=recursions,
             states=at_rest(self.shapes[order], self.inner_loops),
             sides=np.empty((LANES, 2), SIDE),
             watched_samples=watched,

@@ -8,8 +8,8 @@ little energy left to bring it back to its peak.
 import numpy as np
 
 from geosite._arrays import Floats
-from geosite._compiled import Struct, inlined_helper, kernel
-from geosite.hazards.damage.time_histories.batch import LANES, lowest_lane, step, vacate
+from geosite._compiled import Struct, inlined, inlined_helper, kernel
+from geosite.hazards.damage.time_histories.batch import LANES, LANES_PER_VECTOR, lowest_lane, step_vector
 from geosite.hazards.damage.time_histories.takeda import change_branch, forget
 
 _STEPS_PER_STRETCH = 128  # oscillators that have settled leave between two stretches
@@ -22,73 +22,58 @@ RECURSION = np.dtype(
     + [(name, int) for name in ("steps_per_sample", "steps")]
 )
 # The ground at one step, and the sums of its components' products from that step to the end.
-_GROUND = np.dtype([(name, float) for name in ("first", "second", "first_first", "first_second", "second_second")])
+GROUND = np.dtype([(name, float) for name in ("first", "second", "first_first", "first_second", "second_second")])
 
 
 @inlined_helper
-def _at_steps(ground: Floats, steps_per_sample: int, steps: int) -> np.ndarray:
-    """Straight lines from each sample to the next, and from the last to rest."""
-    at_steps = np.empty(steps, _GROUND)
-    samples = ground.shape[1]
+def _fill_steps(samples: Floats, recursion: Struct, ground: np.ndarray) -> None:
+    """The ground at an oscillator's steps: straight lines from each sample to the next, and from the last to rest."""
+    parts = recursion.steps_per_sample
     first_first = first_second = second_second = next_first = next_second = 0.0
-    for sample in range((steps - 1) // steps_per_sample, -1, -1):
-        first, second = (ground[0, sample], ground[1, sample]) if sample < samples else (0.0, 0.0)
-        first_rise, second_rise = (next_first - first) / steps_per_sample, (next_second - second) / steps_per_sample
-        start = sample * steps_per_sample
-        for part in range(min(steps_per_sample, steps - start) - 1, -1, -1):
-            here = at_steps[start + part]
+    step = recursion.steps - 1
+    sample = step // parts
+    while sample >= 0:
+        first = second = 0.0
+        if sample < samples.shape[1]:
+            first, second = samples[0, sample], samples[1, sample]
+        first_rise, second_rise = (next_first - first) / parts, (next_second - second) / parts
+        while step >= sample * parts:
+            part = step - sample * parts
+            here = ground[step]
             here.first, here.second = first + part * first_rise, second + part * second_rise
             first_first += here.first * here.first
             first_second += here.first * here.second
             second_second += here.second * here.second
             here.first_first, here.first_second, here.second_second = first_first, first_second, second_second
+            step -= 1
         next_first, next_second = first, second
-    return at_steps
+        sample -= 1
 
 
 @inlined_helper
-def _enter_branch(batch: Struct, lane: int, recursion: Struct, state: Struct) -> None:
-    batch.gain[lane] = recursion.of_now + recursion.of_load * (1 - state.slope)
-    batch.bias[lane] = -recursion.of_load * state.offset
-    batch.low[lane], batch.high[lane] = state.low, state.high
-    batch.direction[lane] = 0.0 if state.unloading else state.sign
+def _enter_branch(lane: Struct, recursion: Struct, state: Struct) -> None:
+    lane.of_last = recursion.of_last
+    lane.of_first, lane.of_second = recursion.of_first, recursion.of_second
+    lane.gain = recursion.of_now + recursion.of_load * (1 - state.slope)
+    lane.bias = -recursion.of_load * state.offset
+    lane.low = state.low if state.yielded else -1.0
+    lane.high = state.high
+    lane.direction = state.sign if state.yielded and not state.unloading else 0.0  # until first yield, no turn matters
 
 
 @inlined_helper
-def _seat(batch: Struct, lane: int, oscillator: int, recursion: Struct, state: Struct) -> None:
-    """Gives a lane to an oscillator, apart from its motion so far."""
-    batch.oscillator[lane] = oscillator
-    batch.of_last[lane] = recursion.of_last
-    batch.of_first[lane], batch.of_second[lane] = recursion.of_first, recursion.of_second
-    _enter_branch(batch, lane, recursion, state)
-    if not state.yielded:  # until first yield, no turn matters
-        batch.low[lane], batch.high[lane] = -1.0, 1.0
-        batch.direction[lane] = 0.0
-
-
-@inlined_helper
-def _take_next_branch(
-    batch: Struct, lane: int, recursion: Struct, state: Struct, negative: Struct, positive: Struct
-) -> None:
-    last = batch.last[lane] if state.yielded else 0.0  # until first yield there is nothing to remember
-    change_branch(state, negative, positive, last, batch.now[lane])
-    state.yielded = True
-    _enter_branch(batch, lane, recursion, state)
-
-
-@inlined_helper
-def _has_settled(batch: Struct, lane: int, recursion: Struct, state: Struct, side: Struct, ground: Struct) -> bool:
+def _has_settled(lane: Struct, recursion: Struct, state: Struct, side: Struct, ground: Struct) -> bool:
     """Whether its peak, which is on this side, can no longer grow.
 
     To pass the peak, either way, it must hold the energy F² / 2k of the peak's force F and unloading slope k. The
     hysteresis only takes energy. With a load p, damping c and velocity v, it gains at the rate p v - c v², which is
     never above p² / 4c. All energies here are multiplied by 2·of_load.
     """
-    if batch.peak[lane] > side.u[0]:  # it has not turned there yet
+    if lane.peak > side.u[0]:  # it has not turned there yet
         return False
-    peak_force = side.force[0] if state.yielded else batch.peak[lane]
-    force = state.slope * batch.now[lane] + state.offset
-    moved = batch.now[lane] - batch.last[lane]
+    peak_force = side.force[0] if state.yielded else lane.peak
+    force = state.slope * lane.now + state.offset
+    moved = lane.now - lane.last
     first, second = recursion.of_first, recursion.of_second
     squared_loads = first * first * ground.first_first + second * second * ground.second_second
     squared_loads += 2 * first * second * ground.first_second
@@ -98,28 +83,52 @@ def _has_settled(batch: Struct, lane: int, recursion: Struct, state: Struct, sid
     return moved * moved + stored + most_gained < _ENERGY_MARGIN * needed
 
 
-@inlined_helper
+@inlined
+def _step(
+    batch: np.ndarray, lanes: int, ground: Struct, recursions: np.ndarray, states: np.ndarray, sides: np.ndarray
+) -> None:
+    """One step of the first so many lanes, after which each that has left its branch takes the next."""
+    left = first_lane = 0
+    while first_lane < lanes:
+        left |= step_vector(batch[first_lane], ground.first, ground.second) << first_lane
+        first_lane += LANES_PER_VECTOR
+    while left:
+        lane = batch[lowest_lane(left)]
+        left &= left - 1  # clears that bit
+        i = lane.oscillator
+        state = states[i]
+        last = lane.last if state.yielded else 0.0  # until first yield there is nothing to remember
+        change_branch(state, sides[lane.first_seat, 0], sides[lane.first_seat, 1], last, lane.now)
+        state.yielded = True
+        _enter_branch(lane, recursions[i], state)
+
+
+@inlined
 def _drop_settled(
-    batch: Struct, lanes: int, recursions: np.ndarray, states: np.ndarray, sides: np.ndarray, ground: Struct
+    batch: np.ndarray, lanes: int, ground: Struct, recursions: np.ndarray, states: np.ndarray, sides: np.ndarray
 ) -> int:
     """The others close ranks, in the same order. Returns how many they are."""
     kept = 0
-    for lane in range(lanes):
-        i = batch.oscillator[lane]
-        side = sides[i, 0] if sides[i, 0].u[0] > sides[i, 1].u[0] else sides[i, 1]
-        if _has_settled(batch, lane, recursions[i], states[i], side, ground):
-            continue
-        if kept < lane:
-            batch.last[kept], batch.now[kept], batch.peak[kept] = batch.last[lane], batch.now[lane], batch.peak[lane]
-            _seat(batch, kept, i, recursions[i], states[i])
-        kept += 1
+    for number in range(lanes):
+        lane = batch[number]
+        i = lane.oscillator
+        negative, positive = sides[lane.first_seat, 0], sides[lane.first_seat, 1]
+        side = negative if negative.u[0] > positive.u[0] else positive
+        if not _has_settled(lane, recursions[i], states[i], side, ground):
+            if kept < number:
+                seat = batch[kept]
+                seat.oscillator, seat.first_seat = i, lane.first_seat
+                seat.last, seat.now, seat.peak = lane.last, lane.now, lane.peak
+                _enter_branch(seat, recursions[i], states[i])
+            kept += 1
     return kept
 
 
-@inlined_helper
+@inlined
 def _shake_batch(
     ground: np.ndarray,
-    batch: Struct,
+    batch: np.ndarray,
+    seated: int,
     recursions: np.ndarray,
     states: np.ndarray,
     sides: np.ndarray,
@@ -127,44 +136,47 @@ def _shake_batch(
     peaks: Floats,
     history: Floats,
 ) -> None:
-    """The oscillators are in order of falling steps, so that the last lane is always the next to end."""
-    lanes = peaks.size
+    """The seated oscillators are in order of falling steps, so that the last lane is always the next to end."""
+    lanes = seated
     steps_done = watched = 0
     while lanes > 0:
-        for lane in range(lanes, LANES):
-            vacate(batch, lane)
-        pause_at = min(steps_done + _STEPS_PER_STRETCH, recursions[batch.oscillator[lanes - 1]].steps)
+        for number in range(lanes, LANES):  # an empty lane may step with its vector, but never leaves its branch
+            lane = batch[number]
+            lane.gain = lane.of_last = lane.direction = 0.0
+            lane.low, lane.high = -np.inf, np.inf
+        shortest = recursions[batch[lanes - 1].oscillator]
+        pause_at = steps_done + _STEPS_PER_STRETCH
+        if shortest.steps < pause_at:
+            pause_at = shortest.steps
         is_watched = False
         if watched < watched_samples.size:
-            watched_step = int(np.rint(watched_samples[watched] * recursions[0].steps_per_sample))
-            is_watched = watched_step <= pause_at
-            pause_at = min(pause_at, watched_step)
+            watched_step = round(watched_samples[watched] * shortest.steps_per_sample)
+            if watched_step <= pause_at:
+                is_watched = True
+                pause_at = watched_step
 
-        for here in ground[steps_done:pause_at]:
-            left = step(batch, lanes, here.first, here.second)
-            while left:
-                leaving: int = lowest_lane(left)
-                left &= left - 1  # clears that bit
-                i = batch.oscillator[leaving]
-                _take_next_branch(batch, leaving, recursions[i], states[i], sides[i, 0], sides[i, 1])
-        steps_done = pause_at
+        while steps_done < pause_at:
+            _step(batch, lanes, ground[steps_done], recursions, states, sides)
+            steps_done += 1
 
-        for lane in range(lanes):
-            peaks[batch.oscillator[lane]] = batch.peak[lane]
+        for number in range(lanes):
+            lane = batch[number]
+            peaks[lane.oscillator] = lane.peak
             if is_watched:
-                history[batch.oscillator[lane], watched] = batch.now[lane]
+                history[lane.oscillator, watched] = lane.now
         if is_watched:
             watched += 1
-        while lanes > 0 and recursions[batch.oscillator[lanes - 1]].steps == steps_done:
+        while lanes > 0 and recursions[batch[lanes - 1].oscillator].steps == steps_done:
             lanes -= 1
         if lanes > 0 and watched == watched_samples.size:
-            lanes = _drop_settled(batch, lanes, recursions, states, sides, ground[steps_done])
+            lanes = _drop_settled(batch, lanes, ground[steps_done], recursions, states, sides)
 
 
 @kernel(nogil=True)
 def shake(
-    ground: Floats,
-    batch: Struct,
+    samples: Floats,
+    ground: np.ndarray,
+    batch: np.ndarray,
     recursions: np.ndarray,
     states: np.ndarray,
     sides: np.ndarray,
@@ -172,20 +184,24 @@ def shake(
     peaks: Floats,
     history: Floats,
 ) -> None:
-    """Fills `peaks` and `history`. The oscillators are in order of their steps a sample, and then of falling steps."""
-    start = end = steps_per_sample = 0
-    stepped = np.empty(0, _GROUND)
-    while start < peaks.size:
-        if recursions[start].steps_per_sample != steps_per_sample:
-            steps_per_sample = recursions[start].steps_per_sample
-            stepped = _at_steps(ground, steps_per_sample, recursions[start].steps)
-        while end < peaks.size and end - start < LANES and recursions[end].steps_per_sample == steps_per_sample:
-            lane = end - start
-            _seat(batch, lane, lane, recursions[end], states[end])
-            batch.last[lane] = batch.now[lane] = batch.peak[lane] = 0.0
-            forget(sides[lane, 0])
-            forget(sides[lane, 1])
-            end += 1
-        rows = slice(start, end)
-        _shake_batch(stepped, batch, recursions[rows], states[rows], sides, watched_samples, peaks[rows], history[rows])
-        start = end
+    """Fills `peaks` and `history`. The oscillators are in order of their steps a sample, and then of falling steps.
+
+    `ground` is room for the most steps that any takes. An oscillator has the row of `sides` of its first seat.
+    """
+    i = steps_per_sample = 0
+    while i < peaks.size:
+        if recursions[i].steps_per_sample != steps_per_sample:
+            steps_per_sample = recursions[i].steps_per_sample
+            _fill_steps(samples, recursions[i], ground)
+        seated = 0
+        while i < peaks.size and seated < LANES and recursions[i].steps_per_sample == steps_per_sample:
+            lane = batch[seated]
+            lane.oscillator = i
+            lane.first_seat = seated
+            lane.last = lane.now = lane.peak = 0.0
+            _enter_branch(lane, recursions[i], states[i])
+            forget(sides[seated, 0])
+            forget(sides[seated, 1])
+            seated += 1
+            i += 1
+        _shake_batch(ground, batch, seated, recursions, states, sides, watched_samples, peaks, history)

@@ -43,39 +43,49 @@ def _set_branch(state: Struct, u: float, force: float, slope: float, end: float)
     """From a point to `end`, all as magnitudes on the current side."""
     sign = state.sign
     state.slope, state.offset = slope, sign * (force - slope * u)
-    state.low, state.high = min(sign * u, sign * end), max(sign * u, sign * end)
+    start, stop = sign * u, sign * end
+    state.low, state.high = (start, stop) if start < stop else (stop, start)
 
 
 @inlined_helper
 def _set_peak(side: Struct, u: float, force: float) -> None:
     side.u[0], side.force[0] = u, force
-    side.unloading_slope = max(u**_UNLOADING_POWER, force / u)  # never under the secant, which would create energy
+    slope = u**_UNLOADING_POWER
+    secant = force / u
+    side.unloading_slope = secant if slope < secant else slope  # one under the secant would create energy
 
 
 @inlined_helper
 def _load_from(state: Struct, side: Struct, u: float, force: float) -> None:
     """Aim at the nearest remembered point that lies ahead and above the line to the next; else follow the backbone."""
+    us, forces = side.u, side.force
     depth = side.depth
     while depth > 0:
-        run, rise = side.u[depth] - u, side.force[depth] - force
-        above = rise * (side.u[depth - 1] - u) > (side.force[depth - 1] - force) * run * (1 + 1e-9)
+        run, rise = us[depth] - u, forces[depth] - force
+        above = rise * (us[depth - 1] - u) > (forces[depth - 1] - force) * run * (1 + 1e-9)
         if run > 0 and above and rise <= run * side.unloading_slope:
             break
         depth -= 1
     side.depth = depth
     state.unloading = False
-    state.on_backbone = u >= side.u[0]
+    state.on_backbone = u >= us[0]
+    slope = 0.0
     if not state.on_backbone:
-        _set_branch(state, u, force, (side.force[depth] - force) / (side.u[depth] - u), side.u[depth])
+        end = us[depth]
+        slope = (forces[depth] - force) / (end - u)
     elif u < state.full_at:
-        _set_branch(state, u, force, (state.strength - 1) / (state.full_at - 1), state.full_at)
+        end = state.full_at
+        slope = (state.strength - 1) / (end - 1)
     elif u < state.weakens_at:
-        _set_branch(state, u, state.strength, 0.0, state.weakens_at)
+        end = state.weakens_at
+        force = state.strength
     elif u < state.residual_at:
-        falling = (state.residual - state.strength) / (state.residual_at - state.weakens_at)
-        _set_branch(state, u, force, falling, state.residual_at)
+        end = state.residual_at
+        slope = (state.residual - state.strength) / (end - state.weakens_at)
     else:
-        _set_branch(state, u, state.residual, 0.0, np.inf)
+        end = np.inf
+        force = state.residual
+    _set_branch(state, u, force, slope, end)
 
 
 @inlined_helper
@@ -88,7 +98,7 @@ def change_branch(state: Struct, negative: Struct, positive: Struct, last: float
             u, force = sign * last, sign * (state.slope * last + state.offset)
             if state.on_backbone:
                 _set_peak(side, u, force)
-            slope = max(side.unloading_slope, state.slope)
+            slope = state.slope if state.slope > side.unloading_slope else side.unloading_slope
             state.unloading = True
             state.turn_u, state.turn_force = u, force
             _set_branch(state, u, force, slope, u - force / slope)
@@ -123,20 +133,23 @@ def at_rest(shapes: Floats, inner_loops: bool) -> np.ndarray:
 def forget(side: Struct) -> None:
     """Leaves a side as it is before it first yields."""
     side.depth = 0
-    _set_peak(side, 1.0, 1.0)
+    side.u[0] = side.force[0] = side.unloading_slope = 1.0
 
 
 @kernel(nogil=True)
-def _forces_along(path: Floats, state: Struct, sides: np.ndarray) -> Floats:
+def _fill_forces(path: Floats, state: Struct, sides: np.ndarray, forces: Floats) -> None:
     forget(sides[0])
     forget(sides[1])
-    forces, last = np.empty(path.size), 0.0
-    for i, now in enumerate(path):
+    last = 0.0
+    for i in range(path.size):
+        now = path[i]
         change_branch(state, sides[0], sides[1], last, now)
-        forces[i], last = state.slope * now + state.offset, now
-    return forces
+        forces[i] = state.slope * now + state.offset
+        last = now
 
 
 def forces_along(path: Floats, shape: Floats, inner_loops: bool = True) -> Floats:
     """The force at each of a sequence of displacements."""
-    return _forces_along(path, at_rest(shape[None], inner_loops)[0], np.zeros(2, SIDE))
+    forces = np.empty(path.size)
+    _fill_forces(path, at_rest(shape[None], inner_loops)[0], np.zeros(2, SIDE), forces)
+    return forces
