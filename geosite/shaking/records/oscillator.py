@@ -1,13 +1,14 @@
 """The response of a linear oscillator to ground acceleration."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from geosite._arrays import Floats
+from geosite._cached import cached_property
 from geosite._compiled import Struct, kernel
 
 _SAMPLES_PER_PERIOD = 48  # straight lines between samples, and the peak between two, then each lose under 0.25 %
@@ -35,6 +36,13 @@ def refinement(dt_s: float, period_s: float) -> int:
     return 2 ** max(doublings, 1)
 
 
+@lru_cache(maxsize=32)  # the transforms of a study's motions have few sizes
+def _advances(padded_count: int, factor: int) -> Floats:
+    """Rows that advance a spectrum by 1, 2, 4... parts of a step that is cut in `factor`."""
+    parts = 2 ** np.arange((int(factor) - 1).bit_length())
+    return np.exp(2j * np.pi / (factor * padded_count) * np.outer(parts, np.arange(padded_count // 2 + 1)))
+
+
 def _advanced_copies(samples: Floats, factor: int) -> Floats:
     """The series along the last axis, advanced by 0, 1, 2... parts of a step that is cut in `factor`, on a first axis.
 
@@ -44,14 +52,12 @@ def _advanced_copies(samples: Floats, factor: int) -> Floats:
     count = samples.shape[-1]
     padded_count = fft.next_fast_len(count + _TAIL_SAMPLES, real=True)
     spectrum = fft.rfft(samples, padded_count)
-    advance = np.exp(2j * np.pi / (factor * padded_count) * np.arange(spectrum.shape[-1]))
     spectra = np.empty((factor, *spectrum.shape), complex)
     spectra[0] = spectrum
     done = 1  # each round doubles the copies, by an advance that doubles too
-    while done < factor:
+    for advance in _advances(padded_count, factor):
         more = min(done, factor - done)
         np.multiply(spectra[:more], advance, out=spectra[done : done + more])
-        advance *= advance
         done += more
     return fft.irfft(spectra, padded_count)
 

@@ -1,11 +1,12 @@
 """An input motion as the waves need it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite._cached import cached_property
 from geosite.shaking.measure import G_MPS2
 from geosite.soil.analysis.lanes import WIDTH
 
@@ -18,22 +19,19 @@ _RUN = np.dtype([("start", np.int64), ("stop", np.int64), ("step", float)])
 
 
 @dataclass(frozen=True, eq=False)
-class Drive:
-    """A motion's frequencies, and the transform of its velocity in m/s."""
+class Frequencies:
+    """What follows from a motion's frequencies alone, and so serves every motion that has the same."""
 
-    frequencies_hz: Floats
-    velocity_spectrum: Floats
-
-    @classmethod
-    def of(cls, frequencies_hz: Floats, acceleration_spectrum_g: Floats) -> "Drive":
-        """The velocity is taken as zero at 0 Hz."""
-        omega = 2 * np.pi * frequencies_hz
-        over_omega = np.divide(1, omega, out=np.zeros(omega.size), where=omega > 0)
-        return cls(frequencies_hz, -1j * G_MPS2 * over_omega * acceleration_spectrum_g)
+    hz: Floats
 
     @cached_property
     def omega(self) -> Floats:
-        return 2 * np.pi * self.frequencies_hz
+        return 2 * np.pi * self.hz
+
+    @cached_property
+    def to_velocity_mps(self) -> Floats:
+        """The factors on a transform of acceleration in g. The velocity is taken as zero at 0 Hz."""
+        return -1j * G_MPS2 * np.divide(1, self.omega, out=np.zeros(self.omega.size), where=self.omega > 0)
 
     @cached_property
     def runs(self) -> np.ndarray:
@@ -47,6 +45,24 @@ class Drive:
             stop = start + WIDTH * max(even_blocks, 1)
             runs.append((start, stop, step if even_blocks else 0.0))
         return np.array(runs, _RUN)
+
+
+@lru_cache(maxsize=64)
+def frequencies_of_series(size: int, dt_s: float) -> Frequencies:
+    """Those of the transform of so many samples."""
+    return Frequencies(np.fft.rfftfreq(size, dt_s))
+
+
+@dataclass(frozen=True, eq=False)
+class Drive:
+    """A motion's frequencies, and the transform of its velocity in m/s."""
+
+    frequencies: Frequencies
+    velocity_spectrum: Floats
+
+    @classmethod
+    def of(cls, frequencies: Frequencies, acceleration_spectrum_g: Floats) -> "Drive":
+        return cls(frequencies, frequencies.to_velocity_mps * acceleration_spectrum_g)
 
 
 def _count_even(omega: Floats, step: float) -> int:

@@ -40,7 +40,7 @@ def analyse(column: Column, excitation: Excitation, settings: Settings) -> Respo
     layers = shaken_layers(column, excitation, settings)
     peaks_of = excitation.strain_peak_finder()
     first_strains = excitation.pgv_mps / column.vs_mps[nonlinear]
-    trials = Trials(column.modulus[nonlinear], column.damping[nonlinear], first_strains, settings.tolerance)
+    trials = Trials(column.nonlinear_curves, first_strains, settings.tolerance)
     # The linear layers keep these small-strain values.
     modulus = column.modulus[:, 0].copy()
     damping = column.damping[:, 0].copy()

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 from scipy import fft
 
 from geosite._arrays import Floats
+from geosite._cached import cached_property
 from geosite.errors import InputError
 from geosite.shaking.measure import PGV, Measure
 from geosite.shaking.records.histories import intensities
 from geosite.shaking.records.record import Record
 from geosite.shaking.rock.random_vibration import expected_peak, measure_filters, moment_weights
-from geosite.soil.analysis.drive import Drive
+from geosite.soil.analysis.drive import Drive, Frequencies, frequencies_of_series
 from geosite.soil.analysis.fourier_peaks import FourierPeaks
 from geosite.soil.arguments import as_number, as_numbers
 
@@ -79,9 +79,9 @@ class TimeSeries:
     record: Record
     size: int
 
-    @cached_property
+    @property
     def frequencies_hz(self) -> Floats:
-        return fft.rfftfreq(self.size, self.record.dt_s)
+        return self.drive.frequencies.hz
 
     @cached_property
     def acceleration(self) -> Floats:
@@ -90,7 +90,7 @@ class TimeSeries:
 
     @cached_property
     def drive(self) -> Drive:
-        return Drive.of(self.frequencies_hz, self.acceleration)
+        return Drive.of(frequencies_of_series(self.size, self.record.dt_s), self.acceleration)
 
     @cached_property
     def pgv_mps(self) -> float:
@@ -131,7 +131,7 @@ class RandomVibration:
 
     @cached_property
     def drive(self) -> Drive:
-        return Drive.of(self.frequencies_hz, self.acceleration)
+        return Drive.of(Frequencies(self.frequencies_hz), self.acceleration)
 
     @cached_property
     def pgv_mps(self) -> float:

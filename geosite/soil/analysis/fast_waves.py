@@ -176,7 +176,7 @@ class ShakenLayers:
         self._strain_layers = strain_layers
         self._within = bool(within)
         # Without strains there is no iteration, and one analysis is not worth the wait for the compiler.
-        self._suits_the_kernel = strain_layers.size > 0 and drive.omega.size >= WIDTH
+        self._suits_the_kernel = strain_layers.size > 0 and drive.frequencies.hz.size >= WIDTH
 
         self._layers = np.zeros(density.size, _LAYER)
         self._layers["thickness_m"][:-1] = thickness_m
@@ -184,7 +184,7 @@ class ShakenLayers:
         self._layers["row"] = -1
         self._layers["row"][strain_layers] = _TRANSFER + 1 + np.arange(strain_layers.size)
         self._work = empty_planes(density.size, 3 * WIDTH)
-        self._spectra = np.empty((_TRANSFER + 1 + strain_layers.size, drive.frequencies_hz.size), np.complex64)
+        self._spectra = np.empty((_TRANSFER + 1 + strain_layers.size, drive.frequencies.hz.size), np.complex64)
         self._spectra[_SPECTRUM] = drive.velocity_spectrum
 
     def waves(self, vs_mps: Floats, damping: Floats) -> Waves:
@@ -192,10 +192,11 @@ class ShakenLayers:
         drive = self._drive
         if self._suits_the_kernel and vs_mps.ndim == 1:
             spectra = self._spectra
-            if _sweep(drive.omega, drive.runs, self._layers, vs_mps, damping, self._within, self._work, spectra):
+            omega, runs = drive.frequencies.omega, drive.frequencies.runs
+            if _sweep(omega, runs, self._layers, vs_mps, damping, self._within, self._work, spectra):
                 return Waves(spectra[_TRANSFER], strains=spectra[_TRANSFER + 1 :])
         return vertical_waves(
-            drive.frequencies_hz,
+            drive.frequencies.hz,
             drive.velocity_spectrum,
             thickness_m=self._thickness_m,
             velocity=complex_velocity(vs_mps, damping),

@@ -80,8 +80,8 @@ def _advance(
 class Trials:
     """`properties` has the next to try: a row of G/Gmax and one of damping, with a column for each nonlinear layer."""
 
-    def __init__(self, modulus_curves: Floats, damping_curves: Floats, first_strains: Floats, tolerance: float):
-        self._curves = np.array([modulus_curves, damping_curves])
+    def __init__(self, curves: Floats, first_strains: Floats, tolerance: float):
+        self._curves = curves
         self._strains = np.zeros(first_strains.size, _STRAINS)
         self._tolerance = float(tolerance)
         self.properties = np.zeros((2, first_strains.size))

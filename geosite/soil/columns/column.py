@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from geosite._arrays import Floats, Ints, Mask
+from geosite._cached import cached_property
 from geosite.errors import InputError
 from geosite.shaking.measure import G_MPS2
 from geosite.soil.columns.curve_scatter import STRENGTH_SD_LN, curve_sigmas, lognormal
@@ -63,6 +63,11 @@ class Column:
     def nonlinear(self) -> Ints:
         """The layers above the half-space whose modulus or damping changes with strain."""
         return np.flatnonzero((_varies(self.modulus) | _varies(self.damping))[:-1])
+
+    @cached_property
+    def nonlinear_curves(self) -> Floats:
+        """Their modulus and then their damping, each by layer and strain."""
+        return np.array([self.modulus[self.nonlinear], self.damping[self.nonlinear]])
 
     @property
     def top_m(self) -> Floats:

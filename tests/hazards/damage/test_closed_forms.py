@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -26,7 +27,7 @@ from geosite.hazards.damage.structures.walled import masonry, timber
 from geosite.hazards.damage.time_histories.demand import Demand
 from geosite.hazards.damage.time_histories.kinds import draw_kinds
 from geosite.hazards.damage.time_histories.monte_carlo import DRAW_COLUMNS, MonteCarlo, equivalent_drift
-from geosite.hazards.damage.time_histories.motions import PERIODS_S
+from geosite.hazards.damage.time_histories.motions import PERIODS_S, Motions
 from tests.support import UTM, alike_stock
 
 TYPOLOGY = read_typology(DEFAULT_TYPOLOGY)
@@ -168,13 +169,9 @@ def test_a_soft_storey_takes_all_the_drift_past_the_strength():
     assert equivalent_drift(whole, 0.1, drawn, 0.5) == pytest.approx(0.1 / 12 / 0.5)
 
 
-class ProportionalPair:
-    """Stands in for records of 1 g: roofs move by 0.1 m a g toward the east, and by half of that toward the north."""
-
-    ln_spectrum_g = np.zeros(PERIODS_S.size)
-
-    def peak_roof_m(self, backbone, damping, azimuth_deg, scale):
-        return np.where(azimuth_deg == 90, 0.1, 0.05) * scale
+def proportional_roof_m(motions, backbone, damping):
+    """Stands in for the oscillators: roofs move by 0.1 m a g toward the east, and by half of that toward the north."""
+    return np.where(motions.azimuth_deg == 90, 0.1, 0.05) * motions.scale
 
 
 def draws_of_one_building(block=0, realisations=50_000, **settings):
@@ -184,12 +181,13 @@ def draws_of_one_building(block=0, realisations=50_000, **settings):
         shares=default_shares(),
         typology=TYPOLOGY,
         mix=MIX,
-        pairs=[ProportionalPair()],
+        pairs=[SimpleNamespace(ln_spectrum_g=np.zeros(PERIODS_S.size))],  # records of 1 g
         realisations=realisations,
         seed=0,
         **settings,
     )
-    return dict(zip(DRAW_COLUMNS, monte_carlo.draws(stock, demand, block)[0].T, strict=True))
+    with patch.object(Motions, "peak_roof_m", proportional_roof_m):
+        return dict(zip(DRAW_COLUMNS, monte_carlo.draws(stock, demand, block)[0].T, strict=True))
 
 
 @pytest.mark.parametrize(("by_pga", "median_drift"), [(False, 0.01), (True, 0.005)])

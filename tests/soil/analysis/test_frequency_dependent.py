@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import geosite
-from geosite.soil.analysis.drive import Drive
+from geosite.soil.analysis.drive import Drive, Frequencies
 from geosite.soil.analysis.excitation import spectrum_of
 from geosite.soil.analysis.fast_waves import ShakenLayers
 from geosite.soil.analysis.waves import complex_velocity, vertical_waves
@@ -58,7 +58,7 @@ def test_with_one_velocity_a_layer_the_two_kernels_agree(vs_mps, damping, within
     assert_allclose(general.transfer, usual.transfer, rtol=1e-8)
     assert_allclose(general.strains, usual.strains, rtol=1e-5, atol=1e-12)
 
-    single = ShakenLayers(Drive(frequencies_hz, spectrum), **layers).waves(
+    single = ShakenLayers(Drive(Frequencies(frequencies_hz), spectrum), **layers).waves(
         np.array(vs_mps), np.full(len(vs_mps), damping)
     )
     assert_allclose(single.transfer, general.transfer, rtol=1e-4)

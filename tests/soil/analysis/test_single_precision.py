@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import fft
 
-from geosite.soil.analysis.drive import Drive
+from geosite.soil.analysis.drive import Drive, Frequencies
 from geosite.soil.analysis.excitation import RANDOM_FREQUENCIES_HZ
 from geosite.soil.analysis.fast_waves import ShakenLayers
 from geosite.soil.analysis.fourier_peaks import FourierPeaks
@@ -48,7 +48,9 @@ def assert_waves_agree(frequencies_hz, thickness_m, vs_mps, damping):
         "strain_layers": np.arange(thickness_m.size),
         "within": False,
     }
-    single = ShakenLayers(Drive(frequencies_hz, spectrum), **layers).waves(vs_mps, np.full(vs_mps.size, damping))
+    single = ShakenLayers(Drive(Frequencies(frequencies_hz), spectrum), **layers).waves(
+        vs_mps, np.full(vs_mps.size, damping)
+    )
     double = vertical_waves(frequencies_hz, spectrum, velocity=velocity, **layers)
     assert single.strains.dtype == np.complex64
     assert_allclose(single.transfer, double.transfer, rtol=1e-4, atol=1e-6)
@@ -80,7 +82,7 @@ def test_waves_are_those_of_double_precision(frequencies_hz, count, damping):
 def test_a_stack_of_contrasts_does_not_overflow():
     vs_mps = np.tile([100.0, 1000.0], 50)
     thickness_m = vs_mps[:-1] / 40  # each a quarter of a wavelength at 10 Hz, where the stack is a mirror
-    drive = Drive(np.linspace(0.01, 10.0, 40), np.ones(40, complex))
+    drive = Drive(Frequencies(np.linspace(0.01, 10.0, 40)), np.ones(40, complex))
     layers = ShakenLayers(
         drive, thickness_m=thickness_m, density=np.full(100, 1800.0), strain_layers=np.arange(99), within=False
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -110,35 +110,58 @@ class Typology:
     rows: dict[str, Rows]  # by parameter
 
     @cached_property
-    def _packed_rows(self) -> dict[tuple[str, int], np.ndarray]:
+    def _kept_rows(self) -> dict[tuple[tuple[str, ...], int], tuple[np.ndarray, Ints]]:
         return {}
 
-    def _rows_for(self, parameter: str, classes: int) -> np.ndarray:
-        """Those that are for any of a set of classes, packed. They are kept, as every block asks for the same."""
-        if (parameter, classes) not in self._packed_rows:
-            rows = _packed(self.rows[parameter], _ROW)
-            self._packed_rows[parameter, classes] = rows[rows["classes"] & classes != 0]
-        return self._packed_rows[parameter, classes]
+    def packed_rows(self, parameters: tuple[str, ...], classes: int) -> tuple[np.ndarray, Ints]:
+        """The parameters' rows for any of a set of classes, and the bounds between one parameter's and the next's."""
+        if (parameters, classes) not in self._kept_rows:
+            tables = [_packed(self.rows[parameter], _ROW) for parameter in parameters]
+            tables = [table[table["classes"] & classes != 0] for table in tables]
+            self._kept_rows[parameters, classes] = np.concatenate(tables), np.cumsum([0, *map(len, tables)])
+        return self._kept_rows[parameters, classes]
 
-    def drawing(self, kinds: Kinds, random: np.random.Generator) -> Draw:
-        """For each kind, one of a parameter's rows that apply is chosen by chance, and then a value in its range."""
-        from geosite.hazards.damage.assumptions.row_choice import draw_values  # numba is slow to import
-
-        packed_kinds = _packed(kinds, _KIND)
-        classes = int(np.bitwise_or.reduce(1 << packed_kinds["building_class"]))
-
-        @cache
-        def draw(parameter: str) -> Floats:
-            values = np.empty(packed_kinds.size)
-            uniform = random.random((2, values.size))
-            rows = self._rows_for(parameter, classes)
-            without_row = draw_values(rows, packed_kinds, uniform, np.empty(rows.size, int), values)
-            if without_row >= 0:
-                raise InputError(f"{self.label}: no row gives {parameter} for {kinds.in_words(without_row)}. Add one.")
-            return values
-
-        return draw
+    def drawing(self, kinds: Kinds, random: np.random.Generator) -> "Drawing":
+        return Drawing(self, kinds, random)
 
     def draw(self, parameter: str, kinds: Kinds, random: np.random.Generator) -> Floats:
         """One parameter alone."""
         return self.drawing(kinds, random)(parameter)
+
+
+class Drawing:
+    """A `Draw`. For each kind, one of a parameter's rows that apply is chosen by chance, and then a value in it."""
+
+    def __init__(self, typology: Typology, kinds: Kinds, random: np.random.Generator):
+        self._typology = typology
+        self._kinds = kinds
+        self._random = random
+        self._packed_kinds = _packed(kinds, _KIND)
+        self._classes = int(np.bitwise_or.reduce(1 << self._packed_kinds["building_class"]))
+        self._values: dict[str, Floats] = {}
+
+    def __call__(self, parameter: str) -> Floats:
+        if parameter not in self._values:
+            self.take_together((parameter,))
+        return self._values[parameter]
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """Those drawn so far, in their order."""
+        return tuple(self._values)
+
+    def take_together(self, parameters: tuple[str, ...]) -> None:
+        """Draws new parameters in one step. They get the values that they would if asked for in this order."""
+        from geosite.hazards.damage.assumptions.row_choice import draw_values  # numba is slow to import
+
+        count = self._packed_kinds.size
+        rows, bounds = self._typology.packed_rows(parameters, self._classes)
+        uniform = self._random.random((len(parameters), 2, count))
+        values = np.empty((len(parameters), count))
+        without_row = draw_values(rows, bounds, self._packed_kinds, uniform, np.empty(rows.size, int), values)
+        if without_row >= 0:
+            place, kind = divmod(without_row, count)
+            raise InputError(
+                f"{self._typology.label}: no row gives {parameters[place]} for {self._kinds.in_words(kind)}. Add one."
+            )
+        self._values.update(zip(parameters, values, strict=True))

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from geosite._arrays import Floats, Ints, Mask
+from geosite._cached import cached_property
 from geosite.hazards.damage.assumptions.typology import ERAS, SECTORS, STATES, era_of
 from geosite.hazards.damage.classes import CLASSES, MATERIALS
 from geosite.hazards.damage.outcome import Damage

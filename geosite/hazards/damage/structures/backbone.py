@@ -4,11 +4,11 @@ Arrays run over many buildings with the same number of storeys. Forces are in ne
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from geosite._arrays import Floats, Ints, Mask
+from geosite._cached import cached_property
 
 _LEAST_OVERSTRENGTH = 1.05
 _LEAST_RESIDUAL_SHARE = 0.1

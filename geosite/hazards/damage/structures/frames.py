@@ -1,11 +1,12 @@
 """A regular plane frame with equal columns and equal beams, rigid along their axes."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from geosite._arrays import Floats
+from geosite._cached import cached_property
 from geosite.hazards.damage.structures.backbone import Backbone, ElasticModel
 
 _BENDING = np.array([[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]], dtype=float)

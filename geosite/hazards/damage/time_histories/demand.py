@@ -10,6 +10,13 @@ from geosite.shaking.measure import Measure
 from geosite.shaking.surface import Shaking
 
 
+def bracket(periods_s: Floats, period_s: Floats) -> tuple[Ints, Ints, Floats]:
+    """The places of the periods below and above each period, and how far it lies between them in log period."""
+    position = np.interp(np.log(period_s), np.log(periods_s), np.arange(periods_s.size))
+    below = position.astype(int)
+    return below, np.minimum(below + 1, periods_s.size - 1), position - below
+
+
 @dataclass(frozen=True)
 class Demand:
     """Each building's ln surface motion in g and its sigma, building by period."""
@@ -29,11 +36,9 @@ class Demand:
 
     def ln_motion_g(self, building: Ints, period_s: Floats, deviate: Floats | float) -> Floats:
         """The motion that lies `deviate` sigmas above the median, linear in log period."""
-        position = np.interp(np.log(period_s), np.log(self.periods_s), np.arange(self.periods_s.size))
-        below = position.astype(int)
-        above = np.minimum(below + 1, self.periods_s.size - 1)
+        below, above, share = bracket(self.periods_s, period_s)
         low, high = (self.ln_median_g[building, i] + deviate * self.sigma[building, i] for i in (below, above))
-        return low + (position - below) * (high - low)
+        return low + share * (high - low)
 
     def sigma_at(self, building: Ints, period_s: Floats) -> Floats:
         return self.ln_motion_g(building, period_s, deviate=1) - self.ln_motion_g(building, period_s, deviate=0)

@@ -59,6 +59,7 @@ def _sized(
     stock: Stock, kinds: Kinds, height_m: Floats, typology: Typology, random: np.random.Generator
 ) -> list[Backbone]:
     directions = [{field.name: np.empty(len(stock)) for field in fields(Backbone)} for _ in range(2)]
+    parameters_of_class: dict[int, tuple[str, ...]] = {}
     for building_class, storeys, rows in _batches(kinds):
         shell = Shell(
             building_class=building_class,
@@ -69,9 +70,12 @@ def _sized(
             year=kinds.year[rows],
         )
         draw = typology.drawing(kinds.take(rows), random)
+        if building_class in parameters_of_class:  # a class always asks for the same, and one step is quicker than many
+            draw.take_together(parameters_of_class[building_class])
         for direction, backbone in zip(directions, backbones_of(shell, draw), strict=True):
             for name, values in vars(backbone).items():
                 direction[name][rows] = values
+        parameters_of_class[building_class] = draw.parameters
     return [Backbone(**direction) for direction in directions]
 
 

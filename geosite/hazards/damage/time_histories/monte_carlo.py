@@ -13,9 +13,9 @@ from geosite.hazards.damage.classes import UNREINFORCED_MASONRY, is_among
 from geosite.hazards.damage.stock import Shares, Stock
 from geosite.hazards.damage.structures.backbone import Backbone
 from geosite.hazards.damage.structures.rocking import Support, rocking_chances
-from geosite.hazards.damage.time_histories.demand import Demand
+from geosite.hazards.damage.time_histories.demand import Demand, bracket
 from geosite.hazards.damage.time_histories.drawn import Drawn, draw_buildings
-from geosite.hazards.damage.time_histories.motions import PERIODS_S, MotionPair
+from geosite.hazards.damage.time_histories.motions import PERIODS_S, MotionPair, Motions
 
 KIND_COLUMNS = ("storeys", "material", "building_class", "floors", "code_level", "year", "sector")
 DRAW_COLUMNS = ("deviate", "period_s", "drift", "past_ultimate", "out_of_plane", *KIND_COLUMNS, *STATES[1:])
@@ -69,17 +69,23 @@ class MonteCarlo:
     by_pga: bool = False
 
     @cached_property
+    def _ln_spectra_g(self) -> Floats:
+        """Pair by period."""
+        return np.array([pair.ln_spectrum_g for pair in self.pairs])
+
+    @cached_property
     def _ln_mean_spectrum_g(self) -> Floats:
-        return np.mean([pair.ln_spectrum_g for pair in self.pairs], axis=0)
+        return self._ln_spectra_g.mean(axis=0)
 
     def _anchor_s(self, period_s: Floats, demand: Demand) -> Floats:
         """The nearest period at which the study's shaking may be used."""
         return np.minimum(period_s, PERIODS_S[0] if self.by_pga else demand.periods_s[-1])
 
-    def _scale(self, pair: MotionPair, demand: Demand, building: Ints, period_s: Floats, deviate: Floats) -> Floats:
-        """The factor that brings the pair to each building's motion."""
+    def _scale(self, pair: Ints | int, demand: Demand, building: Ints, period_s: Floats, deviate: Floats) -> Floats:
+        """The factor that brings each building's pair, which is a place in `pairs`, to its motion."""
         anchors_s = self._anchor_s(np.outer(self.scaled_over, period_s), demand)
-        recorded = np.interp(np.log(anchors_s), np.log(PERIODS_S), pair.ln_spectrum_g)
+        below, above, share = bracket(PERIODS_S, anchors_s)
+        recorded = (1 - share) * self._ln_spectra_g[pair, below] + share * self._ln_spectra_g[pair, above]
         return np.exp((demand.ln_motion_g(building, anchors_s, deviate) - recorded).mean(axis=0))
 
     def _ground_g(self, demand: Demand, building: Ints, deviate: Floats, period_s: Floats) -> Floats:
@@ -90,19 +96,19 @@ class MonteCarlo:
 
     def _peak_roofs_m(self, drawn: Drawn, stock: Stock, demand: Demand, building: Ints, deviate: Floats) -> Floats:
         """Direction by draw. The draws take the pairs of records in turn, from the strongest shaking down."""
-        along_length, along_width = drawn.backbones
-        backbone = along_length.followed_by(along_width)  # the more oscillators step together, the less each costs
-        azimuth_deg = np.concatenate([stock.azimuth_deg[building], stock.azimuth_deg[building] + 90])
-        damping = np.tile(drawn.damping, 2)
-        roof_m = np.empty(2 * building.size)
         period_s = drawn.period_s
         by_shaking = np.argsort(-demand.ln_motion_g(building, period_s, deviate))
-        for number, pair in enumerate(self.pairs[: building.size]):
-            rows = by_shaking[number :: len(self.pairs)]
-            scale = self._scale(pair, demand, building[rows], period_s[rows], deviate[rows])
-            both = np.concatenate([rows, building.size + rows])
-            roof_m[both] = pair.peak_roof_m(backbone.take(both), damping[both], azimuth_deg[both], np.tile(scale, 2))
-        return roof_m.reshape(2, -1)
+        pair = np.empty_like(by_shaking)
+        pair[by_shaking] = np.arange(building.size) % len(self.pairs)
+        # Both directions go at once: the more oscillators step together, the less each costs.
+        motions = Motions(
+            pairs=self.pairs,
+            own=np.tile(pair, 2),
+            azimuth_deg=np.concatenate([stock.azimuth_deg[building], stock.azimuth_deg[building] + 90]),
+            scale=np.tile(self._scale(pair, demand, building, period_s, deviate), 2),
+        )
+        along_length, along_width = drawn.backbones
+        return motions.peak_roof_m(along_length.followed_by(along_width), np.tile(drawn.damping, 2)).reshape(2, -1)
 
     def _drift_chances(self, drawn: Drawn, roof_m: Floats, random: np.random.Generator) -> Floats:
         """Of reaching each state, whose drift limit is lognormal. The worse direction counts."""
@@ -166,7 +172,7 @@ class MonteCarlo:
         """
         drawn = draw_buildings(stock, self.shares, self.typology, self.mix, np.random.default_rng(self.seed))
         pair = self.pairs[0]
-        scale = self._scale(pair, demand, np.arange(len(stock)), drawn.period_s, np.zeros(len(stock)))
+        scale = self._scale(0, demand, np.arange(len(stock)), drawn.period_s, np.zeros(len(stock)))
         roof_m = np.zeros((2, len(stock), times_s.size), np.float32)
         for turn, backbone in enumerate(drawn.backbones):
             azimuth_deg = stock.azimuth_deg + 90 * turn
