@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ import geosite
 from geosite.hazards.damage.assumptions.typology import DEFAULT_TYPOLOGY
 from geosite.hazards.damage.products.city_page import frame_times_s
 from geosite.hazards.damage.time_histories import assessment
-from tests.browser import opened
+from tests.browser import Browser
 from tests.killed_run import run_until_killed
 from tests.support import SOUTH, UTM, WEST, assert_opens_in_qgis, at, raster, shared, strips, study, turin_study
 
@@ -201,6 +203,13 @@ def test_central_turin_as_it_is(tmp_path):
     assert_opens_in_qgis(tmp_path / "pictures", *tmp_path.glob("*.tif"), tmp_path / "buildings.gpkg")
 
 
+def drawn_at(browser, page, time_s):
+    """The page's DOM and pixels, once it has unpacked the city."""
+    browser.open(f"{page.as_uri()}?{time_s}#t={time_s}", width=1000, height=560)  # a new query loads it afresh
+    browser.wait_for("document.getElementById('clock').value")
+    return browser.value("document.documentElement.outerHTML"), np.asarray(browser.picture(), dtype=int)
+
+
 def test_the_city_page_draws_sways_and_keeps_text_as_text(tmp_path):
     title = '</h1><script>document.title = "run"</script> $x'
     geosite.run(
@@ -209,9 +218,8 @@ def test_the_city_page_draws_sways_and_keeps_text_as_text(tmp_path):
     )
 
     start_s = frame_times_s(PAIR[0])[0]
-    (page, first), (_, later) = (
-        opened(tmp_path / "city.html", f"t={start_s + s}", tmp_path / f"{s}.png") for s in (2.5, 2.7)
-    )
+    with closing(Browser(tmp_path / "profile")) as browser:
+        (page, first), (_, later) = (drawn_at(browser, tmp_path / "city.html", start_s + s) for s in (2.5, 2.7))
     first, later = first[:480, 310:], later[:480, 310:]
     assert "<h1>&lt;/h1&gt;&lt;script&gt;" in page and 'id="help">Drag' in page
     assert f">{start_s + 2.5:.2f} s<" in page

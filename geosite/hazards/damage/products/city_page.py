@@ -16,6 +16,7 @@ from geosite.hazards.damage.hazard import DAMAGE_COLOURS
 from geosite.hazards.damage.outcome import Damage, Sway
 from geosite.hazards.damage.products.maps import median_state
 from geosite.hazards.damage.stock import USUAL_STOREY_HEIGHT_M
+from geosite.io.deflate import deflated
 from geosite.shaking.records.record import Record
 
 _NO_PAGE = "city.html is not written, as it draws single buildings, and the rows stand for many."
@@ -66,7 +67,12 @@ def frame_times_s(record: Record) -> Floats:
 
 
 def _packed(values: np.ndarray, dtype: str) -> str:
-    return base64.b64encode(np.ascontiguousarray(values, dtype=dtype).tobytes()).decode()
+    return base64.b64encode(deflated(np.ascontiguousarray(values, dtype=dtype))).decode()
+
+
+def _packed_frames(sway_bytes: np.ndarray) -> str:
+    """Frame by building by axis. Each byte is given as its change from the frame before, which compresses better."""
+    return _packed(np.diff(sway_bytes.astype(np.uint8), axis=0, prepend=np.uint8(0)), "u1")
 
 
 def _geometry(outlines: np.ndarray) -> dict[str, str]:
@@ -101,7 +107,7 @@ def _swaying(sway: Sway) -> dict[str, Any]:
     return {
         "height": _packed(height_m, "<f4"),
         "peak": _packed(peak_m, "<f4"),
-        "sway": _packed(sway_bytes.transpose(2, 1, 0), "u1"),  # frame by building by axis
+        "sway": _packed_frames(sway_bytes.transpose(2, 1, 0)),
         "start": float(times_s[0]),
         "frames": times_s.size,
         "enlargement": _enlargement(peak_m, height_m),
@@ -115,7 +121,7 @@ def _standing(city: City, shown: Ints) -> dict[str, Any]:
     return {
         "height": _packed(np.where(np.isnan(given_m), by_storeys_m, given_m), "<f4"),
         "peak": _packed(np.zeros(shown.size), "<f4"),
-        "sway": _packed(np.full((shown.size, 2), _AT_REST), "u1"),
+        "sway": _packed_frames(np.full((1, shown.size, 2), _AT_REST)),
         "start": 0.0,
         "frames": 1,
         "enlargement": 1,

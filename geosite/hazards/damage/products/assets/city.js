@@ -35,20 +35,31 @@ const FRAGMENT_SHADER = `
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-/** The page's data, with the arrays that city_page.py packed as base64. */
-function readCity() {
+/** An array that city_page.py deflated, and packed as base64. */
+async function unpack(text, Type) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  return new Type(await new Response(stream).arrayBuffer());
+}
+
+/** The page's data, with its arrays unpacked. */
+async function readCity() {
   const data = JSON.parse(document.getElementById("data").textContent);
-  const unpack = (text, Type) => new Type(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
+  const sway = await unpack(data.sway, Uint8Array);
+  const frameLength = sway.length / data.frames;
+  for (let at = frameLength; at < sway.length; at++) sway[at] += sway[at - frameLength]; // from changes to values
   return {
     ...data,
-    walls: unpack(data.walls, Float32Array),
-    wallOf: unpack(data.wallOf, Uint16Array),
-    roofs: unpack(data.roofs, Float32Array),
-    roofOf: unpack(data.roofOf, Uint16Array),
-    height: unpack(data.height, Float32Array),
-    state: unpack(data.state, Uint8Array),
-    peak: unpack(data.peak, Float32Array),
-    sway: unpack(data.sway, Uint8Array),
+    walls: await unpack(data.walls, Float32Array),
+    wallOf: await unpack(data.wallOf, Uint16Array),
+    roofs: await unpack(data.roofs, Float32Array),
+    roofOf: await unpack(data.roofOf, Uint16Array),
+    height: await unpack(data.height, Float32Array),
+    state: await unpack(data.state, Uint8Array),
+    peak: await unpack(data.peak, Float32Array),
+    sway,
   };
 }
 
@@ -181,8 +192,8 @@ function drag(camera, event) {
   }
 }
 
-function start() {
-  const city = readCity();
+async function start() {
+  const city = await readCity();
   const canvas = document.querySelector("canvas");
   const playButton = document.getElementById("play");
   const slider = document.getElementById("time");
@@ -241,8 +252,6 @@ function start() {
   redraw(performance.now());
 }
 
-try {
-  start();
-} catch (error) {
+start().catch((error) => {
   document.getElementById("help").textContent = `This browser cannot draw the city: ${error.message}`;
-}
+});
