@@ -1,12 +1,13 @@
 """Work that is cut into jobs: running them side by side, showing their progress, and resuming them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from geosite._arrays import Floats
 
 Job = tuple[str, Callable[[], Floats]]  # a key that is the same whenever the result would be, and the work
 Receiver = Callable[[int, Floats], None]  # takes a job's number and its result
+Track = Callable[[str, list[int]], Iterable[int]]  # passes items through, to show progress under a title
 
 
 class Runner(Protocol):

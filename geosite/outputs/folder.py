@@ -57,6 +57,7 @@ class Findings:
     tiled: TiledMaps
     attrs: dict[str, Any]
     tables: dict[str, pd.DataFrame]
+    validation: Callable[[], dict[str, pd.DataFrame]] = dict  # waits for the tables that are still to come
     features: dict[str, Features]
     pages: dict[str, Callable[[str], str]]
     pictures: dict[str, Callable[[str], str]]
@@ -67,6 +68,9 @@ class Findings:
     @property
     def title(self) -> str:
         return self.attrs["title"]
+
+    def validated(self) -> "Findings":
+        return replace(self, tables=self.validation() | self.tables, validation=dict)
 
     @cached_property
     def context(self) -> MapContext:
@@ -175,6 +179,7 @@ def write_results(
     files = list(raster_files(findings.maps, folder, title))
     with computed_maps(findings.tiled, files, folder, workers, progress) as computed:
         rasters = write_rasters(computed, findings.labelled_maps, findings.attrs, files, folder, workers, progress)
+        findings = findings.validated()
         with progress.stage("Writing tables and pages"):
             vectors = _write_features(findings, folder)
             if findings.context.hillshade is not None:

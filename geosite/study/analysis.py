@@ -1,6 +1,7 @@
 """From a checked study to its findings: simulate, fit, validate, and assess the hazards."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -70,9 +71,13 @@ def _assess_hazards(
     return assessments
 
 
-def analyse(plan: Plan, resume: Path | None, workers: Workers, progress: Progress) -> Findings:
+def analyse(
+    plan: Plan, resume: Path | None, workers: Workers, progress: Progress, meanwhile: ExitStack | None = None
+) -> Findings:
     """Long jobs keep their results in `resume`. The maps are not computed here, but when they are used."""
-    ground = fit_ground(plan, partial(run_jobs, "Site response", resume, workers, progress), workers, progress)
+    ground = fit_ground(
+        plan, partial(run_jobs, "Site response", resume, workers, progress), workers, progress, meanwhile
+    )
     tables = dict(ground.tables)
     values = dict(ground.maps)
     attrs = _attrs(plan)
@@ -101,6 +106,7 @@ def analyse(plan: Plan, resume: Path | None, workers: Workers, progress: Progres
         tiled=tiled,
         attrs=attrs,
         tables=tables,
+        validation=ground.validation,
         features=features,
         pages=pages,
         pictures=pictures,

@@ -1,7 +1,7 @@
 """Running a study."""
 
 import shutil
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -65,8 +65,11 @@ def run(
     with started_workers(workers, scheduler) as pool, collect_warnings() as warnings, threadpool_limits(1):
         with stages.stage("Reading inputs"), noting_files() as files:
             plan = checked_plan(study, out)
-        with nullcontext() if out is None else staged(Path(out), FILES_OF_EVERY_RUN) as folder:
-            findings = analyse(plan, resume, pool, stages)
+        with nullcontext() if out is None else staged(Path(out), FILES_OF_EVERY_RUN) as folder, ExitStack() as exits:
+            has_work_to_share = folder is not None and pool.threads > 1
+            findings = analyse(plan, resume, pool, stages, meanwhile=exits if has_work_to_share else None)
+            if folder is None:
+                findings = findings.validated()
             manifest = make_manifest(plan, warnings, files)
             if folder is not None:
                 write_results(findings, manifest, folder, pool, stages)
