@@ -11,6 +11,7 @@ from geosite._arrays import Floats
 NODES = 12
 _UNIT_NODES = chebpts1(NODES)
 _TO_COEFFICIENTS = np.linalg.inv(chebvander(_UNIT_NODES, NODES - 1))
+_ROW_OF_NODE, _COLUMN_OF_NODE = np.divmod(np.arange(NODES**2), NODES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,28 +45,28 @@ class Patch:
 
     @cached_property
     def nodes(self) -> tuple[Floats, Floats]:
-        return np.tile(self.across.nodes, NODES), np.repeat(self.down.nodes, NODES)
-
-    def by_row(self, at_cells: Floats) -> Floats:
-        """From function by cell, to row by function by column."""
-        return at_cells.reshape(len(at_cells), *self.shape).swapaxes(0, 1)
+        return self.across.nodes[_COLUMN_OF_NODE], self.down.nodes[_ROW_OF_NODE]
 
     def interpolate_to_rows(self, at_nodes: Floats) -> Floats:
-        """From function by term by node, to row by function by each term's nodes along that row."""
+        """From function by term by node, to function by row by each term's nodes along that row."""
         functions, terms, _ = at_nodes.shape
-        by_node_row = at_nodes.reshape(functions, terms, NODES, NODES).transpose(2, 0, 1, 3).reshape(NODES, -1)
-        return (self.down.weights.T @ by_node_row).reshape(-1, functions, terms * NODES)
+        by_node_row = at_nodes.reshape(functions, terms, NODES, NODES).swapaxes(1, 2).reshape(functions, NODES, -1)
+        return self.down.weights.T @ by_node_row
 
     def interpolate(self, along_rows: Floats) -> Floats:
-        """Functions of one term at the cells of some rows, as row by function by column."""
-        return (along_rows.reshape(-1, NODES) @ self.across.weights).reshape(*along_rows.shape[:2], -1)
+        """Functions of one term at the cells of some rows, as function by cell."""
+        return (along_rows.reshape(-1, NODES) @ self.across.weights).reshape(len(along_rows), -1)
 
     def sum_terms(self, along_rows: Floats, factors: Floats) -> Floats:
         """Each function's terms at the cells of some rows, each times a factor that need not be smooth, and added up.
 
-        `factors` is row by term by column, and the answer is row by function by column.
+        `factors` is term by cell, and the answer is function by cell.
         """
-        rows, terms, columns = factors.shape
+        functions, rows, _ = along_rows.shape
+        _, columns = self.shape
         # With the factors in the weights, one product for each row both interpolates and sums.
-        weights = np.multiply(factors[:, :, None], self.across.weights, order="C")
-        return along_rows @ weights.reshape(rows, terms * NODES, columns)
+        by_row = factors.reshape(-1, rows, 1, columns).swapaxes(0, 1)
+        weights = np.multiply(by_row, self.across.weights, order="C").reshape(rows, -1, columns)
+        sums = np.empty((functions, rows, columns))
+        np.matmul(along_rows.swapaxes(0, 1), weights, out=sums.swapaxes(0, 1))
+        return sums.reshape(functions, -1)

@@ -90,26 +90,25 @@ class FarField:
         return np.concatenate([covariance, np.ones((1, len(cells))), *trend])
 
     def on_patch(self, cells: Places, patch: Patch, near: Mask) -> MeanAndReduction:
-        """Each as rows by columns."""
         at_nodes, factors = self._sums(patch, near)
-        amplitudes = patch.by_row(np.vstack([field.amplitudes(cells).T for field in self._system.prior.fields]))
-        own_values = patch.by_row(self._own_values(cells, near))
+        amplitudes = np.vstack([field.amplitudes(cells).T for field in self._system.prior.fields])
+        own_values = self._own_values(cells, near)
         along_rows = patch.interpolate_to_rows(at_nodes)
         mean_row = np.count_nonzero(near)  # among the sums, it follows the row of each near sample
 
         height, width = patch.shape
-        mean, reduction = np.empty((2, height, width))
+        mean, reduction = np.empty((2, len(cells)))
         values_a_row = width * (len(at_nodes) + NODES * self._term_count)
         for rows in slices(height, max(_STRIP_VALUES // values_a_row, 1)):
-            # Row by sum by column.
+            strip = slice(rows.start * width, rows.stop * width)
             of_far = (
-                patch.interpolate(along_rows[rows])
+                patch.interpolate(along_rows[:, rows])
                 if self._is_plain
-                else patch.sum_terms(along_rows[rows], amplitudes[rows])
+                else patch.sum_terms(along_rows[:, rows], amplitudes[:, strip])
             )
-            sums, aside_by_term = of_far[:, : len(factors)], of_far[:, len(factors) :]
-            sums += factors @ own_values[rows]
-            explained = squared_lengths(sums[:, :mean_row]) + np.einsum("rtc,rtc->rc", aside_by_term, amplitudes[rows])
-            mean[rows] = sums[:, mean_row]
-            reduction[rows] = explained - squared_lengths(sums[:, mean_row + 1 :])
+            sums, aside_by_term = of_far[: len(factors)], of_far[len(factors) :]
+            sums += factors @ own_values[:, strip]
+            explained = squared_lengths(sums[:mean_row]) + np.einsum("tc,tc->c", aside_by_term, amplitudes[:, strip])
+            mean[strip] = sums[mean_row]
+            reduction[strip] = explained - squared_lengths(sums[mean_row + 1 :])
         return mean, reduction

@@ -84,9 +84,10 @@ class GaussianProcess:
             window = piece.rows, piece.columns
             of_piece = cells.window(*window, width)
             if self._far_field.pays_on(of_piece, piece.near):
-                mean[window], reduction[window] = self._far_field.on_patch(of_piece, piece.patch, piece.near)
+                answer = self._far_field.on_patch(of_piece, piece.patch, piece.near)
             else:
-                mean[window], reduction[window] = np.reshape(self._directly(of_piece), (2, *piece.patch.shape))
+                answer = self._directly(of_piece)
+            mean[window], reduction[window] = (values.reshape(piece.patch.shape) for values in answer)
         return mean.ravel(), self._variance(cells, reduction.ravel())
 
     def blind_at(self, places: Places, within_m: float) -> MeanAndVariance:

@@ -23,8 +23,7 @@ def slices(count: int, step: int) -> Iterator[slice]:
 
 
 def squared_lengths(columns: Floats) -> Floats:
-    """Of the columns of a matrix, or of each in a stack."""
-    return np.einsum("...ij,...ij->...j", columns, columns)
+    return np.einsum("ij,ij->j", columns, columns)
 
 
 class KrigingSystem:

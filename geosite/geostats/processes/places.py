@@ -27,6 +27,12 @@ class Places:
     def __len__(self) -> int:
         return self.x.size
 
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The least x and y, and the greatest."""
+        x, y = (self.x, self.y) if self.width is None else (self.x[: self.width], self.y[:: self.width])
+        return x.min(), y.min(), x.max(), y.max()
+
     def take(self, which: Ints | Mask | slice) -> "Places":
         return Places(self.x[which], self.y[which], rows_of(self.trend, which), rows_of(self.amplitudes, which))
 

@@ -107,11 +107,12 @@ class Prior:
 
     def add_nugget(self, covariance: Floats, samples: Places, places: Places) -> None:
         """It is shared among the samples that lie at a place's very position."""
+        least_x, least_y, most_x, most_y = places.bounds
         in_box = np.flatnonzero(
-            (samples.x >= places.x.min() - COINCIDENT_M)
-            & (samples.x <= places.x.max() + COINCIDENT_M)
-            & (samples.y >= places.y.min() - COINCIDENT_M)
-            & (samples.y <= places.y.max() + COINCIDENT_M)
+            (samples.x >= least_x - COINCIDENT_M)
+            & (samples.x <= most_x + COINCIDENT_M)
+            & (samples.y >= least_y - COINCIDENT_M)
+            & (samples.y <= most_y + COINCIDENT_M)
         )
         if in_box.size:
             in_line = np.flatnonzero(np.abs(samples.x[in_box, None] - places.x).min(axis=0) <= COINCIDENT_M)

@@ -26,7 +26,6 @@ def look_up(values: Floats, bits: Ints, pieces: Floats, first_knot: int, shift: 
     """Replace squared distances with the function's values. `bits` is the same memory, read as integers."""
     last = np.uint64(len(pieces) - 1)
     for i in range(values.size):
-        knot = bits[i] >> shift
-        row = min(np.uint64(knot - first_knot), last)  # a NaN must not read outside the table
-        past = values[i] - np.int64(knot << shift).view(np.float64)
-        values[i] = ((pieces[row, 0] * past + pieces[row, 1]) * past + pieces[row, 2]) * past + pieces[row, 3]
+        row = min(np.uint64((bits[i] >> shift) - first_knot), last)  # a NaN must not read outside the table
+        squared = values[i]
+        values[i] = ((pieces[row, 0] * squared + pieces[row, 1]) * squared + pieces[row, 2]) * squared + pieces[row, 3]

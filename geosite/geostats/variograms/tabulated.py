@@ -33,6 +33,22 @@ class _Workload:
 _workload = _Workload()
 
 
+def _about_zero(about_knots: Floats, knots: Floats) -> Floats:
+    """Cubics in the way past their knots, as cubics in the squared distance itself, with a row each.
+
+    That spares two steps of every look-up. It costs no digits, as a correlation changes on the scale of the distance.
+    """
+    of_cube, of_square, of_first_power, at_knot = about_knots
+    return np.column_stack(
+        [
+            of_cube,
+            of_square - 3 * knots * of_cube,
+            of_first_power - knots * (2 * of_square - 3 * knots * of_cube),
+            at_knot - knots * (of_first_power - knots * (of_square - knots * of_cube)),
+        ]
+    )
+
+
 @dataclass(frozen=True)
 class DistanceTable:
     """Cubic pieces in squared distance, held constant beyond the limits."""
@@ -48,7 +64,7 @@ class DistanceTable:
         shift = _MANTISSA_BITS - bits
         first, last = _LIMIT_BITS >> shift
         knots = (np.arange(first, last + 2, dtype=np.int64) << shift).view(np.float64)
-        return cls(np.ascontiguousarray(CubicSpline(knots, function(np.sqrt(knots))).c.T), shift)
+        return cls(_about_zero(CubicSpline(knots, function(np.sqrt(knots))).c, knots[:-1]), shift)
 
     def at_squared(self, squared_distance: Floats) -> Floats:
         values = np.empty(np.shape(squared_distance))
@@ -73,17 +89,15 @@ class DistanceTable:
 
     def _look_up(self, values: Floats) -> None:
         """Replace squared distances with the function's values."""
-        bits = values.view(np.int64)
-        rows = bits >> self.shift
+        rows = values.view(np.int64) >> self.shift
         rows -= self._first_knot
-        past = values - (bits & (-1 << self.shift)).view(np.float64)  # the knot has the same leading bits
-        of_cube, of_square, of_first_power, at_knot = self.pieces.take(rows, axis=0, mode="clip").T
-        np.multiply(of_cube, past, out=values)
-        values += of_square
-        values *= past
-        values += of_first_power
-        values *= past
-        values += at_knot
+        of_cube, of_square, of_first_power, constant = self.pieces.take(rows, axis=0, mode="clip").T
+        factor = of_cube * values
+        factor += of_square
+        factor *= values
+        factor += of_first_power
+        values *= factor
+        values += constant
 
 
 def squared_distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:

@@ -6,6 +6,7 @@ import pytest
 import skgstat
 from numpy.testing import assert_allclose
 from scipy.linalg import null_space
+from scipy.optimize import approx_fprime
 from scipy.spatial.distance import cdist, pdist
 from scipy.stats import arcsine, multivariate_normal
 
@@ -15,7 +16,7 @@ from geosite.geostats.samples import Samples
 from geosite.geostats.variograms.averaging import averaged_variogram
 from geosite.geostats.variograms.empirical import empirical_variogram
 from geosite.geostats.variograms.models import Matern, as_variogram
-from geosite.geostats.variograms.reml import fit_matern, range_limits_m
+from geosite.geostats.variograms.reml import _Block, _Logs, fit_matern, range_limits_m
 from tests.support import gaussian_field
 
 TRUE = Matern(sill=1.0, range_m=6000, smoothness=1.0, nugget=0.2)
@@ -52,6 +53,15 @@ def test_the_fit_maximises_the_likelihood_of_contrasts(columns):
         for factor in (0.95, 1.05):
             assert likelihood(replace(best, **{key: factor * getattr(best, key)})) < likelihood(best) + 1e-3
     assert likelihood(best) >= likelihood(TRUE)
+
+
+@pytest.mark.parametrize("columns", [0, 2])
+def test_the_gradient_is_the_slope_of_the_likelihood(columns):
+    block = _Block(with_trend(simulate(60, error_variance=np.linspace(0, 0.3, 60)), columns)[0])
+    logs = _Logs(*np.log([1.5, 0.2, 4000, 0.8]))
+    assert block.evaluate(logs.model).ln_density == pytest.approx(block.ln_density(logs.model))
+    slopes = approx_fprime(np.array(logs), lambda at: block.ln_density(_Logs(*at).model), 1e-6)
+    assert_allclose(block.evaluate(logs.model).gradient, slopes, atol=1e-3)
 
 
 @pytest.mark.parametrize("error_variance", [0.0, np.linspace(0, 0.6, 900)])
