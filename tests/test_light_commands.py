@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import geosite
+from tests.support import stations
 
 RESULTS = Path(__file__).parents[1] / "fixtures" / "format-1" / "town-results"
 HEAVY = {
@@ -57,9 +58,16 @@ def test_check_imports_nothing_that_fits_draws_or_writes(tmp_path):
     assert imported_by("check", folder / "study.toml") & (HEAVY | {"netCDF4", "xarray"}) == set()
 
 
+def test_a_run_starts_neither_the_compiler_nor_lazy_arrays(tmp_path):
+    stations(12).to_file(tmp_path / "stations.gpkg")
+    study = '[grid]\nresolution_m = 2000\n[[layer]]\nkind = "vs30"\nstations = "stations.gpkg"\n'
+    (tmp_path / "study.toml").write_text(study)
+    assert imported_by("run", tmp_path / "study.toml") & {"dask.array", "distributed", "numba", "xarray"} == set()
+
+
 def test_sample_imports_nothing_that_computes(sites, tmp_path):
     sites.to_csv(tmp_path / "sites.csv", index=False)
-    assert imported_by("sample", RESULTS, tmp_path / "sites.csv") & (HEAVY | {"scipy"}) == set()
+    assert imported_by("sample", RESULTS, tmp_path / "sites.csv") & (HEAVY | {"scipy", "xarray", "rasterio"}) == set()
 
 
 @pytest.mark.filterwarnings("ignore:.*the maps have no data there")

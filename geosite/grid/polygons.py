@@ -1,6 +1,8 @@
 """Which polygon holds each site."""
 
 import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -59,6 +61,23 @@ def _split(items: list[Any], counts: Ints) -> list[list[Any]]:
     return [items[start:end] for start, end in pairwise([0, *ends])]
 
 
+@dataclass(frozen=True, slots=True)
+class _Ring:
+    """A sequence of vertices. A tuple for each, all alive at once, would keep the garbage collector busy."""
+
+    x: list[float]
+    y: list[float]
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, number: int) -> tuple[float, float]:
+        return self.x[number], self.y[number]
+
+    def __iter__(self) -> Iterator[tuple[float, float]]:
+        return zip(self.x, self.y, strict=True)
+
+
 def _numbered_shapes(pieces: np.ndarray, numbers: Ints) -> _Shapes:
     """Each part that has an area, as GeoJSON with its piece's number. rasterio would copy it a vertex at a time."""
     members, piece_of_member = shapely.get_parts(pieces, return_index=True)
@@ -66,7 +85,8 @@ def _numbered_shapes(pieces: np.ndarray, numbers: Ints) -> _Shapes:
     has_area = shapely.area(parts) > 0
     rings, part_of_ring = shapely.get_rings(parts[has_area], return_index=True)
     x, y = shapely.get_coordinates(rings).T.tolist()
-    vertices_by_ring = _split(list(zip(x, y, strict=True)), shapely.get_num_coordinates(rings))
+    vertex_counts = shapely.get_num_coordinates(rings)
+    vertices_by_ring = list(map(_Ring, _split(x, vertex_counts), _split(y, vertex_counts)))
     rings_by_part = _split(vertices_by_ring, np.bincount(part_of_ring))
     polygons: list[dict[str, object]] = [{"type": "Polygon", "coordinates": each} for each in rings_by_part]
     return list(zip(polygons, numbers[piece_of_member[member_of_part[has_area]]].tolist(), strict=True))

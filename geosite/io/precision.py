@@ -4,12 +4,9 @@ import numpy as np
 
 from geosite._arrays import Floats
 
-_KEPT_BITS = 13  # of the 23 after a float32's leading one, so the error is at most 2**-14, or 6.1e-5, of the value
-_DROPPED_BITS = 23 - _KEPT_BITS
-_HALF_OF_LAST_KEPT_BIT = np.uint32(2 ** (_DROPPED_BITS - 1))
-_KEPT_MASK = np.uint32(2**32 - 2**_DROPPED_BITS)
-_COARSEST_STEP = 2.0**-_KEPT_BITS  # so the error is at most 6.1e-5 in the value's own unit too
-_TOO_COARSE_FROM = 2.0  # where the kept bits alone would leave a larger step
+_STEP_SHARE = 2.0**-13  # so the error is at most 6.1e-5, both of the value and in its unit
+_EXPONENT_BITS = np.uint32(0x7F800000)  # alone, they give the power of two at or below a float32's size
+_LEAST_SCALE = 2.0**-113  # its step is the least normal float32
 
 
 def rounded_for_storage(values: Floats) -> Floats:
@@ -21,12 +18,9 @@ def rounded_for_storage(values: Floats) -> Floats:
     0.0012345314 1.2346191 765.4321 3.0 nan
     """
     values = np.asarray(values, np.float32)
-    bits = values.view(np.uint32) + _HALF_OF_LAST_KEPT_BIT
-    bits &= _KEPT_MASK
-    rounded = bits.view(np.float32)
-    is_small = np.abs(values) < _TOO_COARSE_FROM
-    if not is_small.all():
-        with np.errstate(over="ignore"):
-            in_steps = np.rint(values / _COARSEST_STEP) * _COARSEST_STEP
-        np.copyto(rounded, np.where(np.isfinite(in_steps), in_steps, values), where=~is_small)
-    return rounded
+    powers_of_two = (values.view(np.uint32) & _EXPONENT_BITS).view(np.float32)
+    steps = np.clip(powers_of_two, _LEAST_SCALE, 1.0) * _STEP_SHARE
+    with np.errstate(over="ignore"):
+        rounded = np.rint(values / steps) * steps
+    overflowed = np.isinf(rounded)
+    return np.where(overflowed, values, rounded) if overflowed.any() else rounded

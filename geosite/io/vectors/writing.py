@@ -7,6 +7,8 @@ import pandas as pd
 import pyogrio
 from pandas.api.types import infer_dtype
 
+from geosite.grid.crs import crs_code
+
 _FIRST_GDAL_TO_WRITE_ARROW = (3, 8)
 _RESERVED_NAMES = ("fid", "geom", "geometry")
 _PLAIN_TYPES = ("bool", "boolean", "int8", "int16", "int32", "int64", "float32", "float64", "str", "string")
@@ -26,9 +28,17 @@ def _suits_arrow(features: gpd.GeoDataFrame) -> bool:
     return pyogrio.__gdal_version__ >= _FIRST_GDAL_TO_WRITE_ARROW and all(map(_is_plain, columns))
 
 
+def _with_epsg_code(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """pyogrio writes a CRS as its code. The search for that is slow, and a run has made it already."""
+    if features.crs is None or not (code := crs_code(features.crs)).startswith("EPSG:"):
+        return features
+    return features.assign(**{features.geometry.name: features.geometry.set_crs(code, allow_override=True)})
+
+
 def write_geopackage(features: gpd.GeoDataFrame, path: Path, title: str, *, keep_points: bool = False) -> None:
     """Shapes are written as their multiple kinds, but for a layer of single points with `keep_points`."""
     as_multiple = not (keep_points and features.geom_type.dropna().eq("Point").all())
+    features = _with_epsg_code(features)
     use_arrow = _suits_arrow(features)
     if use_arrow:  # which finds no type in a column of nulls alone
         features = features.astype({name: "string" for name, dtype in features.dtypes.items() if dtype == "object"})

@@ -64,7 +64,8 @@ class Dots:
         """However many the points, the SVG stays small. `remarkable` is larger for those that most deserve a name."""
         order = np.argsort(-np.asarray(remarkable), kind="stable")
         count = len(order) if len(order) <= MOST_NAMED else _NAMED_OF_MANY
-        named = [(round(places[row, 0], 1), round(places[row, 1], 1), names.iloc[row]) for row in order[:count]]
+        across, down = places[order[:count]].round(1).T.tolist()
+        named = list(zip(across, down, names.to_numpy()[order[:count]], strict=True))
         cells = np.unique(np.rint(places[order[count:]] / _CROWD_CELL).astype(int), axis=0)
         return cls(named=named, crowd="".join(f"M{across} {down}h0" for across, down in _CROWD_CELL * cells))
 
