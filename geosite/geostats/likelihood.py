@@ -1,6 +1,8 @@
 """The likelihood of a covariance's parameters, and Newton's steps to its peak."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +36,7 @@ class Evaluation(NamedTuple):
 
 
 def joint(independent: Sequence[Evaluation]) -> Evaluation:
-    ln_densities, gradients, informations = zip(*independent, strict=True)
-    return Evaluation(sum(ln_densities), sum(gradients), sum(informations))
+    return Evaluation(*(reduce(add, of_all) for of_all in zip(*independent, strict=True)))
 
 
 def precision_and_determinant(covariance: Floats) -> tuple[Floats, float] | None:

@@ -4,9 +4,9 @@ import numpy as np
 
 from geosite._arrays import Floats
 
-_STEP_SHARE = 2.0**-13  # so the error is at most 6.1e-5, both of the value and in its unit
+_STEPS = 2.0**13  # in a power of two, or in 1; so the error is at most 6.1e-5, both of the value and in its unit
 _EXPONENT_BITS = np.uint32(0x7F800000)  # alone, they give the power of two at or below a float32's size
-_LEAST_SCALE = 2.0**-113  # its step is the least normal float32
+_LEAST_SCALE = np.finfo(np.float32).smallest_normal
 
 
 def rounded_for_storage(values: Floats) -> Floats:
@@ -19,8 +19,8 @@ def rounded_for_storage(values: Floats) -> Floats:
     """
     values = np.asarray(values, np.float32)
     powers_of_two = (values.view(np.uint32) & _EXPONENT_BITS).view(np.float32)
-    steps = np.clip(powers_of_two, _LEAST_SCALE, 1.0) * _STEP_SHARE
+    scales = np.clip(powers_of_two, _LEAST_SCALE, 1.0)
     with np.errstate(over="ignore"):
-        rounded = np.rint(values / steps) * steps
+        rounded = np.rint(values / scales * _STEPS) * (1 / _STEPS) * scales
     overflowed = np.isinf(rounded)
     return np.where(overflowed, values, rounded) if overflowed.any() else rounded

@@ -119,7 +119,7 @@ class _Block:
             return -np.inf
         columns = np.column_stack([self._samples.independent_drift, self._samples.values])
         whitened = solve_triangular(factor, columns, lower=True, check_finite=False)
-        *drift_lengths, misfit = np.abs(np.linalg.qr(whitened, mode="r").diagonal())  # each, less those before it
+        *drift_lengths, misfit = np.abs(np.linalg.qr(whitened).R.diagonal())  # of each column, less those before it
         return -float(np.log(factor.diagonal()).sum() + np.log(drift_lengths).sum() + misfit**2 / 2)
 
     def evaluate(self, model: Matern) -> Evaluation:
