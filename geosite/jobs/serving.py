@@ -4,17 +4,28 @@ Each stage of the work sends its title and its number of steps, and then a messa
 stages are over, and the work's answer follows it.
 """
 
+import gc
 import os
 import pickle
 import sys
 import threading
 from collections.abc import Iterator
+from typing import Any
 
 
 def _end_with_the_first_process() -> None:
     """That holds this one's input open for as long as it lives."""
     os.read(sys.stdin.fileno(), 1)
     os._exit(1)
+
+
+def _unpacked(packed: bytes) -> Any:
+    """This imports the libraries. What they make lives on, so it is not searched for garbage."""
+    gc.disable()
+    work = pickle.loads(packed)
+    gc.freeze()
+    gc.enable()
+    return work
 
 
 def _serve() -> None:
@@ -31,7 +42,7 @@ def _serve() -> None:
             yield item
             send(item)
 
-    work = pickle.loads(pickle.load(sys.stdin.buffer))
+    work = _unpacked(pickle.load(sys.stdin.buffer))
     # Not before the imports: on Windows, loading a library can wait for a thread that reads standard input.
     threading.Thread(target=_end_with_the_first_process, daemon=True).start()
     answer = work(track)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import netCDF4
-import numpy as np
 from affine import Affine
 from pyproj import CRS
 
@@ -27,11 +26,12 @@ class StoredBand:
     read_side = 1024
 
     def read(self, window: Window) -> Floats:
-        return np.ma.filled(self.variable[(*self.index, *window)].astype(float), np.nan)
+        return self.variable[(*self.index, *window)]  # nodata is NaN
 
 
 class StoredBands:
     def __init__(self, file: netCDF4.Dataset) -> None:
+        file.set_auto_mask(False)
         self._file = file
         mapping = file.variables[GRID_MAPPING]
         self._crs = CRS.from_wkt(mapping.crs_wkt)
