@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -84,7 +85,7 @@ class Vs30Stations:
     column: str
     sd_ln_column: str | None
 
-    @property
+    @cached_property
     def vs30_mps(self) -> Floats:
         return _in_mps(self.points.table, self.column)
 
