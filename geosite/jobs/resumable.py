@@ -46,7 +46,10 @@ def run_jobs(
     jobs: list[Job],
     receive: Receiver | None = None,
 ) -> list[Floats]:
-    """A `Runner`, once it has its first four arguments. Without a folder, nothing is kept on disk."""
+    """A `Runner`, once it has its first four arguments. Without a folder, nothing is kept on disk.
+
+    Jobs without keys are short steps, which the threads of this process do unseen.
+    """
     results: dict[int, Floats] = {}
     receive = receive or results.__setitem__
     if jobs and all(key == NO_KEY for key, _ in jobs):

@@ -39,11 +39,13 @@ class _Neighbours:
     """One vector's lanes of a batch, in code that is being written. Its fields are read and written by name."""
 
     builder: Any
+    memory: Any
     first_lane: Any
 
     def _address(self, field: str) -> Any:
-        start = self.builder.bitcast(self.first_lane, ir.IntType(8).as_pointer())
-        return self.builder.gep(start, [ir.IntType(32)(_OFFSETS[field])])
+        numbers = self.builder.bitcast(self.memory, ir.DoubleType().as_pointer())
+        row_start = ir.IntType(64)(_OFFSETS[field] // _FIELD_BYTES)
+        return self.builder.gep(numbers, [self.builder.add(row_start, self.first_lane)])
 
     def __getitem__(self, field: str) -> Vector:
         return Vector.load(self.builder, self._address(field), _DOUBLES)
@@ -53,8 +55,9 @@ class _Neighbours:
 
 
 def _write_step(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    first_lane, *ground = arguments
-    lanes = _Neighbours(builder, first_lane)
+    batch, first_lane, *ground = arguments
+    memory = context.make_array(signature.args[0])(context, builder, batch).data
+    lanes = _Neighbours(builder, memory, first_lane)
     first, second = (Vector.repeating(builder, component, LANES_PER_VECTOR) for component in ground)
 
     last = lanes["now"]
@@ -69,9 +72,9 @@ def _write_step(context: Any, builder: Any, signature: Any, arguments: Any) -> A
 
 
 @intrinsic
-def step_vector(_: Any, first_lane: Any, first: Any, second: Any) -> Any:
+def step_vector(_: Any, batch: Any, first_lane: Any, first: Any, second: Any) -> Any:
     """One step of a vector's lanes, under the ground's components. Returns a bit for each that has left its branch."""
-    return numba.int64(first_lane, numba.float64, numba.float64), _write_step
+    return numba.int64(batch, numba.int64, numba.float64, numba.float64), _write_step
 
 
 @intrinsic

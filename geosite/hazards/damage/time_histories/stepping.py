@@ -52,13 +52,21 @@ def _fill_steps(samples: Floats, recursion: Struct, ground: np.ndarray) -> None:
 
 @inlined_helper
 def _enter_branch(lane: Struct, recursion: Struct, state: Struct) -> None:
-    lane.of_last = recursion.of_last
-    lane.of_first, lane.of_second = recursion.of_first, recursion.of_second
     lane.gain = recursion.of_now + recursion.of_load * (1 - state.slope)
     lane.bias = -recursion.of_load * state.offset
-    lane.low = state.low if state.yielded else -1.0
-    lane.high = state.high
-    lane.direction = state.sign if state.yielded and not state.unloading else 0.0  # until first yield, no turn matters
+    lane.low, lane.high = state.low, state.high
+    lane.direction = 0.0 if state.unloading else state.sign
+
+
+@inlined_helper
+def _seat(lane: Struct, recursion: Struct, state: Struct) -> None:
+    """Gives a lane an oscillator's recursion and branch."""
+    lane.of_last = recursion.of_last
+    lane.of_first, lane.of_second = recursion.of_first, recursion.of_second
+    _enter_branch(lane, recursion, state)
+    if not state.yielded:  # until first yield, no turn matters
+        lane.low, lane.high = -1.0, 1.0
+        lane.direction = 0.0
 
 
 @inlined_helper
@@ -88,9 +96,10 @@ def _step(
     batch: np.ndarray, lanes: int, ground: Struct, recursions: np.ndarray, states: np.ndarray, sides: np.ndarray
 ) -> None:
     """One step of the first so many lanes, after which each that has left its branch takes the next."""
+    first, second = ground.first, ground.second
     left = first_lane = 0
     while first_lane < lanes:
-        left |= step_vector(batch[first_lane], ground.first, ground.second) << first_lane
+        left |= step_vector(batch, first_lane, first, second) << first_lane
         first_lane += LANES_PER_VECTOR
     while left:
         lane = batch[lowest_lane(left)]
@@ -119,7 +128,7 @@ def _drop_settled(
                 seat = batch[kept]
                 seat.oscillator, seat.first_seat = i, lane.first_seat
                 seat.last, seat.now, seat.peak = lane.last, lane.now, lane.peak
-                _enter_branch(seat, recursions[i], states[i])
+                _seat(seat, recursions[i], states[i])
             kept += 1
     return kept
 
@@ -199,7 +208,7 @@ def shake(
             lane.oscillator = i
             lane.first_seat = seated
             lane.last = lane.now = lane.peak = 0.0
-            _enter_branch(lane, recursions[i], states[i])
+            _seat(lane, recursions[i], states[i])
             forget(sides[seated, 0])
             forget(sides[seated, 1])
             seated += 1
