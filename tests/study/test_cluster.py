@@ -204,7 +204,7 @@ def test_damage_is_the_same_though_a_worker_is_killed_in_mid_run(cluster, monkey
 
     def each_with_a_kill(workers, work, items):
         answers = each(workers, work, items)
-        if not jobs_left:
+        if workers.client is not None and not jobs_left:
             yield next(answers)
             jobs_left.append(len(items) - 1)
             cluster.sync(next(iter(cluster.workers.values())).process.process.kill)
