@@ -1,7 +1,6 @@
 """Interpolation of smooth functions across a patch of a lattice, from their values at Chebyshev nodes."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
@@ -43,7 +42,7 @@ class Patch:
     def shape(self) -> tuple[int, int]:
         return self.down.weights.shape[1], self.across.weights.shape[1]
 
-    @cached_property
+    @property
     def nodes(self) -> tuple[Floats, Floats]:
         return self.across.nodes[_COLUMN_OF_NODE], self.down.nodes[_ROW_OF_NODE]
 

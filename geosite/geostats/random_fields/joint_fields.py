@@ -7,11 +7,11 @@ found once, and a batch is a matrix product. Given the frequencies the fields ar
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numba
 import numpy as np
 from scipy.special import ndtri
 
 from geosite._arrays import Floats, Ints
+from geosite._compiled import inlined, kernel
 from geosite.geostats.random_fields.position_noise import position_keys, scrambled
 from geosite.geostats.random_fields.spectrum import WavenumberSpectrum
 from geosite.geostats.random_fields.waves import SINE_SERIES, WAVES, choose_waves
@@ -91,7 +91,7 @@ def correlated_deviates(mixing: Floats, count: int, random: np.random.Generator)
     return np.tensordot(mixing, random.standard_normal((len(mixing), BATCH, count)), axes=1)
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"}, inline="always")
+@inlined
 def _single_cosine(turns: float) -> np.float32:
     """Whole turns come off in double precision, which a position in metres needs. The series needs only single."""
     to_quarter = np.float32(0.25 - abs(turns - np.rint(turns)))
@@ -102,18 +102,19 @@ def _single_cosine(turns: float) -> np.float32:
     return series * to_quarter
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
-def _cosines_and_sines(x_frequency: Floats, y_frequency: Floats, x: Floats, y: Floats) -> Floats:
-    """A row a point: every wave's cosine, and then every wave's sine."""
-    count = x_frequency.size
-    table = np.empty((x.size, 2 * count), dtype=np.float32)
+@kernel(nogil=True, fastmath={"contract"})
+def _fill_table(x_frequency: Floats, y_frequency: Floats, x: Floats, y: Floats, table: Floats) -> None:
     for point in range(x.size):
         east = x[point]
         north = y[point]
-        cosines = table[point, :count]
-        sines = table[point, count:]
-        for wave in range(count):
+        for wave in range(x_frequency.size):
             turns = x_frequency[wave] * east + y_frequency[wave] * north
-            cosines[wave] = _single_cosine(turns)
-            sines[wave] = _single_cosine(turns - 0.25)
-    return table
+            table[point, 0, wave] = _single_cosine(turns)
+            table[point, 1, wave] = _single_cosine(turns - 0.25)
+
+
+def _cosines_and_sines(x_frequency: Floats, y_frequency: Floats, x: Floats, y: Floats) -> Floats:
+    """A row a point: every wave's cosine, and then every wave's sine."""
+    table = np.empty((x.size, 2, x_frequency.size), dtype=np.float32)
+    _fill_table(x_frequency, y_frequency, x, y, table)
+    return table.reshape(x.size, -1)

@@ -6,10 +6,10 @@ The field is a function of position, so it is the same on any grid or tile, and 
 from dataclasses import dataclass
 from math import factorial
 
-import numba
 import numpy as np
 
 from geosite._arrays import Floats, Ints
+from geosite._compiled import inlined, kernel
 from geosite.geostats.random_fields.spectrum import WavenumberSpectrum
 from geosite.geostats.variograms.models import Variogram
 
@@ -63,7 +63,7 @@ class Waves:
         return down @ across.T
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"}, inline="always")
+@inlined
 def _cosine(turns: float) -> float:
     """As a polynomial, which the processor evaluates for several waves at once, unlike the library's cosine."""
     to_quarter = 0.25 - abs(turns - np.rint(turns))
@@ -74,7 +74,7 @@ def _cosine(turns: float) -> float:
     return series * to_quarter
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"})
+@kernel(nogil=True, fastmath={"contract"})
 def _cosines_and_sines(positions: Floats, frequency: Floats, phase: Floats) -> Floats:
     """A row a position: every wave's cosine, and then every wave's sine."""
     count = frequency.size
@@ -90,7 +90,7 @@ def _cosines_and_sines(positions: Floats, frequency: Floats, phase: Floats) -> F
     return table
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract", "reassoc"})
+@kernel(nogil=True, fastmath={"contract", "reassoc"})
 def _sum_of_waves(
     amplitude: Floats, x_frequency: Floats, y_frequency: Floats, phase: Floats, x: Floats, y: Floats
 ) -> Floats:
