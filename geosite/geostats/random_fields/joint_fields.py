@@ -103,18 +103,17 @@ def _single_cosine(turns: float) -> np.float32:
 
 
 @kernel(nogil=True, fastmath={"contract"})
-def _fill_table(x_frequency: Floats, y_frequency: Floats, x: Floats, y: Floats, table: Floats) -> None:
+def _cosines_and_sines(x_frequency: Floats, y_frequency: Floats, x: Floats, y: Floats) -> Floats:
+    """A row a point: every wave's cosine, and then every wave's sine."""
+    count = x_frequency.size
+    table = np.empty((x.size, 2 * count), dtype=np.float32)
     for point in range(x.size):
         east = x[point]
         north = y[point]
-        for wave in range(x_frequency.size):
+        cosines = table[point, :count]
+        sines = table[point, count:]
+        for wave in range(count):
             turns = x_frequency[wave] * east + y_frequency[wave] * north
-            table[point, 0, wave] = _single_cosine(turns)
-            table[point, 1, wave] = _single_cosine(turns - 0.25)
-
-
-def _cosines_and_sines(x_frequency: Floats, y_frequency: Floats, x: Floats, y: Floats) -> Floats:
-    """A row a point: every wave's cosine, and then every wave's sine."""
-    table = np.empty((x.size, 2, x_frequency.size), dtype=np.float32)
-    _fill_table(x_frequency, y_frequency, x, y, table)
-    return table.reshape(x.size, -1)
+            cosines[wave] = _single_cosine(turns)
+            sines[wave] = _single_cosine(turns - 0.25)
+    return table
