@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from affine import Affine
 from pyproj import CRS
+from rasterio.enums import MergeAlg
 from rasterio.features import rasterize
 
 from geosite._arrays import Floats, Ints
@@ -92,13 +93,15 @@ def _numbered_shapes(pieces: np.ndarray, numbers: Ints) -> _Shapes:
     return list(zip(polygons, numbers[piece_of_member[member_of_part[has_area]]].tolist(), strict=True))
 
 
-def _burn(shapes: _Shapes, grid: Grid) -> Ints:
-    """The number of the last shape that holds each cell's centre."""
+def _burn(shapes: _Shapes, grid: Grid, merge: MergeAlg = MergeAlg.replace) -> Ints:
+    """The number of the last shape that holds each cell's centre, unless another way to `merge` them is given."""
     if not shapes:
         return np.full(grid.shape, NO_POLYGON)
     nudged = Affine.translation(*_edge_nudge(grid.crs)) @ grid.transform
     with GDAL_LOCK:
-        return rasterize(shapes, out_shape=grid.shape, transform=nudged, fill=NO_POLYGON, dtype="int32")
+        return rasterize(
+            shapes, out_shape=grid.shape, transform=nudged, fill=NO_POLYGON, merge_alg=merge, dtype="int32"
+        )
 
 
 class PolygonIndex:
@@ -127,6 +130,9 @@ class PolygonIndex:
     def share_contested(self, grid: Grid) -> float:
         """The share of the grid's cells whose smallest and largest polygon differ in label."""
         shapes = self._shapes_on(grid, self._near(grid))
+        shapes_at_cell = _burn([(shape, 1) for shape, _ in shapes], grid, MergeAlg.add) - NO_POLYGON
+        if shapes_at_cell.max() <= 1:  # as on most maps
+            return 0.0
         of_smallest = self._labels_of(_burn(shapes, grid))
         of_largest = self._labels_of(_burn(shapes[::-1], grid))
         return float(np.mean(of_smallest != of_largest))

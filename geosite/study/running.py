@@ -1,7 +1,9 @@
 """Running a study."""
 
+import gc
 import shutil
-from contextlib import ExitStack, nullcontext
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -19,6 +21,19 @@ from geosite.study.analysis import analyse
 from geosite.study.checking import Folder, checked_plan
 from geosite.study.loading import StudySource
 from geosite.study.manifest import make_manifest
+
+
+@contextmanager
+def _older_objects_unsearched() -> Iterator[None]:
+    """A search for garbage through all that was imported takes a fifth of a second, and finds none."""
+    if gc.get_freeze_count():  # the program sees to this itself
+        yield
+        return
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def run(
@@ -62,7 +77,12 @@ def run(
     stages = Progress(shown=progress)
     resume = None if out is None else as_path(out) / RESUME_FOLDER
     # Tiles run side by side, and the matrices of a fit are small: more BLAS threads would only contend.
-    with started_workers(workers, scheduler) as pool, collect_warnings() as warnings, threadpool_limits(1):
+    with (
+        started_workers(workers, scheduler) as pool,
+        collect_warnings() as warnings,
+        threadpool_limits(1),
+        _older_objects_unsearched(),
+    ):
         with stages.stage("Reading inputs"), noting_files() as files:
             plan = checked_plan(study, out)
         with nullcontext() if out is None else staged(Path(out), FILES_OF_EVERY_RUN) as folder, ExitStack() as exits:

@@ -12,10 +12,11 @@ from geosite.geostats.processes.chebyshev import Patch, Side
 from geosite.geostats.processes.places import Places
 from geosite.geostats.processes.prior import Prior
 
-_SIDE = 64  # cells; where few samples are near, a patch is twice as long each way
+_SIDE = 64  # cells; where few samples are near, a patch is two or four times as long each way
 _NEAR_SIDES = 1.5
 _FEW_SAMPLES = 12
 _FEW_SHARE = 0.06
+_VERY_FEW_SHARE = 0.015
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,23 +27,9 @@ class Piece:
     near: Mask
 
 
-_Strip = tuple[slice, Side]
-
-
-@lru_cache(maxsize=8)  # every process of a study asks for the same tile in turn
-def _strips(positions_as_bytes: bytes) -> list[tuple[_Strip, list[_Strip]]]:
-    """The wide strips along one axis, each with the narrow ones that it splits into."""
-    positions = np.frombuffer(positions_as_bytes)
-
-    def strip(start: int, length: int) -> _Strip:
-        span = slice(start, start + length)
-        return span, Side.of(positions[span])
-
-    strips = []
-    for start in range(0, positions.size, 2 * _SIDE):
-        halves = [strip(first, _SIDE) for first in (start, start + _SIDE) if first < positions.size]
-        strips.append((strip(start, 2 * _SIDE), halves))
-    return strips
+@lru_cache(maxsize=256)  # every process of a study asks for the same tile in turn
+def _side_of(positions_as_bytes: bytes) -> Side:
+    return Side.of(np.frombuffer(positions_as_bytes))
 
 
 def _near(patch: Patch, samples: Places, prior: Prior) -> Mask:
@@ -55,20 +42,23 @@ def _near(patch: Patch, samples: Places, prior: Prior) -> Mask:
     return near
 
 
+def _spans(within: slice, side: int) -> list[slice]:
+    return [slice(start, min(start + side, within.stop)) for start in range(within.start, within.stop, side)]
+
+
 def pieces(x: Floats, y: Floats, samples: Places, prior: Prior) -> Iterator[Piece]:
-    """They cover the crossings of the columns `x` with the rows `y`."""
-
-    def piece(of_rows: _Strip, of_columns: _Strip) -> Piece:
-        rows, down = of_rows
-        columns, across = of_columns
-        patch = Patch(across=across, down=down)
-        return Piece(rows=rows, columns=columns, patch=patch, near=_near(patch, samples, prior))
-
-    down, across = (_strips(positions.astype(float).tobytes()) for positions in (y, x))
+    """They cover the crossings of the columns `x` with the rows `y`. One with many samples near it is quartered."""
+    x, y = x.astype(float), y.astype(float)
     few = max(_FEW_SAMPLES, _FEW_SHARE * len(samples))
-    for (wide_rows, narrow_rows), (wide_columns, narrow_columns) in product(down, across):
-        whole = piece(wide_rows, wide_columns)
-        if np.count_nonzero(whole.near) <= few:
-            yield whole
-        else:
-            yield from (piece(rows, columns) for rows, columns in product(narrow_rows, narrow_columns))
+    most_near_by_side = {4 * _SIDE: _VERY_FEW_SHARE * len(samples), 2 * _SIDE: few, _SIDE: len(samples)}
+
+    def covering(all_rows: slice, all_columns: slice, side: int) -> Iterator[Piece]:
+        for rows, columns in product(_spans(all_rows, side), _spans(all_columns, side)):
+            patch = Patch(across=_side_of(x[columns].tobytes()), down=_side_of(y[rows].tobytes()))
+            near = _near(patch, samples, prior)
+            if np.count_nonzero(near) <= most_near_by_side[side]:
+                yield Piece(rows=rows, columns=columns, patch=patch, near=near)
+            else:
+                yield from covering(rows, columns, side // 2)
+
+    return covering(slice(0, y.size), slice(0, x.size), 4 * _SIDE)

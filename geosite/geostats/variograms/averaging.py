@@ -64,8 +64,12 @@ def _restricted_terms(spectra: Floats, columns: Floats) -> tuple[Floats, Floats]
     bases, count, width = columns.shape
     pairs = (columns[..., :, None] * columns[..., None, :]).reshape(bases, count, -1)
     products = ((1 / spectra) @ pairs).reshape(bases, -1, width, width)
-    determinant = np.log(spectra).sum(axis=-1)
-    for term in range(1, width):  # Gaussian elimination takes each drift term out of the other columns
+    return _without_drift(products, np.log(spectra).sum(axis=-1))
+
+
+def _without_drift(products: Floats, determinant: Floats) -> tuple[Floats, Floats]:
+    """The same, from the columns' weighted products with each other, which are the last two axes."""
+    for term in range(1, products.shape[-1]):  # Gaussian elimination takes each drift term out of the other columns
         precision = products[..., term, term]
         determinant += np.log(precision)
         products = products - products[..., :, [term]] * products[..., [term], :] / precision[..., None, None]
@@ -75,8 +79,8 @@ def _restricted_terms(spectra: Floats, columns: Floats) -> tuple[Floats, Floats]
 def _integrate_exact(correlations: Correlations, columns: Floats) -> tuple[Floats, Floats]:
     """Deviance with the total variance integrated out, and that variance's mean: both are closed forms."""
     variances, uncorrelated = correlations.decorrelate(columns, _NUGGET_SHARES)
-    terms = _restricted_terms(variances.reshape(-1, 1, len(columns)), uncorrelated.reshape(-1, *columns.shape))
-    determinant, misfit = (term.reshape(-1, _NUGGET_SHARES.size) for term in terms)
+    products = np.einsum("ri...,rj...->...ij", uncorrelated / variances[:, None], uncorrelated)
+    determinant, misfit = _without_drift(products, np.log(variances).sum(axis=0))
     drift_count = columns.shape[1] - 1
     degrees_of_freedom = len(columns) - drift_count
     return determinant + degrees_of_freedom * np.log(misfit), misfit / max(degrees_of_freedom - 2, 1)

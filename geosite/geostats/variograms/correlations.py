@@ -57,18 +57,21 @@ class Correlations:
         return [_Tridiagonal.of(matrix) for matrix in self.matrices]
 
     def decorrelate(self, columns: Floats, nugget_shares: Floats) -> tuple[Floats, Floats]:
-        """Uncorrelated combinations of the stations, by shape and nugget share: their variances, and their `columns`.
+        """Uncorrelated combinations of the stations: their variances, and their `columns`.
 
+        Both run over the combinations first, and over the shapes and the nugget shares last.
         Eigenvectors would give the same at several times the cost. A nugget keeps a matrix tridiagonal, so each row
         need only be freed of the one before it.
         """
-        nugget = nugget_shares[:, None]
-        variances = (1 - nugget) * np.array([[form.diagonal] for form in self._tridiagonals]) + nugget
-        covariances = (1 - nugget) * np.array([[form.off_diagonal] for form in self._tridiagonals])
-        rotated = np.array([[form.in_its_basis(columns)] for form in self._tridiagonals])
-        uncorrelated = np.repeat(rotated, nugget_shares.size, axis=1)
+        forms = self._tridiagonals
+        variances = (
+            np.stack([form.diagonal for form in forms], axis=-1)[..., None] * (1 - nugget_shares) + nugget_shares
+        )
+        covariances = np.stack([form.off_diagonal for form in forms], axis=-1)[..., None] * (1 - nugget_shares)
+        rotated = np.stack([form.in_its_basis(columns) for form in forms], axis=-1)
+        uncorrelated = np.repeat(rotated[..., None], nugget_shares.size, axis=-1)
         for row in range(1, len(columns)):
-            slope = covariances[:, :, row - 1] / variances[:, :, row - 1]
-            variances[:, :, row] -= slope * covariances[:, :, row - 1]
-            uncorrelated[:, :, row] -= slope[..., None] * uncorrelated[:, :, row - 1]
+            slope = covariances[row - 1] / variances[row - 1]
+            variances[row] -= slope * covariances[row - 1]
+            uncorrelated[row] -= slope * uncorrelated[row - 1]
         return variances, uncorrelated

@@ -152,7 +152,9 @@ class MaternSum:
 
     def covariance(self, distance_m: Floats) -> Floats:
         sills, ranges_m, smoothnesses = np.reshape(self.structures, (-1, 3)).T
-        return np.tensordot(sills, matern_correlations(np.square(distance_m), ranges_m, smoothnesses), axes=1)
+        distinct_m, places = np.unique(distance_m, return_inverse=True)  # among stations, each occurs twice
+        covariances = sills @ matern_correlations(np.square(distinct_m), ranges_m, smoothnesses)
+        return covariances[places].reshape(np.shape(distance_m))
 
 
 @dataclass(frozen=True)
