@@ -5,7 +5,6 @@ started afresh: a fork is unsafe in a user's program, and multiprocessing would 
 It only saves time. If it fails in any way, the work is done here.
 """
 
-import io
 import os
 import pickle
 import subprocess
@@ -15,22 +14,13 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-import cloudpickle
-
 from geosite.jobs import Track, serving
 from geosite.jobs.clusters import imported_distributed
+from geosite.jobs.packing import packed
 
 Answer = TypeVar("Answer")
 
-_MOST_BYTES = 100_000_000  # work that holds large arrays is not worth holding twice
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-
-
-class _BoundedBytes(io.BytesIO):
-    def write(self, content: Any) -> int:
-        if self.tell() + memoryview(content).nbytes > _MOST_BYTES:
-            raise MemoryError
-        return super().write(content)
 
 
 def _is_plain_python() -> bool:
@@ -46,8 +36,7 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 def _started(work: Callable[..., Any], exits: ExitStack) -> IO[bytes]:
     """Gives the pipe on which its messages arrive."""
-    packed = _BoundedBytes()
-    cloudpickle.dump(work, packed)
+    content = packed(work)
     same_packages = {"PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
     process = subprocess.Popen(
         [sys.executable, "-P", serving.__file__],
@@ -58,7 +47,7 @@ def _started(work: Callable[..., Any], exits: ExitStack) -> IO[bytes]:
     )
     exits.callback(_end, process)
     assert process.stdin is not None and process.stdout is not None
-    pickle.dump(packed.getvalue(), process.stdin)  # as bytes, it is taken in before any slow import
+    pickle.dump(content, process.stdin)  # as bytes, it is taken in before any slow import
     process.stdin.flush()
     return process.stdout
 
@@ -75,7 +64,7 @@ def begin_in_second_process(work: Callable[[Track], Answer], track: Track, exits
     """Gives what waits for the answer, showing the work's progress with `track`. The process ends with `exits`."""
     messages = None
     if _is_plain_python() and imported_distributed() is None:  # an array that a cluster holds cannot be passed on
-        with suppress(Exception):  # a user's model may not pickle, and the system may forbid new processes
+        with suppress(Exception):  # not all work can be packed, and the system may forbid new processes
             messages = _started(work, exits)
 
     def answer() -> Answer:

@@ -74,7 +74,10 @@ def _assess_hazards(
 def analyse(
     plan: Plan, resume: Path | None, workers: Workers, progress: Progress, meanwhile: ExitStack | None = None
 ) -> Findings:
-    """Long jobs keep their results in `resume`. The maps are not computed here, but when they are used."""
+    """Long jobs keep their results in `resume`. The maps are not computed here, but when they are used.
+
+    Validation may go on in a second process for as long as `meanwhile` is open.
+    """
     ground = fit_ground(
         plan, partial(run_jobs, "Site response", resume, workers, progress), workers, progress, meanwhile
     )

@@ -63,7 +63,6 @@ def _fit_side_by_side(vs30: Vs30Model, sites: Sites, workers: Workers) -> None:
 def fit_ground(
     plan: Plan, site_response_runner: Runner, workers: Workers, progress: Progress, meanwhile: ExitStack | None
 ) -> Ground:
-    """Validation may go on in a second process for as long as `meanwhile` is open."""
     if not plan.context.layers:
         return _without_layers(plan)
     evidence = plan.evidence
@@ -76,7 +75,7 @@ def fit_ground(
     model, vs30 = evidence.fit(conditioned=plan.study.amplification.method == "conditioned")
     validation = Validation(evidence=evidence, model=model, vs30=vs30, block_km=plan.study.validation.block_km)
     validated = None
-    if meanwhile is not None and validation.suits_a_second_process:
+    if meanwhile is not None and workers.threads > 1 and validation.suits_a_second_process:
         validated = validation.run_in_second_process(progress.track, meanwhile)
     with progress.stage("Fitting"):
         preview = plan.preview_sites()

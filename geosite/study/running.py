@@ -1,9 +1,7 @@
 """Running a study."""
 
-import gc
 import shutil
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -12,6 +10,7 @@ from geosite.errors import collect_warnings, warn
 from geosite.io.results_folder import staged
 from geosite.io.text import noting_files
 from geosite.io.writing import as_path
+from geosite.jobs.garbage import older_objects_unsearched
 from geosite.jobs.progress import Progress
 from geosite.jobs.resumable import RESUME_FOLDER
 from geosite.jobs.workers import started_workers
@@ -21,19 +20,6 @@ from geosite.study.analysis import analyse
 from geosite.study.checking import Folder, checked_plan
 from geosite.study.loading import StudySource
 from geosite.study.manifest import make_manifest
-
-
-@contextmanager
-def _older_objects_unsearched() -> Iterator[None]:
-    """A search for garbage through all that was imported takes a fifth of a second, and finds none."""
-    if gc.get_freeze_count():  # the program sees to this itself
-        yield
-        return
-    gc.freeze()
-    try:
-        yield
-    finally:
-        gc.unfreeze()
 
 
 def run(
@@ -81,18 +67,17 @@ def run(
         started_workers(workers, scheduler) as pool,
         collect_warnings() as warnings,
         threadpool_limits(1),
-        _older_objects_unsearched(),
+        older_objects_unsearched(),
     ):
         with stages.stage("Reading inputs"), noting_files() as files:
             plan = checked_plan(study, out)
-        with nullcontext() if out is None else staged(Path(out), FILES_OF_EVERY_RUN) as folder, ExitStack() as exits:
-            has_work_to_share = folder is not None and pool.threads > 1
-            findings = analyse(plan, resume, pool, stages, meanwhile=exits if has_work_to_share else None)
-            if folder is None:
-                findings = findings.validated()
+        if out is None:
+            findings = analyse(plan, resume, pool, stages).validated()
             manifest = make_manifest(plan, warnings, files)
-            if folder is not None:
-                write_results(findings, manifest, folder, pool, stages)
+        else:
+            with staged(Path(out), FILES_OF_EVERY_RUN) as folder, ExitStack() as while_writing:
+                findings = analyse(plan, resume, pool, stages, meanwhile=while_writing)
+                write_results(findings, make_manifest(plan, warnings, files), folder, pool, stages)
     if resume is not None:
         shutil.rmtree(resume, ignore_errors=True)
     for message in warnings:

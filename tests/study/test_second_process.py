@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ import psutil
 import pytest
 
 import geosite
-from geosite.jobs import second_process
+from geosite.jobs import packing, second_process
 from geosite.jobs.second_process import begin_in_second_process
 from geosite.study import validating
 from tests.support import stations, study, three_layers, with_lon_lat
@@ -71,8 +72,18 @@ def test_an_error_of_the_work_is_raised_here():
 
 @pytest.mark.parametrize("held", [threading.Lock(), np.zeros(1000)], ids=["no pickle", "too large"])
 def test_work_that_cannot_travel_is_done_here(held, monkeypatch):
-    monkeypatch.setattr(second_process, "_MOST_BYTES", 5000)
+    monkeypatch.setattr(packing, "_MOST_BYTES", 5000)
     assert answer_of(lambda track: (os.getpid(), held))[0] == os.getpid()
+
+
+@pytest.mark.parametrize("reached_by", ["module", "function"])
+def test_a_users_module_counts_as_their_program_has_left_it(reached_by, tmp_path, monkeypatch):
+    (tmp_path / "basin_model.py").write_text("DEPTH_M = 100\ndef depth_m(track): return DEPTH_M\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "basin_model", raising=False)
+    model = import_module("basin_model")
+    model.DEPTH_M = 250
+    assert answer_of(model.depth_m if reached_by == "function" else lambda track: model.DEPTH_M) == 250
 
 
 def test_a_program_that_embeds_python_is_not_started(monkeypatch):
