@@ -13,7 +13,7 @@ from geosite.fusion.calibration import CORRELATION_COLUMNS
 from geosite.fusion.evidence import Evidence
 from geosite.fusion.validation import FUSED, Model, Truth, leave_blocks_out, leave_one_out
 from geosite.fusion.vs30_model import Vs30Model
-from geosite.jobs import Track
+from geosite.jobs import TitledTrack
 
 
 def _joined(parts: Iterable[pd.DataFrame], columns: list[str] | None = None) -> pd.DataFrame:
@@ -39,7 +39,7 @@ def _trials(evidence: Evidence, model: AmplificationModel, vs30: Vs30Model) -> d
 
 
 def validation_tables(
-    evidence: Evidence, model: AmplificationModel, vs30: Vs30Model, block_km: float | None, track: Track
+    evidence: Evidence, model: AmplificationModel, vs30: Vs30Model, block_km: float | None, track: TitledTrack
 ) -> dict[str, pd.DataFrame]:
     trials = _trials(evidence, model, vs30)
     singly = [leave_one_out(*trial, partial(track, f"Validating {name}")) for name, trial in trials.items()]

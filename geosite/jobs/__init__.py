@@ -7,7 +7,7 @@ from geosite._arrays import Floats
 
 Job = tuple[str, Callable[[], Floats]]  # a key that is the same whenever the result would be, and the work
 Receiver = Callable[[int, Floats], None]  # takes a job's number and its result
-Track = Callable[[str, list[int]], Iterable[int]]  # passes items through, to show progress under a title
+TitledTrack = Callable[[str, list[int]], Iterable[int]]  # passes items through, to show progress under a title
 
 
 class Runner(Protocol):

@@ -14,7 +14,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-from geosite.jobs import Track, serving
+from geosite.jobs import TitledTrack, serving
 from geosite.jobs.clusters import imported_distributed
 from geosite.jobs.packing import packed
 
@@ -52,7 +52,7 @@ def _started(work: Callable[..., Any], exits: ExitStack) -> IO[bytes]:
     return process.stdout
 
 
-def _answer_from(messages: IO[bytes], track: Track) -> Any:
+def _answer_from(messages: IO[bytes], track: TitledTrack) -> Any:
     while (stage := pickle.load(messages)) is not None:
         title, steps = stage
         for _ in track(title, list(range(steps))):
@@ -60,7 +60,9 @@ def _answer_from(messages: IO[bytes], track: Track) -> Any:
     return pickle.load(messages)
 
 
-def begin_in_second_process(work: Callable[[Track], Answer], track: Track, exits: ExitStack) -> Callable[[], Answer]:
+def begin_in_second_process(
+    work: Callable[[TitledTrack], Answer], track: TitledTrack, exits: ExitStack
+) -> Callable[[], Answer]:
     """Gives what waits for the answer, showing the work's progress with `track`. The process ends with `exits`."""
     messages = None
     if _is_plain_python() and imported_distributed() is None:  # an array that a cluster holds cannot be passed on

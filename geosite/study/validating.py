@@ -13,7 +13,7 @@ from geosite.fusion.caveats import warn_of_validation
 from geosite.fusion.evidence import Evidence
 from geosite.fusion.tables import validation_tables
 from geosite.fusion.vs30_model import Vs30Model
-from geosite.jobs import Track
+from geosite.jobs import TitledTrack
 from geosite.jobs.second_process import begin_in_second_process
 
 Tables = dict[str, pd.DataFrame]
@@ -37,13 +37,13 @@ class Validation:
     vs30: Vs30Model
     block_km: float | None
 
-    def _tables_and_warnings(self, track: Track) -> tuple[Tables, list[str]]:
+    def _tables_and_warnings(self, track: TitledTrack) -> tuple[Tables, list[str]]:
         with collect_warnings() as warnings:
             tables = validation_tables(self.evidence, self.model, self.vs30, self.block_km, track)
             warn_of_validation(tables["validation"])
         return tables, warnings
 
-    def run_here(self, track: Track) -> Callable[[], Tables]:
+    def run_here(self, track: TitledTrack) -> Callable[[], Tables]:
         answer = self._tables_and_warnings(track)
         return partial(_passing_warnings_on, lambda: answer)
 
@@ -55,5 +55,5 @@ class Validation:
             self.block_km is None and observed is not None and observed.ln_amplification.size >= _FITS_WORTH_A_PROCESS
         )
 
-    def run_in_second_process(self, track: Track, exits: ExitStack) -> Callable[[], Tables]:
+    def run_in_second_process(self, track: TitledTrack, exits: ExitStack) -> Callable[[], Tables]:
         return partial(_passing_warnings_on, begin_in_second_process(self._tables_and_warnings, track, exits))

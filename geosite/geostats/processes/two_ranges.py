@@ -6,12 +6,11 @@ Unlike those of `nested_model`, the priors do not scale with the samples, so tha
 from dataclasses import astuple, dataclass
 
 import numpy as np
-from scipy.linalg import cholesky
-from scipy.linalg.lapack import dpotri
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
 from geosite._arrays import Floats
+from geosite.geostats.likelihood import precision_and_determinant
 from geosite.geostats.processes.prior import Field, Prior
 from geosite.geostats.samples import Samples
 from geosite.geostats.variograms.models import MaternSum
@@ -71,12 +70,12 @@ class _Block:
         long = model.long_sill * self._scale * np.exp(-long_lag)
         nugget = np.diag(model.nugget * np.diag(self._scale))
 
-        factor = cholesky(self._known_covariance + short + long + nugget, lower=True, check_finite=False)
-        half_precision, _ = dpotri(factor, lower=True)
-        precision = half_precision + np.tril(half_precision, -1).T
+        if (inverse := precision_and_determinant(self._known_covariance + short + long + nugget)) is None:
+            raise np.linalg.LinAlgError("the covariance is not positive definite")
+        precision, ln_determinant = inverse
         duals = precision @ self._values
 
-        cost = self._values @ duals / 2 + np.log(np.diag(factor)).sum()
+        cost = (self._values @ duals + ln_determinant) / 2
         sensitivity = (precision - np.outer(duals, duals)) / 2
         derivatives = short, short * short_lag, long, long * long_lag, nugget
         return float(cost), np.array([np.vdot(sensitivity, derivative) for derivative in derivatives])
