@@ -49,7 +49,7 @@ def _predict_folds(measured: Measurements, folds: Ints) -> tuple[Floats, Floats]
         inside = folds == fold
         tested = measured.sites.take(inside)
         apart_m, _ = KDTree(tested.xy).query(field.samples.xy)
-        kriging = replace(field, samples=field.samples.take(apart_m > twin_m)).kriging
+        kriging = replace(field, samples=field.samples.take(apart_m > twin_m), among=field.samples.xy).kriging
         if kriging is not None:
             tested_trend = None if trend is None else trend[inside]
             mean[inside], variance[inside] = kriging.predict(tested.x, tested.y, tested_trend)

@@ -45,6 +45,7 @@ class KrigedField:
     variogram: Variogram | None = None
     exact: bool = True
     trend: Callable[[Sites], Floats] | None = None
+    among: Floats | None = None  # the positions before some stations were left out
 
     @cached_property
     def kriging(self) -> OrdinaryKriging | None:
@@ -57,7 +58,7 @@ class KrigedField:
             # One fewer than a study needs, so that the smallest study can still leave one out.
             if len(samples.distinct_xy) < FEWEST_STATIONS - 1 + samples.trend_count or samples.constant:
                 return None
-            variogram = averaged_variogram(samples)
+            variogram = averaged_variogram(samples, self.among)
         method = OrdinaryKriging if len(samples) <= MOST_AT_ONCE else LocalKriging
         return method(samples, variogram, exact=self.exact)
 
@@ -82,15 +83,15 @@ class KrigedField:
         support = np.clip(1 - variance / kriging.far_variance, 0.0, 1.0)
         return mean, variance, support
 
-    def refitted_to(self, samples: Samples) -> "KrigedField":
-        """The variogram is fitted again, unless a very few of many stations were taken out."""
-        if hardly_fewer(samples, self.samples) and self.kriging is not None:
-            return replace(self, samples=samples, variogram=self.kriging.variogram)
-        return replace(self, samples=samples)
-
     def without(self, dropped: Dropped) -> "KrigedField":
+        """The variogram is fitted again, unless a very few of many stations were taken out."""
         gone = dropped(self.samples.xy)
-        return self.refitted_to(self.samples.take(~gone)) if gone.any() else self
+        if not gone.any():
+            return self
+        kept = self.samples.take(~gone)
+        if hardly_fewer(kept, self.samples) and self.kriging is not None:
+            return replace(self, samples=kept, variogram=self.kriging.variogram)
+        return replace(self, samples=kept, among=self.samples.xy)
 
     def diagnostics(self) -> pd.DataFrame:
         """The empirical variogram, the model in use at its lags, and the likeliest Matérn's parameters."""

@@ -95,8 +95,9 @@ def _spacing_and_span_m(positions: bytes) -> tuple[float, float]:
     if len(xy) < 2:
         return _LONE_SPACING_M, _LONE_SPACING_M
     spacing_m = np.median(KDTree(xy).query(xy, k=2)[0][:, 1])
-    paired = xy[np.random.default_rng(0).permutation(len(xy))[:_MOST_PAIRED_SAMPLES]]
-    return float(spacing_m), float(np.percentile(pdist(paired), 90))
+    if len(xy) > _MOST_PAIRED_SAMPLES:
+        xy = xy[np.random.default_rng(0).permutation(len(xy))[:_MOST_PAIRED_SAMPLES]]
+    return float(spacing_m), float(np.percentile(pdist(xy), 90))
 
 
 def _hyperprior(samples: Samples, beliefs: Beliefs) -> tuple[Floats, Floats]:

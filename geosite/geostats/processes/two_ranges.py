@@ -6,7 +6,6 @@ Unlike those of `nested_model`, the priors do not scale with the samples, so tha
 from dataclasses import astuple, dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
 from geosite._arrays import Floats
@@ -83,6 +82,8 @@ class _Block:
 
 def fit_two_ranges(samples: Samples, expected: TwoRanges, ln_sd: float) -> TwoRanges:
     """Each parameter is log-normal about `expected`. Many samples are taken as independent compact blocks."""
+    from scipy.optimize import minimize
+
     blocks = [_Block(samples.take(rows)) for rows in fitted_blocks(samples.xy)]
     medians = np.array(astuple(expected))
 

@@ -7,13 +7,14 @@ Matérn models are averaged by their restricted likelihood under the samples' tr
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from geosite._arrays import Floats
 from geosite.geostats.samples import Samples
-from geosite.geostats.variograms.correlations import Correlations
-from geosite.geostats.variograms.models import MaternSum, Variogram
+from geosite.geostats.variograms.models import MaternSum, Variogram, matern_correlations
 from geosite.geostats.variograms.reml import fit_matern, range_limits_m
 
 # Past this many stations the likelihood is sharper than the grid, and the doubt is small: its peak serves.
@@ -25,16 +26,44 @@ _NUGGET_SHARES = (_NUGGET_EDGES[1:] + _NUGGET_EDGES[:-1]) / 2
 # The arcsine law, the usual neutral prior of a share.
 _NUGGET_PRIOR = np.diff(np.arcsin(np.sqrt(_NUGGET_EDGES)))
 _NEGLIGIBLE_SHARE = 1e-6
+_MOST_RESTORED = 10  # many more columns would cost as much as a decomposition
 
 
-def averaged_variogram(samples: Samples) -> Variogram:
-    """The likelihood-weighted average of Matérn models."""
+class _Correlations(NamedTuple):
+    """Those of the stations under each model, decomposed. A nugget changes the eigenvalues alone."""
+
+    shapes: list[tuple[float, float]]  # a range in metres, and a smoothness
+    spectra: Floats  # by shape, nugget share and eigenvalue
+    bases: Floats  # by shape; the rows are eigenvectors
+
+
+def _restored(xy: Floats, columns: Floats, among: Floats) -> tuple[Floats, Floats]:
+    """The positions and columns with the stations that were left out of `among`, if those are few.
+
+    Each comes back with a drift term of its own, so that it counts for nothing. Folds then share their decompositions.
+    """
+    kept = (among[:, None] == xy).all(axis=2).any(axis=1)
+    if np.count_nonzero(~kept) > _MOST_RESTORED or not np.array_equal(among[kept], xy):
+        return xy, columns
+    of_all = np.zeros((len(among), columns.shape[1]))
+    of_all[kept] = columns
+    return among, np.hstack([of_all, np.eye(len(among))[:, ~kept]])
+
+
+def averaged_variogram(samples: Samples, among: Floats | None = None) -> Variogram:
+    """The likelihood-weighted average of Matérn models.
+
+    In validation, `among` is the positions of all the stations. It changes nothing but the cost.
+    """
     if len(samples) > _MOST_STATIONS:
         return fit_matern(samples)
-    correlations = _correlations(samples.xy.tobytes(), range_limits_m(samples))
+    has_errors = samples.error_variance.any()
     values = samples.detrended
-    columns = np.column_stack([values - values.mean(), samples.independent_drift])
-    if samples.error_variance.any():
+    xy, columns = samples.xy, np.column_stack([values - values.mean(), samples.independent_drift])
+    if among is not None and not has_errors:
+        xy, columns = _restored(xy, columns, among)
+    correlations = _correlations(xy.tobytes(), range_limits_m(samples))
+    if has_errors:
         deviance, total = _integrate_with_errors(correlations, columns, samples.error_variance)
     else:
         deviance, total = _integrate_exact(correlations, columns)
@@ -49,10 +78,16 @@ def averaged_variogram(samples: Samples) -> Variogram:
     return MaternSum(tuple(structures), nugget=float((variance @ _NUGGET_SHARES).sum()))
 
 
-@lru_cache(maxsize=4)  # every period of a study is observed at much the same stations
-def _correlations(positions: bytes, ranges_m: tuple[float, float]) -> Correlations:
+@lru_cache(maxsize=12)  # periods are observed at much the same stations, and folds have a few different ranges
+def _correlations(positions: bytes, ranges_m: tuple[float, float]) -> _Correlations:
+    xy = np.frombuffer(positions).reshape(-1, 2)
     shapes = [(float(range_m), nu) for range_m in np.geomspace(*ranges_m, _RANGE_STEPS) for nu in _SMOOTHNESSES]
-    return Correlations.of(np.frombuffer(positions).reshape(-1, 2), shapes)
+    matrices = np.ones((len(shapes), len(xy), len(xy)))
+    first, second = np.triu_indices(len(xy), 1)
+    matrices[:, second, first] = matern_correlations(pdist(xy, "sqeuclidean"), *np.transpose(shapes))
+    spectra, bases = np.linalg.eigh(matrices, UPLO="L")
+    shares = _NUGGET_SHARES[:, None]
+    return _Correlations(shapes, (1 - shares) * np.maximum(spectra, 0.0)[:, None] + shares, bases.swapaxes(1, 2))
 
 
 def _restricted_terms(spectra: Floats, columns: Floats) -> tuple[Floats, Floats]:
@@ -64,35 +99,27 @@ def _restricted_terms(spectra: Floats, columns: Floats) -> tuple[Floats, Floats]
     bases, count, width = columns.shape
     pairs = (columns[..., :, None] * columns[..., None, :]).reshape(bases, count, -1)
     products = ((1 / spectra) @ pairs).reshape(bases, -1, width, width)
-    return _without_drift(products, np.log(spectra).sum(axis=-1))
-
-
-def _without_drift(products: Floats, determinant: Floats) -> tuple[Floats, Floats]:
-    """The same, from the columns' weighted products with each other, which are the last two axes."""
-    for term in range(1, products.shape[-1]):  # Gaussian elimination takes each drift term out of the other columns
+    determinant = np.log(spectra).sum(axis=-1)
+    for term in range(1, width):  # Gaussian elimination takes each drift term out of the other columns
         precision = products[..., term, term]
         determinant += np.log(precision)
         products = products - products[..., :, [term]] * products[..., [term], :] / precision[..., None, None]
     return determinant, np.maximum(products[..., 0, 0], 1e-300)
 
 
-def _integrate_exact(correlations: Correlations, columns: Floats) -> tuple[Floats, Floats]:
+def _integrate_exact(correlations: _Correlations, columns: Floats) -> tuple[Floats, Floats]:
     """Deviance with the total variance integrated out, and that variance's mean: both are closed forms."""
-    variances, uncorrelated = correlations.decorrelate(columns, _NUGGET_SHARES)
-    products = np.einsum("ri...,rj...->...ij", uncorrelated / variances[:, None], uncorrelated)
-    determinant, misfit = _without_drift(products, np.log(variances).sum(axis=0))
+    determinant, misfit = _restricted_terms(correlations.spectra, correlations.bases @ columns)
     drift_count = columns.shape[1] - 1
     degrees_of_freedom = len(columns) - drift_count
     return determinant + degrees_of_freedom * np.log(misfit), misfit / max(degrees_of_freedom - 2, 1)
 
 
 def _integrate_with_errors(
-    correlations: Correlations, columns: Floats, error_variance: Floats
+    correlations: _Correlations, columns: Floats, error_variance: Floats
 ) -> tuple[Floats, Floats]:
     """The same by quadrature, in the basis where both the model and the errors are diagonal."""
-    correlation_spectra, bases = correlations.spectra_and_bases
-    shares = _NUGGET_SHARES[:, None]
-    spectra = (1 - shares) * correlation_spectra[:, None, :] + shares  # shape, nugget share, eigenvalue
+    _, spectra, bases = correlations
     noisy = error_variance > 0
     totals = max(columns[:, 0].var(), error_variance.mean()) * np.geomspace(1e-3, 1e3, 70)
     # Errors alone may explain the data; this keeps the prior from then piling up at zero variance.

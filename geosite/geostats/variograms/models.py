@@ -47,9 +47,9 @@ def matern_correlation(scaled_distance: Floats, smoothness: float) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def matern_table(smoothness: float, bits: int = 7) -> DistanceTable:
+def _matern_table(smoothness: float) -> DistanceTable:
     """The correlation against distance over range."""
-    return DistanceTable.of(lambda scaled: matern_correlation(scaled, smoothness), bits=bits)
+    return DistanceTable.of(lambda scaled: matern_correlation(scaled, smoothness))
 
 
 def matern_correlations(squared_distance: Floats, ranges_m: Floats, smoothnesses: Floats) -> Floats:
@@ -57,7 +57,7 @@ def matern_correlations(squared_distance: Floats, ranges_m: Floats, smoothnesses
     correlations = np.empty((len(ranges_m), *np.shape(squared_distance)))
     for smoothness in set(smoothnesses.tolist()):
         alike = smoothnesses == smoothness
-        correlations[alike] = matern_table(smoothness).at_squared(
+        correlations[alike] = _matern_table(smoothness).at_squared(
             np.multiply.outer(ranges_m[alike] ** -2, squared_distance)
         )
     return correlations

@@ -1,5 +1,6 @@
 """The Whittle-Matérn variogram of a set of samples, by restricted maximum likelihood (REML)."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from geosite._arrays import Floats, Ints
 from geosite.errors import InputError
 from geosite.geostats.likelihood import Evaluation, climb, joint, precision_and_determinant
 from geosite.geostats.samples import Samples
-from geosite.geostats.variograms.models import Matern, matern_table
+from geosite.geostats.variograms.models import Matern, matern_correlation
+from geosite.geostats.variograms.tabulated import WIDEST_LIMITS, DistanceTable
 
 FEWEST_STATIONS = 6
 MOST_STATIONS = 1_000_000
@@ -21,6 +23,8 @@ LEAST_NUGGET_SHARE = 1e-4
 _LARGEST_BLOCK = 500
 _MOST_BLOCKS = 24
 _TABLE_BITS = 4
+# Each step needs new tables. Most stations fit in these squares of distance over range, which take a third of the time.
+_NARROW_LIMITS = (2.0**-36, 2.0**10)
 _NUDGE = 1e-5  # of a logarithm, for a derivative by differences
 _LONGEST_STEP = 1.0
 _SETTLED_STEP = 0.01
@@ -94,16 +98,24 @@ class _Logs(NamedTuple):
         return Matern(sill=total - nugget, nugget=nugget, range_m=range_m, smoothness=smoothness)
 
 
+@lru_cache(maxsize=4)  # the blocks of one step ask for the same ones
+def _coarse_table(smoothness: float, limits: tuple[float, float]) -> DistanceTable:
+    return DistanceTable.of(lambda scaled: matern_correlation(scaled, smoothness), bits=_TABLE_BITS, limits=limits)
+
+
 class _Block:
     """Samples that are fitted together."""
 
     def __init__(self, samples: Samples) -> None:
         self._samples = samples
         self._squared_distance = pdist(samples.xy, "sqeuclidean")
+        self._least_squared = self._squared_distance.min()
 
     def _correlation(self, range_m: float, smoothness: float) -> Floats:
         """Of each pair."""
-        return matern_table(smoothness, _TABLE_BITS).at_squared(self._squared_distance / range_m**2)
+        scaled = self._squared_distance / range_m**2
+        limits = _NARROW_LIMITS if self._least_squared / range_m**2 > 4 * _NARROW_LIMITS[0] else WIDEST_LIMITS
+        return _coarse_table(smoothness, limits).at_squared(scaled)
 
     def _covariance(self, model: Matern, correlation: Floats) -> Floats:
         covariance = squareform(model.sill * correlation, checks=False)

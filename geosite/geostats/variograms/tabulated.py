@@ -8,13 +8,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_banded
 
 from geosite._arrays import Floats
 
 _MANTISSA_BITS = 52
 _LEAST_SQUARED = 2.0**-100  # a distance of 1e-15, for the sharpest cusp
 _MOST_SQUARED = 2.0**52  # a distance of 7e7
-_LIMIT_BITS = np.array([_LEAST_SQUARED, _MOST_SQUARED]).view(np.int64)
+WIDEST_LIMITS = (_LEAST_SQUARED, _MOST_SQUARED)
 _VALUES_AT_ONCE = 2**14  # keeps numpy's steps in the processor's cache
 _VALUES_WORTH_COMPILING = 1e8  # by then, numpy has lost about as much time as numba takes to start
 
@@ -31,6 +32,19 @@ class _Workload:
 
 
 _workload = _Workload()
+
+
+def _spline(knots: Floats, values: Floats) -> Floats:
+    """A cubic spline's factors on the way past each knot, the cube's first. scipy.interpolate is slow to import."""
+    widths = np.diff(knots)
+    chords = np.diff(values) / widths
+    before, after = widths[:-1], widths[1:]
+    # Equal curvature on both sides of each inner knot ties its slope to its neighbours'. An end takes its chord's.
+    diagonals = [np.r_[0, 0, before], np.r_[1, 2 * (before + after), 1], np.r_[after, 0, 0]]
+    sums = np.r_[chords[0], 3 * (after * chords[:-1] + before * chords[1:]), chords[-1]]
+    slopes = solve_banded((1, 1), diagonals, sums)
+    bend = (slopes[:-1] + slopes[1:] - 2 * chords) / widths
+    return np.array([bend / widths, (chords - slopes[:-1]) / widths - bend, slopes[:-1], values[:-1]])
 
 
 def _about_zero(about_knots: Floats, knots: Floats) -> Floats:
@@ -55,20 +69,22 @@ class DistanceTable:
 
     pieces: Floats
     shift: int
+    first_knot: int
+    limits: tuple[float, float]
 
     @classmethod
-    def of(cls, function: Callable[[Floats], Floats], *, bits: int = 7) -> "DistanceTable":
+    def of(
+        cls, function: Callable[[Floats], Floats], *, bits: int = 7, limits: tuple[float, float] = WIDEST_LIMITS
+    ) -> "DistanceTable":
         """Tabulate on 2**bits knots per doubling. Seven bits give a Matérn to 1e-10 of its sill."""
-        from scipy.interpolate import CubicSpline
-
         shift = _MANTISSA_BITS - bits
-        first, last = _LIMIT_BITS >> shift
+        first, last = np.array(limits).view(np.int64) >> shift
         knots = (np.arange(first, last + 2, dtype=np.int64) << shift).view(np.float64)
-        return cls(_about_zero(CubicSpline(knots, function(np.sqrt(knots))).c, knots[:-1]), shift)
+        return cls(_about_zero(_spline(knots, function(np.sqrt(knots))), knots[:-1]), shift, int(first), limits)
 
     def at_squared(self, squared_distance: Floats) -> Floats:
         values = np.empty(np.shape(squared_distance))
-        np.clip(squared_distance, _LEAST_SQUARED, _MOST_SQUARED, out=values)
+        np.clip(squared_distance, *self.limits, out=values)
         return self.in_place(values)
 
     def in_place(self, squared_distance: Floats) -> Floats:
@@ -77,20 +93,16 @@ class DistanceTable:
         if _workload.repays_compiling(flat.size):
             from geosite.geostats.variograms.compiled_loops import look_up
 
-            look_up(flat, flat.view(np.int64), self.pieces, self._first_knot, self.shift)
+            look_up(flat, flat.view(np.int64), self.pieces, self.first_knot, self.shift)
         else:
             for start in range(0, flat.size, _VALUES_AT_ONCE):
                 self._look_up(flat[start : start + _VALUES_AT_ONCE])
         return squared_distance
 
-    @property
-    def _first_knot(self) -> int:
-        return int(_LIMIT_BITS[0]) >> self.shift
-
     def _look_up(self, values: Floats) -> None:
         """Replace squared distances with the function's values."""
         rows = values.view(np.int64) >> self.shift
-        rows -= self._first_knot
+        rows -= self.first_knot
         of_cube, of_square, of_first_power, constant = self.pieces.take(rows, axis=0, mode="clip").T
         factor = of_cube * values
         factor += of_square
@@ -101,7 +113,7 @@ class DistanceTable:
 
 
 def squared_distances(x: Floats, y: Floats, other_x: Floats, other_y: Floats) -> Floats:
-    """From each point (rows) to each other point (columns), held within the tables' limits."""
+    """From each point (rows) to each other point (columns), held within the widest limits."""
     # With one layout and type of array, the loop is compiled once.
     x, y, other_x, other_y = (np.require(each, np.float64, ["C", "W"]) for each in (x, y, other_x, other_y))
     if _workload.repays_compiling(x.size * other_x.size):

@@ -6,12 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pykrige.ok import OrdinaryKriging as PyKrige
+from scipy.interpolate import CubicSpline
 
 from geosite.errors import InputError
 from geosite.geostats.processes.kriging import OrdinaryKriging
 from geosite.geostats.samples import Samples
 from geosite.geostats.variograms.models import Matern, as_variogram
-from geosite.geostats.variograms.tabulated import DistanceTable, squared_distances
+from geosite.geostats.variograms.tabulated import DistanceTable, _spline, squared_distances
 
 random = np.random.default_rng(0)
 X, Y = random.uniform(0, 30_000, (2, 60))
@@ -59,6 +60,13 @@ def test_the_table_follows_the_bessel_function(smoothness, range_m):
     model = Matern(sill=1.0, range_m=range_m, smoothness=smoothness)
     distances = np.geomspace(1e-4, 1e7, 2000)
     assert_allclose(DistanceTable.of(model.covariance).at_squared(distances**2), model.covariance(distances), atol=1e-9)
+
+
+def test_the_spline_of_the_tables_is_that_of_scipy():
+    knots, values = np.random.default_rng(0).uniform(0.1, 1, (2, 20)).cumsum(axis=1)
+    first_chord, *_, last_chord = np.diff(values) / np.diff(knots)
+    peer = CubicSpline(knots, values, bc_type=((1, first_chord), (1, last_chord)))
+    assert_allclose(_spline(knots, values), peer.c, atol=1e-10)
 
 
 @pytest.mark.parametrize("seed", range(3))

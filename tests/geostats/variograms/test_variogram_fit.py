@@ -100,6 +100,30 @@ def test_the_average_equals_a_plain_sum_over_the_likelihood_of_contrasts(columns
     assert_allclose(gamma(averaged_variogram(samples), lags), sums / weights, rtol=1e-4)
 
 
+@pytest.mark.parametrize("columns", [0, 2])
+@pytest.mark.parametrize("gone", [[0], [7, 20], [29], list(range(3, 13)), list(range(15))])
+def test_a_fold_that_shares_the_work_of_all_stations_learns_nothing_from_those_left_out(columns, gone):
+    whole, _ = with_trend(simulate(30), columns)
+    fold = whole.take(np.delete(np.arange(30), gone))
+    lags = [100, 3000, 20_000]
+    assert_allclose(gamma(averaged_variogram(fold, whole.xy), lags), gamma(averaged_variogram(fold), lags), rtol=1e-7)
+
+
+@pytest.mark.parametrize("kept", [np.arange(1, 31), np.arange(30), np.arange(29, 0, -1)])
+def test_a_fold_may_part_two_repeats_of_a_position_or_change_their_order(kept):
+    whole = simulate(30).take(np.append(np.arange(30), 0))
+    fold = whole.take(kept)
+    assert_allclose(gamma(averaged_variogram(fold, whole.xy), [100]), gamma(averaged_variogram(fold), [100]), rtol=1e-7)
+
+
+@pytest.mark.parametrize("nearest_m", [0, 1e-3, 0.05, 1, 100])
+@pytest.mark.parametrize("smoothness", [0.25, 2.5])
+def test_the_fit_sees_true_correlations_however_near_or_far_the_stations(nearest_m, smoothness):
+    samples = Samples.of([0, nearest_m, 5000, 1e6], np.zeros(4), np.arange(4))
+    true = replace(TRUE, smoothness=smoothness).covariance(pdist(samples.xy))
+    assert_allclose(_Block(samples)._correlation(TRUE.range_m, smoothness), true, atol=1e-6)
+
+
 def test_the_average_leaves_stated_errors_out_of_the_variogram():
     """Errors that dwarf the field must not be taken for a nugget, whatever the unit of the values."""
     samples = simulate(25, error_variance=np.tile([0, 0, 0, 0, 100.0], 5))
