@@ -58,11 +58,12 @@ def test_check_imports_nothing_that_fits_draws_or_writes(tmp_path):
     assert imported_by("check", folder / "study.toml") & (HEAVY | {"netCDF4", "xarray"}) == set()
 
 
-def test_a_run_starts_neither_the_compiler_nor_lazy_arrays(tmp_path):
+def test_a_run_starts_no_compiler_lazy_arrays_or_plots(tmp_path):
     stations(12).to_file(tmp_path / "stations.gpkg")
     study = '[grid]\nresolution_m = 2000\n[[layer]]\nkind = "vs30"\nstations = "stations.gpkg"\n'
     (tmp_path / "study.toml").write_text(study)
-    assert imported_by("run", tmp_path / "study.toml") & {"dask.array", "distributed", "numba", "xarray"} == set()
+    spared = {"dask.array", "distributed", "matplotlib", "numba", "scipy.interpolate", "scipy.optimize", "xarray"}
+    assert imported_by("run", tmp_path / "study.toml") & spared == set()
 
 
 def test_sample_imports_nothing_that_computes(sites, tmp_path):

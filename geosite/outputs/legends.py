@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import cycle, pairwise
 
 import numpy as np
 
 from geosite._arrays import Floats
 from geosite.grid.maps import Classes, Map, Ramp, Steps
+from geosite.outputs.colour_maps import colours_along
 from geosite.outputs.round_numbers import even_steps, ladder_steps, written
 
 _MOST_STOPS = 9
@@ -38,17 +38,17 @@ class Legend:
 
     def paint(self, values: Floats) -> Floats:
         """Red, green, blue and opacity, each from 0 to 255. NaN is transparent."""
-        from matplotlib.colors import to_rgb
+        from PIL.ImageColor import getrgb
 
         known = np.isfinite(values)
         at = [stop.value for stop in self.stops]
-        colours = np.array([to_rgb(stop.colour) for stop in self.stops])
+        colours = np.array([getrgb(stop.colour)[:3] for stop in self.stops])
         filled = np.where(known, values, at[0])
         if self.stepped:
             channels = [channel[np.searchsorted(at, filled)] for channel in colours.T]
         else:
             channels = [np.interp(filled, at, channel) for channel in colours.T]
-        return (255 * np.dstack([*channels, known])).round().astype(np.uint8)
+        return np.dstack([*channels, 255 * known]).round().astype(np.uint8)
 
 
 def class_legend(classes: Classes) -> Legend:
@@ -93,15 +93,6 @@ def _shares_of_colour_map(ramp: Ramp, values: list[float]) -> Floats:
     return np.interp(steps, (-farthest, farthest), _USED_OF_COLOUR_MAP)
 
 
-@cache
-def _colours_along(colour_map: str, shares: tuple[float, ...]) -> tuple[str, ...]:
-    """Most bands of a study ask for the same ones, and matplotlib builds its table anew each time."""
-    from matplotlib import colormaps
-    from matplotlib.colors import to_hex
-
-    return tuple(map(to_hex, colormaps[colour_map](np.array(shares))))
-
-
 def _ramp_stops(ramp: Ramp, least: float, most: float) -> list[Stop]:
     low, high = _span(ramp, least, most)
     spaced = ladder_steps if ramp.logarithmic and low > 0 else even_steps
@@ -111,7 +102,7 @@ def _ramp_stops(ramp: Ramp, least: float, most: float) -> list[Stop]:
         labels[0] = f"≤ {labels[0]}"
     if most > values[-1] + _ROUNDING * (values[-1] - values[-2]):
         labels[-1] = f"≥ {labels[-1]}"
-    colours = _colours_along(ramp.colour_map, tuple(_shares_of_colour_map(ramp, values)))
+    colours = colours_along(ramp.colour_map, tuple(_shares_of_colour_map(ramp, values)))
     return list(map(Stop, values, colours, labels))
 
 
