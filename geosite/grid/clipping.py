@@ -66,13 +66,15 @@ def _at_longitudes_of(area: Extent, polygons: np.ndarray) -> tuple[np.ndarray, I
 
 
 def polygons_moved_to(area: Extent, polygons: np.ndarray, crs: CRS) -> tuple[np.ndarray, Ints]:
-    """Valid polygons in the area's CRS, and the position of each among those given."""
+    """Valid polygons, moved to the area's CRS and valid there too, and the position of each among those given."""
     moved = transform_shapes(crs, area.crs, polygons)
     original = np.arange(len(polygons))
     if area.crs.is_geographic:
         if crs.is_projected:
             moved = _rejoined_at_180(moved)
         moved, original = _at_longitudes_of(area, moved)
+    if moved is polygons:
+        return polygons, original
     invalid = ~shapely.is_valid(moved)
     moved[invalid] = shapely.buffer(moved[invalid], 0)
     return moved, original

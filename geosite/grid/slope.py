@@ -173,22 +173,24 @@ class ModelScaleSlope:
         return from_corner[:side, :side]
 
     def _averaged(self, rows: slice, columns: slice) -> tuple[Floats, Floats, Floats]:
-        """Each coarse cell's mean, with the source's row and column at its data's centroid, which gaps can shift."""
+        """Each coarse cell's mean, with the source's row and column at its data's centroid, which gaps can shift.
+
+        Only a DEM needs the centroids, and has them.
+        """
         fine_rows, row_shares = _overlaps(rows, self._source_rows_a_cell, self.source.shape[0])
         fine_columns, column_shares = _overlaps(columns, self._source_columns_a_cell, self.source.shape[1])
         area, value_sum, row_sum, column_sum = np.zeros((4, row_shares.shape[0], column_shares.shape[0]))
         for part_rows, part_columns in windows(fine_rows, fine_columns, _SOURCE_READ_SIDE, _SOURCE_READ_SIDE):
             values = self.source.read((part_rows, part_columns))
             known = np.isfinite(values).astype(float)
-            row = np.arange(part_rows.start, part_rows.stop) + 0.5
-            column = np.arange(part_columns.start, part_columns.stop) + 0.5
             # Multiplying by these on the left and on the right sums fine cells into coarse ones.
             down = row_shares[:, _relative_to(part_rows, fine_rows.start)]
             across = column_shares[:, _relative_to(part_columns, fine_columns.start)].T
             known_down = down @ known
             area += known_down @ across
             value_sum += down @ np.nan_to_num(values) @ across
-            row_sum += (down * row) @ known @ across
-            column_sum += (known_down * column) @ across
+            if self.is_dem:
+                row_sum += (down * (np.arange(part_rows.start, part_rows.stop) + 0.5)) @ known @ across
+                column_sum += (known_down * (np.arange(part_columns.start, part_columns.stop) + 0.5)) @ across
         with np.errstate(invalid="ignore"):
             return value_sum / area, row_sum / area, column_sum / area

@@ -159,13 +159,20 @@ def _write_tables_and_pages(findings: Findings, folder: Path) -> None:
         (folder / f"{name}.svg").write_text(picture(findings.title), "utf-8", errors="replace")
 
 
-def _report(findings: Findings, manifest: dict[str, Any], rasters: list[WrittenRaster], workers: Workers) -> str:
+def _write_relief(findings: Findings, folder: Path) -> None:
+    if findings.context.hillshade is not None:
+        write_hillshade(findings.context.hillshade, folder, findings.title)
+
+
+def _report(
+    findings: Findings, context: MapContext, manifest: dict[str, Any], rasters: list[WrittenRaster], workers: Workers
+) -> str:
     return report_page(
         findings.title,
         manifest,
         [file.bands for file in rasters if file.layer is None],
         findings.tables,
-        explorer_html(rasters, findings.context, findings.features, findings.tables, workers.here),
+        explorer_html(rasters, context, findings.features, findings.tables, workers.here),
         rock_vs30_mps=findings.attrs.get("reference_vs30_mps"),
         magnitude=None if findings.rupture is None else findings.rupture["magnitude"].iloc[0],
     )
@@ -178,16 +185,18 @@ def write_results(
     grid = findings.tiled.grid
     files = list(raster_files(findings.maps, folder, title))
     with computed_maps(findings.tiled, files, folder, workers, progress) as computed:
-        rasters = write_rasters(computed, findings.labelled_maps, findings.attrs, files, folder, workers, progress)
+        relief = partial(_write_relief, findings, folder)
+        rasters = write_rasters(
+            computed, findings.labelled_maps, findings.attrs, files, folder, workers, progress, beside=relief
+        )
+        context = findings.context
         findings = findings.validated()
         with progress.stage("Writing tables and pages"):
             vectors = _write_features(findings, folder)
-            if findings.context.hillshade is not None:
-                write_hillshade(findings.context.hillshade, folder, title)
             _write_tables_and_pages(findings, folder)
         with progress.stage("Writing the report"):
             write_project(folder, title, grid, vectors, rasters)
-            report = _report(findings, manifest, rasters, workers)
+            report = _report(findings, context, manifest, rasters, workers)
             (folder / "report.html").write_text(report, "utf-8", errors="replace")
     listed = manifest | {"files": files_in(folder)}
     text = json.dumps(listed, indent=2, ensure_ascii=False) + "\n"

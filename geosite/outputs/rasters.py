@@ -57,8 +57,9 @@ def write_rasters(
     folder: Path,
     workers: Workers,
     progress: Progress,
+    beside: Callable[[], object] = lambda: None,
 ) -> list[WrittenRaster]:
-    """Every file gets the `tags`."""
+    """Every file gets the `tags`. The same threads do the work that goes `beside` them."""
     contents = Contents.of_study(tiled, CONVENTIONS | tags)
     # Without observed amplification, a layer has one weight for all measures.
     repetitive = {file.map.variable for file in files if file.map.name == WEIGHT.name}
@@ -68,8 +69,9 @@ def write_rasters(
 
     writings: list[Callable[[], Any]] = [
         partial(write_netcdf, folder / "study.nc", contents, read, repetitive),  # the longest begins first
+        beside,
         *(partial(file.write, tiled.grid, tags, computed[file.map.variable]) for file in files),
     ]
     with progress.stage("Writing GeoTIFFs", len(writings)) as advance:
-        _, *written = workers.here.all(lambda write: write(), writings, advance)
+        _, _, *written = workers.here.all(lambda write: write(), writings, advance)
     return written

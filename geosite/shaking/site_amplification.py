@@ -53,7 +53,7 @@ class Vs30Amplification(Estimator):
             return with_whole_variance(median, whole_variance, self.measures)
         # A step of one sigma each way, as the tangent can be level where nonlinearity cancels impedance.
         step = np.sqrt(vs30.variance[0])
-        softer = site_terms(ln_vs30 - step)
-        stiffer = site_terms(ln_vs30 + step)
-        variance = ((softer - median) ** 2 + (stiffer - median) ** 2) / 2
+        variance = np.square(site_terms(ln_vs30 - step) - median)
+        variance += np.square(site_terms(ln_vs30 + step) - median)
+        variance /= 2
         return Estimate(median, variance, shared_variance=site_to_site_variance(self.measures))

@@ -16,7 +16,7 @@ STUDIES = {
     "canterbury": lambda: canterbury_study(shared("canterbury/vs30_points.csv")),
 }
 CASES = ("demo", *STUDIES)
-TURNS = 3
+TURNS = 5
 # What `check` and `sample` cannot do without.
 LIBRARIES = "import typer, pydantic, pandas, pyproj, shapely, rasterio"
 

@@ -22,6 +22,11 @@ def test_the_error_is_small_in_both_senses_and_no_value_passes_another():
     assert_array_equal(stored(rounded), rounded)
 
 
+def test_a_large_tile_is_rounded_as_its_planes_are():
+    tile = np.random.default_rng(0).lognormal(0, 3, (3, 200, 150)).swapaxes(1, 2)
+    assert_array_equal(stored(tile), [stored(plane) for plane in tile])
+
+
 def test_classes_counts_and_nodata_stay():
     values = [*range(-300, 3000), 2**24 - 1, np.nan, np.inf, -np.inf]
     assert_array_equal(stored(values), values)

@@ -13,6 +13,11 @@ _SIDE_STEP = 16  # TIFF allows only multiples of it
 _NO_PREDICTOR, _HORIZONTAL, _FLOATING_POINT = 1, 2, 3
 
 
+def _highest_bytes_first(rows: np.ndarray, value_bytes: int) -> np.ndarray:
+    """A row holds the highest byte of all its values, then the next, and so on (Adobe's TIFF Technical Note 3)."""
+    return rows.reshape(len(rows), -1, value_bytes)[:, :, ::-1].swapaxes(1, 2).reshape(rows.shape)
+
+
 def _changes_along_rows(rows: np.ndarray, bands: int) -> np.ndarray:
     """Each byte less that of the cell before."""
     changes = np.empty_like(rows)
@@ -46,12 +51,12 @@ class TileEncoding:
     def encoded(self, block: np.ndarray) -> bytes:
         """`block` has a plane for each band, and may be smaller than a tile."""
         bands, height, width = block.shape
-        by_cell = np.zeros((self.side, self.side, bands), self.dtype)
+        by_cell = np.zeros((height, self.side, bands), self.dtype)
         for band, plane in enumerate(block):
-            by_cell[:height, :width, band] = plane
-        by_value = by_cell.view(np.uint8).reshape(self.side, -1, self.dtype.itemsize)
-        if self.predictor == _NO_PREDICTOR:
-            return deflated(by_value)
-        # A row holds the highest byte of all its values, then the next, and so on (Adobe's TIFF Technical Note 3).
-        rows = by_value[:, :, ::-1].swapaxes(1, 2).reshape(self.side, -1)
-        return deflated(_changes_along_rows(rows, bands))
+            by_cell[:, :width, band] = plane
+        rows = by_cell.view(np.uint8).reshape(height, -1)
+        if self.predictor != _NO_PREDICTOR:
+            rows = _changes_along_rows(_highest_bytes_first(rows, self.dtype.itemsize), bands)
+        if height < self.side:
+            rows = np.vstack([rows, np.zeros((self.side - height, rows.shape[1]), np.uint8)])
+        return deflated(rows)

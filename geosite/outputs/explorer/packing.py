@@ -56,11 +56,14 @@ class Scale:
 
     def codes(self, values: Floats, limits: tuple[float, ...] = ()) -> Ints:
         """A value just over one of the `limits` is rounded up, so that it keeps its colour."""
-        exact = values.astype(float)
-        steps = np.rint((np.log(exact) if self.logarithmic else exact) / self.step)
+        steps = np.log(values, dtype=float) if self.logarithmic else values.astype(float)
+        steps /= self.step
+        np.rint(steps, out=steps)
         for limit in limits:
-            steps[(exact > limit) & (steps <= round(limit / self.step, 6))] += 1
-        return np.where(np.isfinite(steps), steps - self.first + 1, 0).astype(np.int32)
+            steps[(values > np.float64(limit)) & (steps <= round(limit / self.step, 6))] += 1
+        steps -= self.first - 1
+        steps[~np.isfinite(steps)] = 0
+        return steps.astype(np.int32)
 
 
 def _packed_strip(codes: Ints) -> str:

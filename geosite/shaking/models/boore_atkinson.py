@@ -34,6 +34,8 @@ def _distance_scaling(row: Row, earthquake: SourceToSite) -> Floats:
 
 def _intensity(ln_rock_pga_g: Floats) -> Floats:
     """F_nl over its slope: ln(0.06/0.1) below 0.03 g, ln(PGA/0.1) above 0.09 g, and a cubic that joins the two."""
+    if np.all(ln_rock_pga_g <= np.log(0.03)):  # as in every study of weak motion
+        return np.broadcast_to(np.log(0.06 / 0.1), np.shape(ln_rock_pga_g))
     span = np.log(0.09 / 0.03)
     rise = np.log(0.09 / 0.06)
     past_linear = np.maximum(ln_rock_pga_g - np.log(0.03), 0.0)
