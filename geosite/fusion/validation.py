@@ -11,6 +11,7 @@ from geosite._arrays import Floats, Ints
 from geosite.errors import InputError, warn
 from geosite.fusion.amplification_model import CalibratedModel
 from geosite.fusion.vs30_model import Vs30Model
+from geosite.geostats.intervals import Z_95
 from geosite.geostats.same_site import site_groups
 from geosite.grid.crs import LON_LAT
 from geosite.grid.sites import Sites
@@ -21,7 +22,6 @@ from geosite.library.kriged import MOST_STATIONS_TO_REFIT
 COLUMNS = ["measure", "layer", "n", "rmse", "mean_z2", "coverage_95"]
 FUSED = "fused"
 MEAN_ONLY = "mean_only"
-_Z_95 = 1.959964  # 95 % of a normal distribution lies within this many sigmas of its mean
 _LEAST_VARIANCE = 1e-12
 _MOST_SINGLE_FOLDS = 300
 _SCATTERED_FOLDS = 50
@@ -69,7 +69,7 @@ def _scores(error: Floats, variance: Floats) -> dict[str, float]:
         "n": error.size,
         "rmse": np.sqrt(np.mean(error**2)),
         "mean_z2": squared_z.mean(),
-        "coverage_95": np.mean(squared_z <= _Z_95**2),
+        "coverage_95": np.mean(squared_z <= Z_95**2),
     }
 
 

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from geosite._arrays import Floats, Ints
 from geosite.errors import InputError, concerning, warn
+from geosite.geostats.intervals import Z_95
 from geosite.geostats.samples import COINCIDENT_M, position_groups
 from geosite.grid.crs import crs_name
 from geosite.grid.sites import Sites
@@ -18,7 +19,6 @@ from geosite.library.kriged import MOST_STATIONS_TO_REFIT
 from geosite.library.measurements import Measurements, read_measurements
 
 _MOST_BLOCK_FOLDS = 100
-_Z_95 = 1.96
 
 
 def _twin_distance_m(sites: Sites) -> float:
@@ -80,7 +80,7 @@ def _scores(rows: pd.DataFrame) -> dict[str, float]:
         "bias": float(predicted["residual"].mean()),
         "rmse": float(np.sqrt((predicted["residual"] ** 2).mean())),
         "rms_z": float(np.sqrt((predicted["z"] ** 2).mean())),
-        "coverage_95": float((predicted["z"].abs() <= _Z_95).mean()),
+        "coverage_95": float((predicted["z"].abs() <= Z_95).mean()),
     }
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from geosite.fusion.validation import FUSED
+from geosite.geostats.intervals import Z_95
 from geosite.io.numbers_in_words import PERCENT, counted, rounded
 from geosite.outputs.page.axes import Axis
 from geosite.outputs.page.chart import Chart, Dots, Frame, Gallery
-from geosite.outputs.page.stations import Z_95, measure_name, station_names
+from geosite.outputs.page.stations import measure_name, station_names
 
 _MOST_MEASURES = 6  # that are charted for each layer
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geosite.geostats.intervals import Z_95
 from geosite.grid.maps import Map
 from geosite.io.numbers_in_words import PERCENT, rounded
 from geosite.outputs.bands import Band
-from geosite.outputs.page.stations import Z_95
 from geosite.shaking.maps import SHAKING
 
 

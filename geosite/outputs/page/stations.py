@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geosite.geostats.intervals import Z_95
 from geosite.io.numbers_in_words import PERCENT, counted, percent, sigma_verdict, span
 
-Z_95 = 1.959964  # 95 % of a normal distribution lies within this many sigmas of its mean
 VS30 = "vs30"  # among the measures of a table
 HOW_TO_READ = (
     "Each dot is a station, predicted by a map that was made without it. A perfect map would put every dot on the "

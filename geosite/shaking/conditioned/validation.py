@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geosite._arrays import Floats, Ints
+from geosite.geostats.intervals import Z_95
 from geosite.geostats.same_site import site_groups
 from geosite.geostats.samples import position_groups
 from geosite.grid.sites import Sites
@@ -19,7 +20,6 @@ _TOGETHER_WITHIN_M = 1000.0  # two agencies' positions of one instrument can be 
 _FOLDS = 10
 _FOLDS_OF_MANY = 5
 _MANY_PLACES = 500
-_Z_95 = 1.959964
 
 
 def station_folds(sites: Sites) -> Ints:
@@ -88,7 +88,7 @@ class LeftOut:
             "bias_model": model_error.mean(),
             "mean_z2": np.mean(z**2),
             "mean_z2_model": np.mean(model_error**2 / model_variance),
-            "coverage_95": np.nan if np.isnan(z).any() else np.mean(np.abs(z) <= _Z_95),
+            "coverage_95": np.nan if np.isnan(z).any() else np.mean(np.abs(z) <= Z_95),
         }
 
 

@@ -6,13 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from affine import Affine
-from pyproj import CRS
 
 from geosite._arrays import Floats
 from geosite.errors import InputError, listing
 from geosite.grid.grid import Window
-from geosite.grid.raster import Raster
+from geosite.grid.raster import OnCellsOf, Raster
 from geosite.io.choices import choices_of
 from geosite.io.rasters.opening import InputRaster, band_names, open_raster
 from geosite.io.text import label_of
@@ -25,27 +23,13 @@ _STATE_THE_UNIT = 'State its unit with shakemap_unit under [scenario]: "g", "%g"
 
 
 @dataclass(frozen=True, eq=False)
-class _LnMotion:
+class _LnMotion(OnCellsOf[InputRaster]):
     """A user's raster as ln of g or cm/s."""
 
-    raster: InputRaster
     unit: MotionUnit
-    read_side = InputRaster.read_side
-
-    @property
-    def crs(self) -> CRS:
-        return self.raster.crs
-
-    @property
-    def transform(self) -> Affine:
-        return self.raster.transform
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.raster.shape
 
     def read(self, window: Window) -> Floats:
-        return self.unit.ln_motion(self.raster.read(window))
+        return self.unit.ln_motion(self.source.read(window))
 
 
 def _measure_named(name: str) -> Measure | None:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from geosite.geostats.intervals import Z_95
 from geosite.hazards.damage.assumptions.typology import STATES
 from geosite.hazards.damage.classes import CLASSES
 from geosite.hazards.damage.zones.described import WORST_ZONES
@@ -11,7 +12,6 @@ from geosite.io.numbers_in_words import PERCENT, counted, percent
 
 _WHOLE = "{:,.0f}"
 _RANGE = f"5 to 95{PERCENT} range"
-_Z_95 = 1.959964
 _REACHING = {
     "slight": "Slight damage or worse",
     "moderate": "Moderate damage or worse",
@@ -134,7 +134,7 @@ def _trust(scores: pd.DataFrame) -> list[str]:
 
 def _sampling_range(share: pd.Series, buildings: pd.Series) -> tuple[pd.Series, pd.Series]:
     """The 95 % score interval of Wilson (1927) for a share that was counted among so many buildings."""
-    added = _Z_95**2 / buildings
+    added = Z_95**2 / buildings
     centre = (share + added / 2) / (1 + added)
     half_width = np.sqrt(added * share * (1 - share) + added**2 / 4) / (1 + added)
     return centre - half_width, centre + half_width
