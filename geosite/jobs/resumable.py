@@ -1,14 +1,16 @@
 """Jobs run side by side, with each result kept on disk so that a killed run can go on where it stopped."""
 
 import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from geosite._arrays import Floats
 from geosite.jobs import Job, Receiver
 from geosite.jobs.progress import Progress
-from geosite.jobs.short_steps import NO_KEY
 from geosite.jobs.workers import Workers
 
 RESUME_FOLDER = ".geosite-resume"
@@ -38,35 +40,33 @@ def _save(folder: Path, key: str, values: Floats) -> None:
         unfinished.unlink(missing_ok=True)
 
 
-def run_jobs(
-    title: str,
-    folder: Path | None,
-    workers: Workers,
-    progress: Progress,
-    jobs: list[Job],
-    receive: Receiver | None = None,
-) -> list[Floats]:
-    """A `Runner`, once it has its first four arguments. Without a folder, nothing is kept on disk.
+@dataclass(frozen=True)
+class ResumableRunner:
+    """A `Runner`. Without a folder, nothing is kept on disk."""
 
-    Jobs without keys are short steps, which the threads of this process do unseen.
-    """
-    results: dict[int, Floats] = {}
-    receive = receive or results.__setitem__
-    if jobs and all(key == NO_KEY for key, _ in jobs):
-        folder = None
-        workers = workers.here
-        progress = Progress(shown=False)
-    left = list(range(len(jobs)))
-    if folder is not None:
-        folder.mkdir(exist_ok=True)
-        left = _receive_saved(folder, jobs, receive)
-    if len(left) < len(jobs):
-        title += f", resuming with {len(jobs) - len(left)} of {len(jobs)} batches done"
-    with progress.stage(title, len(left)) as advance:
-        for place, values in workers.each(lambda number: jobs[number][1](), left):
-            number = left[place]
-            receive(number, values)
-            if folder is not None:
-                _save(folder, jobs[number][0], values)
-            advance()
-    return [results[number] for number in sorted(results)]
+    title: str
+    folder: Path | None
+    workers: Workers
+    progress: Progress
+
+    def __call__(self, jobs: list[Job], receive: Receiver | None = None) -> list[Floats]:
+        results: dict[int, Floats] = {}
+        receive = receive or results.__setitem__
+        left = list(range(len(jobs)))
+        if self.folder is not None:
+            self.folder.mkdir(exist_ok=True)
+            left = _receive_saved(self.folder, jobs, receive)
+        title = self.title
+        if len(left) < len(jobs):
+            title += f", resuming with {len(jobs) - len(left)} of {len(jobs)} batches done"
+        with self.progress.stage(title, len(left)) as advance:
+            for place, values in self.workers.each(lambda number: jobs[number][1](), left):
+                number = left[place]
+                receive(number, values)
+                if self.folder is not None:
+                    _save(self.folder, jobs[number][0], values)
+                advance()
+        return [results[number] for number in sorted(results)]
+
+    def map_here(self, work: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        return self.workers.here.all(work, items)

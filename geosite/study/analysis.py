@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +13,7 @@ from geosite.grid.tiled import TiledMaps
 from geosite.hazards.hazard import Assessment, Features
 from geosite.io.results_folder import FORMAT_VERSION
 from geosite.jobs.progress import Progress
-from geosite.jobs.resumable import run_jobs
+from geosite.jobs.resumable import ResumableRunner
 from geosite.jobs.workers import Workers
 from geosite.outputs.captions import SYNTHETIC_ENDING
 from geosite.outputs.earthquake import rupture_table
@@ -66,7 +65,7 @@ def _assess_hazards(
     assessments = []
     for hazard, checked in plan.hazards:
         folder = resume if hazard.resumable else None
-        runner = partial(run_jobs, hazard.section.capitalize(), folder, workers, progress)
+        runner = ResumableRunner(hazard.section.capitalize(), folder, workers, progress)
         assessments.append(checked.assess(shaking, runner))
     return assessments
 
@@ -78,9 +77,7 @@ def analyse(
 
     Validation may go on in a second process for as long as `meanwhile` is open.
     """
-    ground = fit_ground(
-        plan, partial(run_jobs, "Site response", resume, workers, progress), workers, progress, meanwhile
-    )
+    ground = fit_ground(plan, ResumableRunner("Site response", resume, workers, progress), workers, progress, meanwhile)
     tables = dict(ground.tables)
     values = dict(ground.maps)
     attrs = _attrs(plan)

@@ -21,7 +21,7 @@ from geosite.io.tables.reading import read_table
 from geosite.io.tables.table import Table
 from geosite.io.text import as_source
 from geosite.jobs.progress import Progress
-from geosite.jobs.resumable import run_jobs
+from geosite.jobs.resumable import ResumableRunner
 from geosite.jobs.workers import Workers, started_workers
 from geosite.shaking.measure import Measure
 from geosite.shaking.realisations import ShakingRealisations
@@ -68,7 +68,7 @@ def _fitted_shaking(plan: Plan, workers: Workers) -> Shaking:
         return study_shaking(plan, UnknownAmplification(len(plan.context.measures)))
     evidence = plan.evidence
     if plan.context.simulation is not None:
-        runner = partial(run_jobs, "Site response", None, workers, Progress(shown=False))
+        runner = ResumableRunner("Site response", None, workers, Progress(shown=False))
         evidence = evidence.with_simulated_zones(plan.context.simulation.run(runner).model)
     model, _ = evidence.fit(conditioned=plan.study.amplification.method == "conditioned")
     return study_shaking(plan, model.fused)

@@ -8,7 +8,6 @@ import os
 import tempfile
 from contextlib import contextmanager
 from dataclasses import astuple, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from geosite.examples import groningen
 from geosite.jobs.progress import Progress
-from geosite.jobs.resumable import run_jobs
+from geosite.jobs.resumable import ResumableRunner
 from geosite.jobs.workers import Workers
 from geosite.soil.zones.intensity_model import Thresholds
 from geosite.soil.zones.phi_mrd_regression import shape_of
@@ -117,7 +116,7 @@ def keeping_runner():
     """It runs no batch twice."""
     with tempfile.TemporaryDirectory() as for_now, threadpool_limits(1):
         folder = Path(os.environ.get("GEOSITE_KEEP_RUNS", for_now))
-        yield partial(run_jobs, "Groningen", folder, Workers(1), Progress(shown=False))
+        yield ResumableRunner("Groningen", folder, Workers(1), Progress(shown=False))
 
 
 def main():

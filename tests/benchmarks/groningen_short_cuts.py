@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from geosite.examples import groningen
 from geosite.jobs.progress import Progress
-from geosite.jobs.resumable import run_jobs
+from geosite.jobs.resumable import ResumableRunner
 from geosite.jobs.workers import Workers
 from geosite.shaking.measure import Measure
 from geosite.soil.zones.error_terms import ErrorTerms
@@ -16,7 +16,7 @@ from geosite.soil.zones.run_statistics import fit_run, spread
 from geosite.soil.zones.runs import MEDIAN, Batch, run_batch
 from tests.benchmarks.groningen import simulation
 
-RUNNER = partial(run_jobs, "", None, Workers(2), Progress(shown=False))
+RUNNER = ResumableRunner("", None, Workers(2), Progress(shown=False))
 SHOWN = [Measure.parse(period) for period in ("PGA", 0.1, 0.3, 0.6, 1, 3)]
 
 

@@ -20,7 +20,7 @@ import rasterio
 
 import geosite
 from geosite.jobs.progress import Progress
-from geosite.jobs.resumable import run_jobs
+from geosite.jobs.resumable import ResumableRunner
 from geosite.jobs.workers import Workers
 from tests.support import hills, raster, stations, study
 
@@ -105,7 +105,7 @@ def writers():
 def resume_leftovers(folder, little_room):
     try:
         with little_room:
-            run_jobs("", folder, Workers(1), Progress(shown=False), [("job", lambda: np.ones(10_000))])
+            ResumableRunner("", folder, Workers(1), Progress(shown=False))([("job", lambda: np.ones(10_000))])
     except OSError as error:
         return [error.strerror, *contents(folder)]
 

@@ -38,7 +38,6 @@ from geosite.hazards.hazard import (
     shaking_in_words,
 )
 from geosite.jobs import Runner
-from geosite.jobs.short_steps import in_threads_of
 from geosite.layers.layer import Context
 from geosite.shaking.surface import Shaking
 
@@ -56,7 +55,7 @@ class CheckedCity(CheckedHazard):
         return words if self.survey is None else f"{words} The map is {self.survey.description}."
 
     def _tables(self, damage: Damage, shaking: Shaking, runner: Runner) -> dict[str, pd.DataFrame]:
-        totals = totals_table(damage, shaking, in_threads_of(runner))
+        totals = totals_table(damage, shaking, runner.map_here)
         tables = {TOTALS.name: totals, RANGES.name: ranges_table(totals)}
         if self.survey is not None and len(scores := survey_table(self.survey, damage, shaking.scenario)):
             tables[SURVEY.name] = scores

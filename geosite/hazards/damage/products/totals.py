@@ -10,7 +10,7 @@ from geosite.hazards.damage.products.groups import Group, GroupMaker, group_make
 from geosite.hazards.damage.products.losses import Loss, losses_of
 from geosite.hazards.damage.products.ranges import Stake, in_each_state
 from geosite.hazards.damage.products.shaken_places import Places, shaken_places
-from geosite.jobs.short_steps import Mapper
+from geosite.jobs import Mapper
 from geosite.shaking.realisations import ShakingRealisations
 from geosite.shaking.surface import Shaking
 

@@ -17,8 +17,7 @@ from geosite.hazards.damage.time_histories.demand import Demand
 from geosite.hazards.damage.time_histories.monte_carlo import DRAW_COLUMNS, MonteCarlo
 from geosite.hazards.damage.time_histories.scenario_motions import scenario_pairs
 from geosite.hazards.damage.time_histories.sensitivity import shaking_correlation
-from geosite.jobs import Job, Runner
-from geosite.jobs.short_steps import Mapper, in_threads_of
+from geosite.jobs import Job, Mapper, Runner
 from geosite.shaking.measure import PGA, Measure, period_of
 from geosite.shaking.records.record import Record
 from geosite.shaking.surface import Shaking
@@ -160,7 +159,7 @@ def assess(city: City, shaking: Shaking, runner: Runner) -> Damage:
         city = with_known_shaking(city, known, shaking.scenario)
         demand = demand.take(known)
 
-    monte_carlo = _monte_carlo(city, shaking, demand, in_threads_of(runner))
+    monte_carlo = _monte_carlo(city, shaking, demand, runner.map_here)
     draws = _all_draws(monte_carlo, city.stock, demand, runner)
     deviates = draws.pop("deviate")
 

@@ -9,7 +9,7 @@ import numpy as np
 from geosite._arrays import Floats, Ints
 from geosite.hazards.damage.structures.backbone import Backbone
 from geosite.hazards.damage.time_histories.oscillators import Oscillators
-from geosite.jobs.short_steps import Mapper
+from geosite.jobs import Mapper
 from geosite.shaking.measure import G_MPS2
 from geosite.shaking.records.components import rotd50
 from geosite.shaking.records.oscillator import refined

@@ -8,7 +8,7 @@ from scipy import fft
 from geosite._arrays import Floats
 from geosite.hazards.damage.time_histories.demand import Demand
 from geosite.hazards.damage.time_histories.motions import PERIODS_S, MotionPair
-from geosite.jobs.short_steps import Mapper
+from geosite.jobs import Mapper
 from geosite.shaking.records.oscillator import peak_pseudo_accelerations
 from geosite.shaking.records.record import Record
 from geosite.shaking.rock.stochastic import DISTANCES_KM, MAGNITUDES, StochasticModel

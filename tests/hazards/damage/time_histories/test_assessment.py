@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose
 from geosite.hazards.damage.stock import Stock
 from geosite.hazards.damage.time_histories.assessment import assess
 from geosite.hazards.damage.time_histories.demand import Demand
-from geosite.jobs.short_steps import NO_KEY
 from geosite.shaking.measure import Measure
 from geosite.shaking.surface import SurfaceShaking
 from geosite.study.loading import load_study
@@ -60,11 +59,10 @@ def resume_keys(city, shaking):
     keys = []
 
     def record_and_stop(jobs, receive=None):
-        if all(key == NO_KEY for key, _ in jobs):
-            return [work() for _, work in jobs]
         keys.extend(key for key, _ in jobs)
         raise KeysRecordedError
 
+    record_and_stop.map_here = map
     with pytest.raises(KeysRecordedError):
         assess(city, shaking, record_and_stop)
     return keys

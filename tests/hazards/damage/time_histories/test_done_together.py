@@ -1,7 +1,6 @@
 """Work that is gathered into one step, or shared among threads, gives what it does piece by piece."""
 
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from threading import Barrier
 
 import numpy as np
@@ -13,8 +12,7 @@ from geosite.hazards.damage.assumptions.typology import Kinds
 from geosite.hazards.damage.structures.backbone import Backbone
 from geosite.hazards.damage.time_histories.motions import MotionPair, Motions
 from geosite.jobs.progress import Progress
-from geosite.jobs.resumable import run_jobs
-from geosite.jobs.short_steps import in_threads_of
+from geosite.jobs.resumable import ResumableRunner
 from geosite.jobs.workers import Workers
 from tests.hazards.damage.test_closed_forms import TYPOLOGY
 
@@ -67,9 +65,9 @@ def test_each_oscillator_is_shaken_by_its_own_pair():
 
 
 def test_short_steps_stay_in_this_process_and_leave_no_files(tmp_path):
-    runner = partial(run_jobs, "", tmp_path, Workers(2, client="never used"), Progress(shown=False))
+    runner = ResumableRunner("", tmp_path, Workers(2, client="never used"), Progress(shown=False))
     pair = synthetic_pair(0.02, 0)
-    assert_allclose(pair.with_spectrum(in_threads_of(runner)).ln_spectrum_g, pair.ln_spectrum_g, atol=1e-10)
+    assert_allclose(pair.with_spectrum(runner.map_here).ln_spectrum_g, pair.ln_spectrum_g, atol=1e-10)
     assert not any(tmp_path.iterdir())
 
 
