@@ -4,6 +4,7 @@ That ceiling is the gain of two processes that share nothing, and each do all of
 """
 
 import multiprocessing
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 
@@ -40,7 +41,7 @@ def damage():
 
 
 def on_threads(count, work):
-    with dask.config.set(num_workers=count), threadpool_limits(1):
+    with dask.config.set(num_workers=count), threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         return timed(work)
 
 
