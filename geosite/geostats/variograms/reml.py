@@ -23,7 +23,7 @@ LEAST_NUGGET_SHARE = 1e-4
 _LARGEST_BLOCK = 500
 _MOST_BLOCKS = 24
 _TABLE_BITS = 4
-# Each step needs new tables. Most stations fit in these squares of distance over range, which take a third of the time.
+# Of distance over range, squared. Each step needs new tables, and one between these limits is a third as long.
 _NARROW_LIMITS = (2.0**-36, 2.0**10)
 _NUDGE = 1e-5  # of a logarithm, for a derivative by differences
 _LONGEST_STEP = 1.0
@@ -114,8 +114,8 @@ class _Block:
     def _correlation(self, range_m: float, smoothness: float) -> Floats:
         """Of each pair."""
         scaled = self._squared_distance / range_m**2
-        limits = _NARROW_LIMITS if self._least_squared / range_m**2 > 4 * _NARROW_LIMITS[0] else WIDEST_LIMITS
-        return _coarse_table(smoothness, limits).at_squared(scaled)
+        is_clear_of_end = self._least_squared / range_m**2 > 4 * _NARROW_LIMITS[0]  # a spline is less true at its ends
+        return _coarse_table(smoothness, _NARROW_LIMITS if is_clear_of_end else WIDEST_LIMITS).at_squared(scaled)
 
     def _covariance(self, model: Matern, correlation: Floats) -> Floats:
         covariance = squareform(model.sill * correlation, checks=False)
