@@ -1,5 +1,6 @@
-"""Names for the array types used in annotations, and one hint to the allocator of arrays."""
+"""Names for the array types used in annotations, two small helpers, and one hint to the allocator of arrays."""
 
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +13,10 @@ Mask: TypeAlias = NDArray[Any]
 # glibc hands a freed block back to the system unless it has seen a larger one freed, and mapping the pages anew for
 # each intermediate array takes a third of a fit. This one is never touched, so it costs nothing.
 np.empty(30 * 2**20, np.uint8)
+
+
+def slices(count: int, step: int) -> Iterator[slice]:
+    return (slice(start, start + step) for start in range(0, count, step))
 
 
 def filled(values: Floats, fill: float = 0.0) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, slices
 
 _STEPS = 2.0**13  # in a power of two, or in 1; so the error is at most 6.1e-5, both of the value and in its unit
 _EXPONENT_BITS = np.uint32(0x7F800000)  # alone, they give the power of two at or below a float32's size
@@ -33,7 +33,6 @@ def rounded_for_storage(values: Floats) -> Floats:
     flat = np.asarray(values, np.float32).ravel()
     rounded = np.empty_like(flat)
     with np.errstate(over="ignore"):
-        for start in range(0, flat.size, _VALUES_AT_ONCE):
-            part = slice(start, start + _VALUES_AT_ONCE)
+        for part in slices(flat.size, _VALUES_AT_ONCE):
             _round(flat[part], rounded[part])
     return rounded.reshape(np.shape(values))

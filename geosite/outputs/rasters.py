@@ -57,7 +57,7 @@ def write_rasters(
     folder: Path,
     workers: Workers,
     progress: Progress,
-    beside: Callable[[], object] = lambda: None,
+    beside: Callable[[], object],
 ) -> list[WrittenRaster]:
     """Every file gets the `tags`. The same threads do the work that goes `beside` them."""
     contents = Contents.of_study(tiled, CONVENTIONS | tags)

@@ -7,9 +7,9 @@ is interpolated. The first part is called `along`, and that squared length `asid
 
 import numpy as np
 
-from geosite._arrays import Floats, Mask
+from geosite._arrays import Floats, Mask, slices
 from geosite.geostats.processes.chebyshev import NODES, Patch
-from geosite.geostats.processes.kriging_system import KrigingSystem, MeanAndReduction, slices, squared_lengths
+from geosite.geostats.processes.kriging_system import KrigingSystem, MeanAndReduction, squared_lengths
 from geosite.geostats.processes.places import Pairs, Places
 
 _LEAST_FAR_SHARE = 0.3

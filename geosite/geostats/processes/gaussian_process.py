@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, slices
 from geosite.geostats.processes.far_field import FarField
-from geosite.geostats.processes.kriging_system import KrigingSystem, MeanAndReduction, slices
+from geosite.geostats.processes.kriging_system import KrigingSystem, MeanAndReduction
 from geosite.geostats.processes.patches import pieces
 from geosite.geostats.processes.places import Places
 from geosite.geostats.processes.prior import Prior

@@ -1,12 +1,10 @@
 """The equations of a Gaussian process at its samples, factored once."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky
 from scipy.linalg.lapack import dtrtri
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, slices
 from geosite.errors import InputError
 from geosite.geostats.processes.places import Places
 from geosite.geostats.processes.prior import Prior
@@ -16,10 +14,6 @@ _PANEL_ROWS = 64
 _SMALLEST_PIVOT = 1e-11  # of the variance; below it, rounding decides the weights
 
 MeanAndReduction = tuple[Floats, Floats]  # the second is what the samples take off the prior's variance
-
-
-def slices(count: int, step: int) -> Iterator[slice]:
-    return (slice(start, start + step) for start in range(0, count, step))
 
 
 def squared_lengths(columns: Floats) -> Floats:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_banded
 
-from geosite._arrays import Floats
+from geosite._arrays import Floats, slices
 
 _MANTISSA_BITS = 52
 _LEAST_SQUARED = 2.0**-100  # a distance of 1e-15, for the sharpest cusp
@@ -95,8 +95,8 @@ class DistanceTable:
 
             look_up(flat, flat.view(np.int64), self.pieces, self.first_knot, self.shift)
         else:
-            for start in range(0, flat.size, _VALUES_AT_ONCE):
-                self._look_up(flat[start : start + _VALUES_AT_ONCE])
+            for part in slices(flat.size, _VALUES_AT_ONCE):
+                self._look_up(flat[part])
         return squared_distance
 
     def _look_up(self, values: Floats) -> None:
